@@ -1,0 +1,138 @@
+"""What data sets share: a description, a folder, and a choice of recordings."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, Literal, NamedTuple, TypeVar
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.folders import data_folder
+from gaitexp.labels import natural_key, natural_order
+from gaitexp.recording import Recording
+from gaitexp.settings import Labels, Positive, settings
+
+DataKind = Literal["original", "open", "synthetic", "user"]
+TakeT = TypeVar("TakeT")
+
+
+class Take(NamedTuple):
+    """A recording that has been found but not yet read."""
+
+    path: Path
+    subject: str
+    session: str
+    activity: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class About:
+    """Where a data set comes from. `paper` names the experiment whose original data it is."""
+
+    name: str
+    title: str
+    access: Literal["public", "private", "simulated", "own"]
+    citation: str = ""
+    licence: str = ""
+    paper: str | None = None
+    page: str = ""
+    url: str | None = None
+    sha256: str | None = None
+
+    def kind(self, paper: str | None) -> DataKind:
+        """What a number measured on this data may claim about `paper`."""
+        if self.paper is not None and paper in (None, self.paper):
+            return "original"
+        kinds: dict[str, DataKind] = {"public": "open", "simulated": "synthetic"}
+        return kinds.get(self.access, "user")
+
+    @property
+    def how_to_get(self) -> str:
+        if self.url:
+            return f"Download it with `gaitexp data fetch {self.name}`"
+        if self.access == "public":
+            return f"Download it from {self.page} and unpack it there"
+        if self.access == "private":
+            return "It is not public: ask its authors, and lay it out as docs/datasets.md says"
+        return "Put your recordings there"
+
+
+class MissingDataError(InputError):
+    """The files of a data set are not where they are looked for."""
+
+
+@settings
+class FileDataset:
+    """Recordings in `root`, by default `$GAITEXP_DATA/<name>`.
+
+    `subjects`, `sessions` and `activities` keep only those. A recording is split wherever its
+    timestamps jump by more than `max_gap_s`.
+    """
+
+    about: ClassVar[About]
+
+    root: Path | None = None
+    subjects: Labels | None = None
+    sessions: Labels | None = None
+    activities: Labels | None = None
+    max_gap_s: Positive = 1.0
+
+    @property
+    def folder(self) -> Path:
+        return self.root.expanduser() if self.root else data_folder() / self.about.name
+
+    def read(self) -> Iterable[Recording]:
+        raise NotImplementedError
+
+    def load(self) -> list[Recording]:
+        return [p for recording in self.read() for p in recording.split_at_gaps(self.max_gap_s)]
+
+    def missing(self, what: str) -> MissingDataError:
+        return MissingDataError(
+            f"The data set {self.about.name} is missing: there is no {what} in {self.folder}. "
+            f"{self.about.how_to_get}. If it is elsewhere, set GAITEXP_DATA or dataset.root=DIR."
+        )
+
+    def chosen(self, takes: Sequence[TakeT]) -> list[TakeT]:
+        """The takes that the settings keep, decided before any file is read."""
+        kept = list(takes)
+        wanted = {"subject": self.subjects, "session": self.sessions, "activity": self.activities}
+        for field, labels in wanted.items():
+            if labels is None:
+                continue
+            present = natural_order(getattr(take, field) for take in kept)
+            for label in labels:
+                if label not in present:
+                    raise unknown_name(f"{field} of {self.about.name}", label, present)
+            kept = [take for take in kept if getattr(take, field) in labels]
+        return kept
+
+    def find(self, pattern: str, example: str) -> list[tuple[Path, dict[str, str]]]:
+        """Files at any depth whose path ends in `pattern`, with the pattern's named groups."""
+        expression = re.compile(f"(?:^|/){pattern}$", re.IGNORECASE)
+        found: dict[tuple[str, ...], tuple[Path, dict[str, str]]] = {}
+        for path in visible_files(self.folder):
+            if match := expression.search(path.as_posix()):
+                key = tuple(group.lower() for group in match.groups())
+                if key in found:
+                    raise InputError(
+                        f"{found[key][0]} and {path} are the same recording twice. "
+                        "Remove one, or point dataset.root at one copy."
+                    )
+                found[key] = (path, match.groupdict())
+        if not found:
+            raise self.missing(f"file like {example}")
+        return [found[key] for key in sorted(found, key=lambda key: natural_key("/".join(key)))]
+
+
+def visible_files(folder: Path) -> Iterator[Path]:
+    """Files under a folder, without hidden ones and what archivers and spreadsheets leave."""
+    seen = set()
+    for parent, folders, files in os.walk(folder, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:  # a link back up
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        yield from (Path(parent, n) for n in sorted(files) if not n.startswith((".", "~$")))

@@ -1,0 +1,69 @@
+"""The McGill gait data set: a phone in a pocket, on two days."""
+
+import logging
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.labels import listed
+from gaitexp.progress import progress
+from gaitexp.recording import ACC, Recording, channel_names
+from gaitexp.settings import settings
+
+log = logging.getLogger(__name__)
+_SUBJECTS = 20
+# The median step between timestamps is 40 ms in every file.
+_NOMINAL_RATE_HZ = 25.0
+
+
+@settings
+class McGill(FileDataset):
+    """Subjects `1` to `20`, sessions `day1` and `day2`, one accelerometer named `pocket`."""
+
+    about = About(
+        name="mcgill",
+        title="20 people walking on two days, phone in a pocket",
+        access="public",
+        citation="Frank, McGill University gait data set, 2011",
+        licence="none stated",
+        paper="nelson2020",
+        page="https://www.cs.mcgill.ca/~jfrank8/data/gait-dataset.html",
+        url="https://www.cs.mcgill.ca/~jfrank8/data/gait-dataset.tar.gz",
+        sha256="0e2da09c2d10fb5658c79d362e9e043a2f2822715723238b30cbebd2e7b425d9",
+    )
+
+    def read(self) -> Iterator[Recording]:
+        files = self.find(r"w(?P<subject>\d+)day(?P<day>\d)-raw\.csv", "w001day1-raw.csv")
+        takes = self.chosen(
+            [Take(path, str(int(at["subject"])), f"day{at['day']}", "walk") for path, at in files]
+        )
+        _report_absences(takes)
+        with progress(len(takes), "reading") as advance:
+            for take in takes:
+                table = pd.read_csv(take.path, sep="\t")
+                stamps_ms = table["timestamp"].to_numpy()
+                yield Recording(
+                    name=take.path.name,
+                    time_s=(stamps_ms - stamps_ms[0]) / 1000,
+                    values=table[["accel_x", "accel_y", "accel_z"]].to_numpy(),
+                    channels=channel_names(["pocket"], ACC),
+                    rate_hz=_NOMINAL_RATE_HZ,
+                    subject=take.subject,
+                    session=take.session,
+                    activity=take.activity,
+                )
+                advance()
+
+
+def _report_absences(takes: list[Take]) -> None:
+    subjects = {take.subject for take in takes}
+    if len(subjects) < _SUBJECTS:
+        log.warning(
+            "%d of McGill's %d subjects are used: an easier task than the thesis's.",
+            len(subjects),
+            _SUBJECTS,
+        )
+    for day in sorted({take.session for take in takes}):
+        if absent := subjects - {take.subject for take in takes if take.session == day}:
+            log.warning("McGill has no %s file for subject(s) %s.", day, listed(absent))

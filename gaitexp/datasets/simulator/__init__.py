@@ -1,0 +1,1 @@
+"""A kinematic gait simulator. `gaitexp.datasets.Synthetic` is its public face."""

@@ -1,0 +1,148 @@
+"""Simulated recordings."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from itertools import product
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+from scipy.spatial.transform import Rotation
+
+from gaitexp.datasets.base import About
+from gaitexp.datasets.simulator import timeline
+from gaitexp.datasets.simulator.body import GAITS, locate
+from gaitexp.datasets.simulator.sensor import measure
+from gaitexp.datasets.simulator.signature import Traits, generator, signature
+from gaitexp.datasets.simulator.study import TWINS, Orientation, Study
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.progress import progress
+from gaitexp.recording import ACC, GYR, Recording, Span, channel_names
+from gaitexp.settings import Count, Labels, Natural, NonNegative, Positive, Probability, settings
+
+_STRIDE_SPREAD = 0.05
+_MOUNTING_TILT_RAD = 0.08
+_MAX_VALUES = 10**9
+
+
+@settings
+class Synthetic:
+    """Seeded recordings of people who each have a gait of their own, with true gait events.
+
+    A setting left at None comes from the study named by `like`, or else from a small default one.
+    `locations` lists body locations, or maps sensor names to them. `jitter` is the deviation of a
+    sample's time as a share of the step. `day_change` is the difference between one person's
+    sessions relative to that between people.
+    """
+
+    about: ClassVar[About] = About(
+        name="synthetic",
+        title="built-in simulator; dataset.like=NAME copies the design of a paper's study",
+        access="simulated",
+        licence="MIT",
+    )
+
+    like: str | None = None
+    seed: Natural = 0
+    n_subjects: Count | None = None
+    sessions: Labels | None = None
+    activities: Labels | None = None
+    locations: Annotated[dict[str, str], Field(min_length=1)] | Labels | None = None
+    gyroscope: bool | None = None
+    rate_hz: Positive | None = None
+    duration_s: Positive | None = None
+    orientation: Orientation | None = None
+    jitter: Annotated[float, Field(ge=0, le=0.5)] | None = None
+    idle_fraction: Probability | None = None
+    day_change: NonNegative | None = None
+
+    def load(self) -> list[Recording]:
+        study = self._study()
+        subjects = [str(number + 1) for number in range(study.n_subjects)]
+        takes = list(product(subjects, study.sessions, study.activities))
+        if len(takes) * study.duration_s * study.rate_hz * 6 * len(study.locations) > _MAX_VALUES:
+            raise InputError(
+                "The simulation would take over 8 GB. Lower dataset.duration_s, "
+                "dataset.rate_hz or dataset.n_subjects."
+            )
+        recordings = []
+        with progress(len(takes), "simulating") as advance:
+            for take in takes:
+                recordings.append(_Take(study, self.seed, *take).record())
+                advance()
+        return recordings
+
+    def _study(self) -> Study:
+        if self.like is not None and self.like not in TWINS:
+            raise unknown_name("dataset.like", self.like, TWINS)
+        given = {f.name: getattr(self, f.name, None) for f in fields(Study)}
+        if self.locations and not isinstance(self.locations, Mapping):
+            given["locations"] = {location: location for location in self.locations}
+        base = TWINS[self.like] if self.like else Study()
+        study = replace(base, **{name: v for name, v in given.items() if v is not None})
+        for activity in study.activities:
+            if activity not in GAITS:
+                raise unknown_name("simulated activity", activity, GAITS)
+        return study
+
+
+class _Take:
+    """One person doing one activity in one session."""
+
+    def __init__(self, study: Study, seed: int, subject: str, session: str, activity: str) -> None:
+        self.study, self.seed = study, seed
+        self.subject, self.session, self.activity = subject, session, activity
+
+    def record(self) -> Recording:
+        study = self.study
+        random = generator(self.seed, "timeline", self.subject, self.session, self.activity)
+        gait = GAITS[self.activity]
+        stride_s = gait.stride_s * np.exp(_STRIDE_SPREAD * self._traits("pace").draw())
+        stretches = timeline.moving_stretches(study.duration_s, study.idle_fraction, random)
+        tried = (timeline.bout(a, b, stride_s, gait.stance, random) for a, b in stretches)
+        bouts = [bout for bout in tried if bout is not None]
+
+        count = max(1, round(study.duration_s * study.rate_hz))
+        lateness = np.clip(study.jitter * random.normal(size=count), -0.45, 0.45)
+        time_s = (np.arange(count) + lateness - lateness[0]) / study.rate_hz
+        axes = ACC + GYR if study.gyroscope else ACC
+        signals = [
+            self._sense(time_s, bouts, at)[:, : len(axes)] for at in study.locations.values()
+        ]
+        edges_s = [
+            0.0,
+            *(t for bout in bouts for t in (bout.start_s, bout.end_s)),
+            study.duration_s,
+        ]
+        return Recording(
+            name=f"{self.subject}/{self.session}/{self.activity}",
+            time_s=time_s,
+            values=np.hstack(signals),
+            channels=channel_names(study.locations, axes),
+            rate_hz=study.rate_hz,
+            subject=self.subject,
+            session=self.session,
+            activity=self.activity,
+            events=tuple(event for bout in bouts for event in bout.events()),
+            spans=tuple(
+                Span(a, b, "idle")
+                for a, b in zip(edges_s[::2], edges_s[1::2], strict=True)
+                if b > a
+            ),
+        )
+
+    def _traits(self, of: str) -> Traits:
+        person = generator(self.seed, "person", self.subject, of)
+        day = generator(self.seed, "day", self.subject, self.session, of)
+        return Traits(person, day, self.study.day_change)
+
+    def _sense(self, time_s: np.ndarray, bouts: list[timeline.Bout], location: str) -> np.ndarray:
+        part, left = locate(location)
+        curves = signature(part, GAITS[self.activity], self._traits(location))
+        strap = generator(self.seed, "mounting", self.subject, self.session, location)
+        if self.study.orientation == "random":
+            mounting = Rotation.from_quat(strap.normal(size=4))
+        else:
+            mounting = Rotation.from_rotvec(_MOUNTING_TILT_RAD * strap.normal(size=3))
+        random = generator(self.seed, "sensor", self.subject, self.session, self.activity, location)
+        return measure(time_s, [(bout, curves) for bout in bouts], left, mounting, random)

@@ -1,0 +1,17 @@
+"""The one error that means "the input or the config is wrong"."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Wrong input or config. The message gives the cause and the mend; the CLI exits with 2."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one and the whole list."""
+    names = list(known)
+    by_lower = {candidate.lower(): candidate for candidate in names}
+    nearest = get_close_matches(str(name).lower(), by_lower, n=1)
+    hint = f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
+    return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {', '.join(names)}.")

@@ -1,0 +1,31 @@
+"""Warnings given during an experiment are kept with its result."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.notes: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (note := record.getMessage()) not in self.notes:
+            self.notes.append(note)
+
+
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """The distinct warnings that gaitexp logs inside the block."""
+    logger, collector = logging.getLogger("gaitexp"), _Collector()
+    # Adding a handler switches off logging's own fallback to stderr, so add that as well.
+    fallback = [] if logger.hasHandlers() or not logging.lastResort else [logging.lastResort]
+    handlers = [collector, *fallback]
+    for handler in handlers:
+        logger.addHandler(handler)
+    try:
+        yield collector.notes
+    finally:
+        for handler in handlers:
+            logger.removeHandler(handler)

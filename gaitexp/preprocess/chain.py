@@ -1,0 +1,77 @@
+"""Run recordings through a chain of steps that ends in a segmenter."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gaitexp.errors import InputError
+from gaitexp.labels import listed
+from gaitexp.progress import progress
+from gaitexp.recording import Recording
+from gaitexp.segments import Segments
+
+log = logging.getLogger(__name__)
+
+
+def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
+    """Apply the steps in order, then the segmenter.
+
+    A step is called with a recording and returns one, or a list of pieces of it. The segmenter
+    has a method `cut(recording) -> Segments`. It runs last wherever it is listed, because Hydra
+    appends a step that is added on the command line.
+    """
+    transforms, segmenter = _split(list(steps))
+    parts: list[Segments] = []
+    # For each step, the longest piece that it let through: this explains an empty result.
+    longest_s = [0.0] * (len(transforms) + 1)
+    with progress(len(recordings), "preprocessing") as advance:
+        for recording in recordings:
+            pieces = [recording]
+            longest_s[0] = max(longest_s[0], recording.duration_s)
+            for index, step in enumerate(transforms, start=1):
+                pieces = [out for piece in pieces for out in _apply(step, piece)]
+                longest_s[index] = max([longest_s[index], *(p.duration_s for p in pieces)])
+            parts += [part for part in map(segmenter.cut, pieces) if len(part)]
+            advance()
+    if not parts:
+        raise _nothing_left(transforms, segmenter, longest_s)
+    segments = Segments.join(parts)
+    if lost := {r.name for r in recordings} - set(segments.table["recording"]):
+        log.warning("Preprocessing left no segment of %d recording(s): %s", len(lost), listed(lost))
+    return segments
+
+
+def _split(steps: list[Any]) -> tuple[list[Any], Any]:
+    segmenters = [step for step in steps if hasattr(step, "cut")]
+    if len(segmenters) != 1:
+        raise InputError(
+            f"Preprocessing needs exactly one segmenter, and has {len(segmenters)}. "
+            "Keep one, such as gaitexp.preprocess.FixedWindows, as preprocess.segment."
+        )
+    transforms = [step for step in steps if step is not segmenters[0]]
+    for step in transforms:
+        if not callable(step):
+            raise InputError(
+                f"{step!r} is not a preprocessing step. Give the step a _target_, "
+                "or switch it off with null."
+            )
+    return transforms, segmenters[0]
+
+
+def _apply(step: Any, recording: Recording) -> list[Recording]:
+    out = step(recording)
+    return [out] if isinstance(out, Recording) else list(out)
+
+
+def _nothing_left(transforms: list[Any], segmenter: Any, longest_s: list[float]) -> InputError:
+    for step, left_s in zip(transforms, longest_s[1:], strict=True):
+        if not left_s:
+            return InputError(
+                f"No segment is left: {step!r} removed every sample. Loosen its settings or "
+                "switch it off with null, and check the units of the data."
+            )
+    return InputError(
+        f"No segment is left: {segmenter!r} found none. The longest recording has "
+        f"{longest_s[0]:.1f} s, and the longest piece after the other steps {longest_s[-1]:.1f} s. "
+        "Use shorter segments, or loosen the steps before."
+    )

@@ -1,0 +1,55 @@
+"""Smoothing."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy import signal
+
+from gaitexp.errors import InputError
+from gaitexp.recording import Recording
+from gaitexp.settings import Count, Positive, settings
+
+
+@settings
+class Butterworth:
+    """Low-pass filter, run forwards and backwards so that it delays nothing.
+
+    The two passes square the gain: it is 1/2 at the cutoff. `zero_phase=False` runs one pass.
+    """
+
+    order: Annotated[Count, Field(le=20)] = 3
+    cutoff_hz: Positive = 8.0
+    zero_phase: bool = True
+
+    def __call__(self, recording: Recording) -> Recording:
+        nyquist_hz = recording.rate_hz / 2
+        if self.cutoff_hz >= nyquist_hz:
+            raise InputError(
+                f"The low-pass cutoff of {self.cutoff_hz:g} Hz is not below the Nyquist frequency "
+                f"of {recording.name}: {nyquist_hz:g} Hz, half of its rate. Set cutoff_hz below "
+                f"{nyquist_hz:g}, or resample to more than {2 * self.cutoff_hz:g} Hz first."
+            )
+        values = lowpass(
+            recording.values, recording.rate_hz, self.cutoff_hz, self.order, self.zero_phase
+        )
+        return replace(recording, values=values)
+
+
+@lru_cache(maxsize=32)
+def _sections(order: int, cutoff_hz: float, rate_hz: float) -> np.ndarray:
+    return signal.butter(order, cutoff_hz, fs=rate_hz, output="sos")
+
+
+def lowpass(
+    values: np.ndarray, rate_hz: float, cutoff_hz: float, order: int, zero_phase: bool = True
+) -> np.ndarray:
+    """Butterworth filter along the first axis."""
+    sections = _sections(order, cutoff_hz, rate_hz)
+    if zero_phase:
+        padding = min(len(values) - 1, round(3 * rate_hz / cutoff_hz))
+        return signal.sosfiltfilt(sections, values, axis=0, padlen=padding)
+    # Starting from rest at the first value keeps gravity from ringing.
+    return signal.sosfilt(sections, values - values[0], axis=0) + values[0]

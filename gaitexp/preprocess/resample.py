@@ -1,0 +1,54 @@
+"""Bring irregular samples onto a regular grid."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from gaitexp.errors import InputError
+from gaitexp.preprocess.filters import lowpass
+from gaitexp.recording import Recording
+from gaitexp.settings import Positive, settings
+
+MAX_RESAMPLED_SAMPLES = 50_000_000
+
+
+@settings
+class SplineResample:
+    """Cubic-spline resampling (Nelson 2020, section 3.1.1), never across a gap over `max_gap_s`.
+
+    `rate_hz=None` keeps each recording's nominal rate. The thesis only raises the rate. Where
+    it is lowered, the signal is first low-passed, so that impacts do not alias.
+    """
+
+    rate_hz: Positive | None = 50.0
+    max_gap_s: Positive = 1.0
+
+    def __call__(self, recording: Recording) -> list[Recording]:
+        rate_hz = self.rate_hz or recording.rate_hz
+        pieces = [piece for piece in recording.split_at_gaps(self.max_gap_s) if len(piece) > 1]
+        if rate_hz < 0.9 * recording.rate_hz:
+            pieces = [_without_aliases(piece, rate_hz) for piece in pieces]
+        return [_on_grid(piece, rate_hz) for piece in pieces]
+
+
+def _without_aliases(recording: Recording, target_hz: float) -> Recording:
+    even = _on_grid(recording, recording.rate_hz)
+    return replace(even, values=lowpass(even.values, even.rate_hz, 0.45 * target_hz, order=8))
+
+
+def _on_grid(recording: Recording, rate_hz: float) -> Recording:
+    elapsed_s = recording.time_s - recording.time_s[0]
+    count = int(elapsed_s[-1] * rate_hz + 1e-3) + 1
+    if count > MAX_RESAMPLED_SAMPLES:
+        raise InputError(
+            f"{recording.name} would have {count:,} samples at {rate_hz:g} Hz, above the limit "
+            f"of {MAX_RESAMPLED_SAMPLES:,}. Lower preprocess.resample.rate_hz or split the file."
+        )
+    grid_s = np.arange(count) / rate_hz
+    if count == len(recording) and np.abs(grid_s - elapsed_s).max() < 1e-3 / rate_hz:
+        return replace(recording, rate_hz=rate_hz)
+    values = np.empty((count, len(recording.channels)))
+    for column, signal in enumerate(recording.values.T):  # a spline is four times its signal
+        values[:, column] = CubicSpline(elapsed_s, signal)(grid_s)
+    return replace(recording, time_s=recording.time_s[0] + grid_s, values=values, rate_hz=rate_hz)

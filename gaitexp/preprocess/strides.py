@@ -1,0 +1,67 @@
+"""Find the stride period and one peak a stride (Nelson 2020, section 3.3)."""
+
+import numpy as np
+from scipy.signal import find_peaks
+
+# The period is estimated anew over this much signal, so that the pace may change.
+_BLOCK_S = 20.0
+# A multiple of the period is nearly as high as the period itself.
+_NEARLY_AS_HIGH = 0.85
+# Tracking moves to the other step of the stride once that was this much stronger, this often.
+_STRONGER, _STRIDES_BEFORE_MOVING = 1.2, 3
+
+
+def stride_period(signal: np.ndarray, shortest: float, longest: float) -> int | None:
+    """The period in samples, from the circular autocorrelation; None where there is no peak.
+
+    The thesis doubles the mean distance between peaks. That fails where the two steps of a
+    stride differ, as in a pocket, so this takes the highest peak in the range of stride times.
+    """
+    spectrum = np.fft.rfft(signal - signal.mean())
+    correlation = np.fft.irfft(np.abs(spectrum) ** 2, len(signal))
+    lags, _ = find_peaks(correlation[: len(signal) // 2 + 2], height=1e-9 * len(signal))
+    lags = lags[(lags >= shortest) & (lags <= longest)]
+    if not lags.size:
+        return None
+    heights = correlation[lags]
+    return int(lags[np.argmax(heights >= _NEARLY_AS_HIGH * heights.max())])
+
+
+def stride_peaks(
+    signal: np.ndarray, rate_hz: float, min_period_s: float, max_period_s: float, margin: float
+) -> list[np.ndarray]:
+    """Runs of peaks, each the most prominent within `margin` of a period after the one before.
+
+    A run ends where no peak follows in time, or where tracking moves to a stronger peak.
+    """
+    shortest, longest = min_period_s * rate_hz, max_period_s * rate_hz
+    blocks = np.array_split(signal, max(1, round(len(signal) / (_BLOCK_S * rate_hz))))
+    block_ends = np.cumsum([len(block) for block in blocks])
+    periods = [stride_period(block, shortest, longest) for block in blocks]
+    peaks, found = find_peaks(signal, prominence=0, wlen=max(3, round(longest)))
+    strength = found["prominences"]
+
+    def strongest(first: float, last: float) -> int | None:
+        low, high = np.searchsorted(peaks, [first, last + 0.5])
+        return int(low + np.argmax(strength[low:high])) if high > low else None
+
+    runs: list[np.ndarray] = []
+    search_from = 0
+    while (candidate := int(np.searchsorted(peaks, search_from))) < len(peaks):
+        block = int(np.searchsorted(block_ends, peaks[candidate], side="right"))
+        if (period := periods[block]) is None:
+            search_from = block_ends[block]
+            continue
+        current = strongest(peaks[candidate], peaks[candidate] + period)
+        run, outdone = [], 0
+        while current is not None and outdone < _STRIDES_BEFORE_MOVING:
+            at = peaks[current]
+            run.append(at)
+            period = periods[np.searchsorted(block_ends, at, side="right")] or period
+            rival = strongest(at + 1, at + (1 - margin) * period - 1)
+            weaker = rival is not None and strength[rival] > _STRONGER * strength[current]
+            outdone = outdone + 1 if weaker else 0
+            current = strongest(at + (1 - margin) * period, at + (1 + margin) * period)
+        runs.append(np.array(run))
+        search_from = run[-1] + max(1, round(margin * period))
+    return runs

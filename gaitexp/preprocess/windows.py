@@ -1,0 +1,39 @@
+"""Windows of a fixed duration."""
+
+import numpy as np
+
+from gaitexp.errors import InputError
+from gaitexp.recording import Recording
+from gaitexp.segments import Segments
+from gaitexp.settings import Positive, Probability, settings
+
+
+@settings
+class FixedWindows:
+    """Evenly spaced windows, of which neighbours share the fraction `overlap`."""
+
+    window_s: Positive = 2.0
+    overlap: Probability = 0.0
+
+    def cut(self, recording: Recording) -> Segments:
+        width = window_samples(self.window_s, recording)
+        hop = max(1, round(width * (1 - self.overlap)))
+        return windows_at(recording, np.arange(0, len(recording), hop), width)
+
+
+def window_samples(window_s: float, recording: Recording) -> int:
+    width = round(window_s * recording.rate_hz)
+    if width < 2:
+        raise InputError(
+            f"A window of {window_s:g} s holds fewer than two samples at "
+            f"{recording.rate_hz:g} Hz. Raise preprocess.segment.window_s."
+        )
+    return width
+
+
+def windows_at(recording: Recording, starts: np.ndarray, width: int) -> Segments:
+    """The windows that start at the given samples and fit in the recording."""
+    width = min(width, len(recording) + 1)  # a window that cannot fit allocates nothing
+    starts = starts[starts + width <= len(recording)]
+    values = recording.values[starts[:, None] + np.arange(width)].transpose(0, 2, 1)
+    return Segments.of(recording, values, starts, starts + width - 1, recording.rate_hz)

@@ -1,0 +1,153 @@
+"""A recording: one continuous take in SI units."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gaitexp.errors import InputError, unknown_name
+
+GRAVITY_M_S2 = 9.80665
+ACC = ("acc_x", "acc_y", "acc_z")
+GYR = ("gyr_x", "gyr_y", "gyr_z")
+
+
+class Event(NamedTuple):
+    """An annotated instant, such as a `heel_strike` or `toe_off` of the `left` or `right` foot."""
+
+    time_s: float
+    kind: str
+    side: str = ""
+
+
+class Span(NamedTuple):
+    """An annotated stretch of time."""
+
+    start_s: float
+    end_s: float
+    label: str
+
+
+def channel_names(sensors: Iterable[str], axes: Sequence[str] = ACC + GYR) -> tuple[str, ...]:
+    return tuple(f"{sensor}.{axis}" for sensor in sensors for axis in axes)
+
+
+def sensor_of(channel: str) -> str:
+    return channel.rpartition(".")[0]
+
+
+def sensors_of(channels: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(sensor_of, channels)))
+
+
+def columns_of(channels: Sequence[str], sensors: Iterable[str]) -> list[int]:
+    """The positions of the sensors' channels, in the order of `sensors`."""
+    columns: list[int] = []
+    for sensor in sensors:
+        found = [index for index, name in enumerate(channels) if sensor_of(name) == sensor]
+        if not found:
+            raise unknown_name("sensor", sensor, sensors_of(channels))
+        columns += found
+    return columns
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """Signals of one or more sensors on one clock.
+
+    `values` is `(samples, channels)`. A channel is named `<sensor>.<axis>`: `acc_x` to `acc_z`
+    are in m/s² and include gravity, `gyr_x` to `gyr_z` are in rad/s. `rate_hz` is the nominal
+    rate, and `time_s` holds the real times. Pieces of a take keep its name and its clock, so
+    that overlap in time can be checked later.
+    """
+
+    name: str
+    time_s: np.ndarray
+    values: np.ndarray
+    channels: tuple[str, ...]
+    rate_hz: float
+    subject: str = ""
+    session: str = ""
+    activity: str = ""
+    events: tuple[Event, ...] = ()
+    spans: tuple[Span, ...] = ()
+
+    def __post_init__(self) -> None:
+        expected = (len(self.time_s), len(self.channels))
+        if self.values.shape != expected:
+            raise InputError(
+                f"{self.name}: values have the shape {self.values.shape}. "
+                f"Give one row a time and one column a channel: {expected}."
+            )
+        if not (np.isfinite(self.values).all() and np.isfinite(self.time_s).all()):
+            raise InputError(f"{self.name}: some values are not finite. Remove those samples.")
+        if (self.time_s[1:] <= self.time_s[:-1]).any():
+            raise InputError(f"{self.name}: times must increase. Sort them and drop repeats.")
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return sensors_of(self.channels)
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time_s[-1] - self.time_s[0]) + 1 / self.rate_hz if len(self) else 0.0
+
+    def acc(self, sensor: str | None = None) -> np.ndarray:
+        """Acceleration `(samples, 3)` of a sensor, by default the first."""
+        return self._triple(sensor, ACC, "accelerometer")
+
+    def gyr(self, sensor: str | None = None) -> np.ndarray:
+        """Angular velocity `(samples, 3)` of a sensor, by default the first."""
+        return self._triple(sensor, GYR, "gyroscope")
+
+    def _triple(self, sensor: str | None, axes: Sequence[str], instrument: str) -> np.ndarray:
+        sensor = self.sensors[0] if sensor is None else sensor
+        if sensor not in self.sensors:
+            raise unknown_name("sensor", sensor, self.sensors)
+        names = channel_names([sensor], axes)
+        if not set(names) <= set(self.channels):
+            raise InputError(
+                f"{self.name}: sensor '{sensor}' has no {instrument}. Choose a sensor that has "
+                "one, and check that no earlier step removes its channels."
+            )
+        return self.values[:, [self.channels.index(name) for name in names]]
+
+    def with_columns(self, columns: Sequence[int]) -> "Recording":
+        channels = tuple(self.channels[column] for column in columns)
+        return replace(self, values=self.values[:, list(columns)], channels=channels)
+
+    def piece(self, start: int, stop: int) -> "Recording":
+        """Samples `start` to `stop`, with the annotations that fall in them."""
+        time_s = self.time_s[start:stop]
+        first_s, end_s = time_s[0], time_s[-1] + 1 / self.rate_hz
+        return replace(
+            self,
+            time_s=time_s,
+            values=self.values[start:stop],
+            events=tuple(event for event in self.events if first_s <= event.time_s < end_s),
+            spans=tuple(s for s in self.spans if s.end_s > first_s and s.start_s < end_s),
+        )
+
+    def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
+        cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
+        if not cuts.size:
+            return [self]
+        return [self.piece(start, stop) for start, stop in pairwise([0, *cuts, len(self)])]
+
+
+def content_hash(recordings: Iterable[Recording]) -> str:
+    """SHA-256 of the signals, labels and annotations: the same however the files were saved."""
+    digest = hashlib.sha256()
+    for r in recordings:
+        labels = [r.subject, r.session, r.activity, r.channels, r.rate_hz, r.events, r.spans]
+        digest.update(json.dumps([len(r), labels], default=float).encode())
+        for array in (r.time_s, r.values):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").data)
+    return digest.hexdigest()

@@ -1,0 +1,45 @@
+"""What an experiment gives back."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+
+class Estimate(NamedTuple):
+    """A mean over repeats and its 95% interval, which a single repeat does not have."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+
+def estimate(scores: np.ndarray) -> Estimate:
+    """Student's t interval of the mean, cut to [0, 1] where the scores are rates."""
+    mean = float(np.mean(scores))
+    if len(scores) < 2:
+        return Estimate(mean)
+    half = float(stats.t.ppf(0.975, len(scores) - 1) * np.std(scores, ddof=1) / len(scores) ** 0.5)
+    if np.min(scores) >= 0 and np.max(scores) <= 1:
+        return Estimate(mean, max(mean - half, 0.0), min(mean + half, 1.0))
+    return Estimate(mean, mean - half, mean + half)
+
+
+@dataclass(kw_only=True)
+class Result:
+    """`scores` has a row a repeat and a column a metric, named `<test set>/<metric>`.
+
+    `tables` holds the details, such as `predictions`. `notes` are the warnings that were given
+    on the way. `pipeline` is the features and model as fitted in the first repeat.
+    """
+
+    scores: pd.DataFrame
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    pipeline: Any = None
+
+    @property
+    def metrics(self) -> dict[str, Estimate]:
+        return {str(name): estimate(s.dropna().to_numpy()) for name, s in self.scores.items()}

@@ -1,0 +1,135 @@
+"""An experiment from data set to result, with no Hydra and no MLflow."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.evaluation import Classification, RandomSplit
+from gaitexp.evaluation.trainer import Learner
+from gaitexp.labels import listed
+from gaitexp.notes import collected_notes
+from gaitexp.preprocess import segment
+from gaitexp.recording import Recording, columns_of, content_hash
+from gaitexp.result import Result
+from gaitexp.segments import Segments
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A data set's recordings, their hash, and the warnings that reading them gave."""
+
+    recordings: list[Recording]
+    data_hash: str
+    notes: tuple[str, ...]
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(s for recording in self.recordings for s in recording.sensors))
+
+    @property
+    def uniform(self) -> bool:
+        return len({recording.sensors for recording in self.recordings}) == 1
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The segments of all sensors, with the hash and the warnings so far."""
+
+    segments: Segments
+    data_hash: str
+    notes: tuple[str, ...]
+
+
+def load(dataset: Any) -> Loaded:
+    with collected_notes() as notes:
+        recordings = list(dataset.load() if hasattr(dataset, "load") else dataset)
+    if not recordings or not all(isinstance(r, Recording) for r in recordings):
+        raise InputError(
+            "The data set gave no recordings. Check its settings; its load() must return "
+            "a list of gaitexp.Recording."
+        )
+    return Loaded(recordings, content_hash(recordings), tuple(notes))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """`dataset` is anything with a `load()` that gives recordings, or a list of recordings.
+
+    `sensors` keeps some sensors, as in `"RL+LL"`. They are chosen after segmentation, so that
+    every layout is scored on the same instants and the same splits.
+    """
+
+    dataset: Any
+    preprocess: Sequence[Any]
+    features: Any
+    model: Any
+    protocol: Any = field(default_factory=RandomSplit)
+    task: Any = field(default_factory=Classification)
+    sensors: str | None = None
+    standardise: bool = True
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if type(self.seed) is bool or not isinstance(self.seed, Integral) or self.seed >> 32:
+            raise InputError(f"seed={self.seed!r} is not valid. Give a whole number from 0.")
+        if not isinstance(self.standardise, bool):
+            raise InputError(f"standardise={self.standardise!r} is not valid. Give true or false.")
+        if len(set(self._sensors)) < len(self._sensors):
+            raise InputError(f"sensors={self.sensors} names a sensor twice. Name each once.")
+
+    def run(self) -> Result:
+        """Check everything, then train and score."""
+        prepared = self.prepare(load(self.dataset))
+        self.check(prepared)
+        return self.evaluate(prepared)
+
+    # The command line calls the stages of `run` one by one, to share them between jobs.
+    # They are not part of the public interface.
+
+    def prepare(self, loaded: Loaded) -> Prepared:
+        for sensor in self._sensors:
+            if sensor not in loaded.sensors:
+                raise unknown_name("sensor", sensor, loaded.sensors)
+        with collected_notes() as notes:
+            recordings = loaded.recordings
+            if self._sensors and not loaded.uniform:
+                recordings = _with_sensors(recordings, self._sensors)
+            segments = segment(recordings, self.preprocess)
+        return Prepared(segments, loaded.data_hash, (*loaded.notes, *notes))
+
+    def check(self, prepared: Prepared) -> None:
+        self.task.check(self._segments(prepared), self._learner, self.protocol, self.seed)
+
+    def evaluate(self, prepared: Prepared) -> Result:
+        with collected_notes() as notes:
+            result = self.task.evaluate(
+                self._segments(prepared), self._learner, self.protocol, self.seed
+            )
+        result.notes = list(dict.fromkeys([*prepared.notes, *notes]))
+        return result
+
+    @property
+    def _sensors(self) -> list[str]:
+        return [] if self.sensors is None else [s.strip() for s in str(self.sensors).split("+")]
+
+    @property
+    def _learner(self) -> Learner:
+        return Learner(features=self.features, model=self.model, standardise=self.standardise)
+
+    def _segments(self, prepared: Prepared) -> Segments:
+        return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments
+
+
+def _with_sensors(recordings: list[Recording], sensors: list[str]) -> list[Recording]:
+    lacking = {r.name for r in recordings if not set(sensors) <= set(r.sensors)}
+    kept = [r for r in recordings if r.name not in lacking]
+    if not kept:
+        raise InputError(f"No recording has all of {'+'.join(sensors)}. Choose fewer sensors.")
+    if lacking:
+        log.warning("Left out, lacking one of %s: %s", "+".join(sensors), listed(lacking))
+    return [r.with_columns(columns_of(r.channels, sensors)) for r in kept]

@@ -1,0 +1,101 @@
+"""Segments: equally long cuts of recordings, with where each came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gaitexp.errors import InputError
+from gaitexp.recording import Recording, columns_of, sensors_of
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Segments:
+    """`values` is float32 `(segments, channels, time)`; `table` has a row for each segment.
+
+    The table's columns are `recording`, `subject`, `session`, `activity`, and the times of the
+    segment's first and last sample, `start_s` and `end_s`. `rate_hz` is None where the time axis
+    is a share of the gait cycle.
+    """
+
+    values: np.ndarray
+    channels: tuple[str, ...]
+    rate_hz: float | None
+    table: pd.DataFrame
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return sensors_of(self.channels)
+
+    def take(self, rows: np.ndarray) -> "Segments":
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return replace(self, values=self.values[rows], table=table)
+
+    def with_sensors(self, sensors: Iterable[str]) -> "Segments":
+        columns = columns_of(self.channels, sensors)
+        channels = tuple(self.channels[column] for column in columns)
+        return replace(self, values=self.values[:, columns], channels=channels)
+
+    @classmethod
+    def of(
+        cls,
+        recording: Recording,
+        values: np.ndarray,
+        first: np.ndarray,
+        last: np.ndarray,
+        rate_hz: float | None,
+    ) -> "Segments":
+        """Label `values`, which were cut from samples `first` to `last` of the recording.
+
+        A segment whose middle lies in an annotated span takes its activity from that span.
+        """
+        start_s, end_s = recording.time_s[first], recording.time_s[last]
+        middle_s = (start_s + end_s) / 2
+        activity = np.full(len(values), recording.activity, dtype=object)
+        for span in recording.spans:
+            activity[(span.start_s <= middle_s) & (middle_s < span.end_s)] = span.label
+        table = pd.DataFrame(
+            {
+                "recording": recording.name,
+                "subject": recording.subject,
+                "session": recording.session,
+                "activity": activity,
+                "start_s": start_s,
+                "end_s": end_s,
+            }
+        )
+        values = np.ascontiguousarray(values, dtype=np.float32)
+        return cls(values=values, channels=recording.channels, rate_hz=rate_hz, table=table)
+
+    @classmethod
+    def join(cls, parts: Sequence["Segments"]) -> "Segments":
+        first = parts[0]
+        for part in parts[1:]:
+            _check_alike(first, part)
+        return replace(
+            first,
+            values=np.concatenate([part.values for part in parts]),
+            table=pd.concat([part.table for part in parts], ignore_index=True),
+        )
+
+
+def _check_alike(a: Segments, b: Segments) -> None:
+    name_a, name_b = a.table["recording"].iloc[0], b.table["recording"].iloc[0]
+    if a.channels != b.channels:
+        odd = ", ".join(sorted(set(a.channels) ^ set(b.channels))) or "their order"
+        raise InputError(
+            f"{name_a} and {name_b} differ in their channels ({odd}). Keep the sensors that all "
+            "recordings have with sensors=NAME, or drop the gyroscope with "
+            "preprocess.channels.gyr=false."
+        )
+    rate_a, rate_b = a.rate_hz or 0.0, b.rate_hz or 0.0
+    if a.values.shape[2] != b.values.shape[2] or abs(rate_a - rate_b) > 0.01 * rate_a:
+        raise InputError(
+            f"{name_a} ({rate_a:g} Hz, {a.values.shape[2]} samples a segment) and {name_b} "
+            f"({rate_b:g} Hz, {b.values.shape[2]} samples) do not match. Bring all recordings "
+            "to one rate with preprocess.resample.rate_hz=RATE."
+        )
