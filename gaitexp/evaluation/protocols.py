@@ -1,0 +1,173 @@
+"""Ways to split segments into training and test sets.
+
+A protocol has `split(table, target, seed)`, which yields a `Split` a repeat, and
+`n_splits(table)`. Splits depend on nothing else, so jobs that share a seed share their splits.
+"""
+
+import logging
+from collections.abc import Iterator
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, StratifiedShuffleSplit
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.evaluation.overlap import overlaps
+from gaitexp.labels import listed, natural_key, natural_order
+from gaitexp.settings import Count, Fraction, Labels, settings
+
+log = logging.getLogger(__name__)
+
+
+class Split(NamedTuple):
+    """Row numbers: those to train on, and those of each named test set."""
+
+    train: np.ndarray
+    tests: dict[str, np.ndarray]
+
+
+def _require_per_class(labels: pd.Series, least: int, purpose: str) -> None:
+    counts = labels.value_counts()
+    if (counts < least).any():
+        raise InputError(
+            f"{purpose} needs at least {least} segments of each {labels.name}, and there are "
+            f"fewer of: {listed(counts.index[counts < least])}. Use shorter segments or longer "
+            "recordings, or leave those out with dataset.subjects or dataset.activities."
+        )
+
+
+@settings
+class RandomSplit:
+    """Repeated random splits, stratified by class. Overlapping segments leak across them."""
+
+    repeats: Count = 5
+    test_fraction: Fraction = 0.2
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return self.repeats
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        _require_per_class(table[target], 2, "A random split")
+        classes, names = pd.factorize(table[target])
+        n_test = int(np.ceil(self.test_fraction * len(table) - 1e-9))
+        if min(n_test, len(table) - n_test) < len(names):
+            raise InputError(
+                f"protocol.test_fraction={self.test_fraction:g} of {len(table)} segments leaves "
+                f"one side with fewer than the {len(names)} classes. Move it toward 0.5, or use "
+                "shorter segments."
+            )
+        splitter = StratifiedShuffleSplit(self.repeats, test_size=n_test, random_state=seed)
+        for train, test in splitter.split(classes, classes):
+            yield Split(np.sort(train), {"test": np.sort(test)})
+
+
+@settings
+class TimeBlocks:
+    """Cut each recording into consecutive blocks, and test on each in turn, the last first.
+
+    Training segments that overlap a test segment are dropped. `repeats` stops after that many.
+    """
+
+    n_blocks: Annotated[int, Field(ge=2)] = 5
+    repeats: Count | None = None
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return min(self.repeats or self.n_blocks, self.n_blocks)
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        times = table.groupby(["recording", target])["start_s"]
+        sizes = times.transform("size")
+        if sizes.max() < self.n_blocks:
+            raise InputError(
+                f"No recording has the {self.n_blocks} segments that {self.n_blocks} blocks of "
+                "time need. Lower protocol.n_blocks, or use protocol=random_split."
+            )
+        from_end = (times.rank(method="first", ascending=False) - 1) * self.n_blocks // sizes
+        folds = PredefinedSplit(from_end.to_numpy(dtype=int)).split()
+        for _, (train, test) in zip(range(self.n_splits(table)), folds, strict=False):
+            yield Split(train[~overlaps(table, train, test)], {"test": test})
+
+
+@settings
+class CrossSession:
+    """Train on part of one session; test on its rest, and on all other sessions.
+
+    `train_sessions` is by default the first in natural order. Where people do not share session
+    names, `per_subject` takes each one's own first. `within` says how that session is divided.
+    """
+
+    train_sessions: Labels | None = None
+    per_subject: bool = False
+    within: Literal["random_split", "time_blocks"] = "random_split"
+    test_fraction: Fraction = 0.2
+    repeats: Count = 3
+
+    def _within(self) -> RandomSplit | TimeBlocks:
+        if self.within == "time_blocks":
+            return TimeBlocks(n_blocks=max(2, round(1 / self.test_fraction)), repeats=self.repeats)
+        return RandomSplit(repeats=self.repeats, test_fraction=self.test_fraction)
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return self._within().n_splits(table)
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        trained = self._in_training_session(table)
+        known = table[target].isin(table[target][trained]).to_numpy()
+        same, other = np.flatnonzero(trained), np.flatnonzero(~trained & known)
+        if not other.size or table[target][trained].nunique() < 2:
+            raise InputError(
+                "protocol=cross_session needs two or more classes in the training session, and "
+                f"another session of them. The sessions are: {listed(table['session'])}. Choose "
+                "with protocol.train_sessions, set protocol.per_subject=true if people do not "
+                "share session names, or use protocol=time_blocks."
+            )
+        if not known.all():
+            absent = listed(table[target][~known])
+            log.warning("Left out, having no training session: %s %s.", target, absent)
+        if untested := set(table[target].iloc[same]) - set(table[target].iloc[other]):
+            log.warning("Not tested on another session: %s %s.", target, listed(untested))
+        for train, tests in self._within().split(table.iloc[same], target, seed):
+            yield Split(same[train], {"same_session": same[tests["test"]], "other_session": other})
+
+    def _in_training_session(self, table: pd.DataFrame) -> np.ndarray:
+        sessions = natural_order(table["session"].unique())
+        if len(sessions) < 2:
+            raise InputError(
+                "protocol=cross_session needs two sessions, and the data has one. "
+                "Use protocol=time_blocks or protocol=random_split, or label the sessions."
+            )
+        if self.per_subject:
+            if self.train_sessions:
+                raise InputError("Set protocol.per_subject or protocol.train_sessions, not both.")
+            by_subject = table.groupby("subject")["session"]
+            first = by_subject.transform(lambda own: min(own.unique(), key=natural_key))
+            return (table["session"] == first).to_numpy()
+        for session in self.train_sessions or ():
+            if session not in sessions:
+                raise unknown_name("session in protocol.train_sessions", session, sessions)
+        return table["session"].isin(self.train_sessions or sessions[:1]).to_numpy()
+
+
+@settings
+class LeaveOneSubjectOut:
+    """Test on each person in turn, having trained on all the others."""
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return int(table["subject"].nunique())
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        if target == "subject":
+            raise InputError(
+                "protocol=leave_one_subject_out cannot identify people: the person tested is "
+                "never seen in training. Set task.target=activity, or use protocol=cross_session."
+            )
+        if self.n_splits(table) < 2:
+            raise InputError(
+                "protocol=leave_one_subject_out needs two subjects, and the data has one. "
+                "Use protocol=time_blocks."
+            )
+        subjects = pd.factorize(table["subject"])[0]
+        for train, test in LeaveOneGroupOut().split(subjects, groups=subjects):
+            yield Split(train, {"test": test})

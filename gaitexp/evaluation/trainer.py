@@ -1,0 +1,120 @@
+"""The one trainer: features and any scikit-learn classifier, fitted on training rows alone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils import get_tags
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature
+from gaitexp.features.flatten import Flatten
+
+_PREDICTED_AT_ONCE = 2048
+_TRIAL_SEGMENTS = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learner:
+    """Unfitted features and model.
+
+    A model whose scikit-learn tags allow `three_d_array` gets the features as they are. Any
+    other gets them flattened, and with `standardise` scaled to the training set's spread.
+    """
+
+    features: Any
+    model: Any
+    standardise: bool = True
+
+    def __post_init__(self) -> None:
+        for group, method in (("features", "transform"), ("model", "predict")):
+            part = getattr(self, group)
+            if not all(hasattr(part, name) for name in ("fit", method, "__sklearn_tags__")):
+                raise InputError(
+                    f"{group} must be a scikit-learn estimator with fit and {method}, and "
+                    f"{part!r} is not. Derive it from sklearn.base.BaseEstimator."
+                )
+
+    def pipeline(self, seed: int) -> Pipeline:
+        """A fresh pipeline, in which every unset `random_state` follows the seed."""
+        steps = [("features", clone(self.features))]
+        if not get_tags(self.model).input_tags.three_d_array:
+            steps.append(("flatten", Flatten()))
+            if self.standardise:
+                steps.append(("standardise", StandardScaler()))
+        steps.append(("model", clone(self.model)))
+        for _, step in steps:
+            params = step.get_params().items()
+            step.set_params(
+                **{k: seed for k, v in params if k.endswith("random_state") and v is None}
+            )
+        return Pipeline(steps)
+
+
+class Trainer:
+    """Fits a learner on rows of one array. Stateless features are computed once for all fits."""
+
+    def __init__(self, learner: Learner, values: np.ndarray, labels: np.ndarray) -> None:
+        self.learner, self.values, self.labels = learner, values, labels
+        self.shared = isinstance(learner.features, StatelessFeature)
+
+    @cached_property
+    def _inputs(self) -> np.ndarray:
+        return self.learner.features.transform(self.values) if self.shared else self.values
+
+    def _rest(self, pipeline: Pipeline) -> Any:
+        if not self.shared:
+            return pipeline
+        return pipeline[1:] if len(pipeline) > 2 else pipeline[-1]
+
+    def fit(self, rows: np.ndarray, seed: int) -> Pipeline:
+        pipeline = self.learner.pipeline(seed)
+        self._rest(pipeline).fit(self._inputs[rows], self.labels[rows])
+        return pipeline
+
+    def predict(self, pipeline: Pipeline, rows: np.ndarray) -> np.ndarray:
+        rest = self._rest(pipeline)
+        parts = np.split(rows, range(_PREDICTED_AT_ONCE, len(rows), _PREDICTED_AT_ONCE))
+        return np.concatenate([rest.predict(self._inputs[part]) for part in parts])
+
+    def check(self, rows: np.ndarray) -> None:
+        """Raise `InputError` for what would stop a fit on these rows, without training."""
+        pipeline = self.learner.pipeline(seed=0)
+        features, model = pipeline["features"], pipeline["model"]
+        trial = rows[:: max(1, len(rows) // _TRIAL_SEGMENTS)]
+        try:
+            sample = features.fit(self.values[trial], self.labels[trial]).transform(
+                self.values[trial]
+            )
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(
+                f"{type(features).__name__} failed on segments of shape {self.values.shape[1:]} "
+                f"(channels, time): {error} Check the features' settings."
+            ) from None
+        if not np.isfinite(sample).all():
+            raise InputError(
+                f"{type(features).__name__} gives values that are not finite. Look for flat or "
+                "huge signals with `gaitexp data inspect`, or choose other features."
+            )
+        if hasattr(model, "check_input"):
+            model.check_input(sample.shape[1:])
+        elif hasattr(model, "_parameter_constraints"):
+            _check_sklearn_model(model, len(rows))
+
+
+def _check_sklearn_model(model: Any, n_train: int) -> None:
+    try:
+        model._validate_params()
+    except ValueError as error:
+        raise InputError(f"model: {error}") from None
+    if (getattr(model, "n_neighbors", None) or 0) > n_train:
+        raise InputError(
+            f"model.n_neighbors={model.n_neighbors} is more than the {n_train} training "
+            "segments. Lower it."
+        )

@@ -1,0 +1,81 @@
+"""What feature methods share."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+
+from gaitexp.errors import InputError
+from gaitexp.settings import check_params
+
+_CHUNK_VALUES = 2**18
+
+
+class StatelessFeature(TransformerMixin, BaseEstimator):
+    """A feature that depends on one segment alone, so it is computed once for all repeats.
+
+    Subclasses write `compute`. It returns vectors `(segments, values)`, waveforms
+    `(segments, channels, time)` or images `(segments, channels, rows, columns)`.
+    """
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        check_params(self)
+        return in_chunks(self.compute, as_segments(X))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+def as_segments(X: np.ndarray) -> np.ndarray:
+    segments = np.asarray(X, dtype=np.float32)
+    if segments.ndim != 3 or not segments.size:
+        raise InputError(
+            f"Features need a non-empty array (segments, channels, time), not {segments.shape}."
+        )
+    return segments
+
+
+def in_chunks(compute: Callable[[np.ndarray], np.ndarray], segments: np.ndarray) -> np.ndarray:
+    """`compute` over all segments, a few at a time so that its temporaries stay small."""
+    size = max(1, _CHUNK_VALUES // segments[0].size)
+    first = compute(segments[:size])
+    out = np.empty((len(segments), *first.shape[1:]), dtype=np.float32)
+    out[:size] = first
+    for start in range(size, len(segments), size):
+        out[start : start + size] = compute(segments[start : start + size])
+    return out
+
+
+def triples(segments: np.ndarray) -> np.ndarray:
+    """View the channels as x, y, z vectors: `(segments, instruments, 3, time)`."""
+    count, channels, length = segments.shape
+    if channels % 3:
+        raise InputError(
+            f"This feature needs three axes an instrument, and the segments have {channels} "
+            "channel(s). Keep x, y and z, or use features=baseline or features=statistical."
+        )
+    return segments.reshape(count, channels // 3, 3, length)
+
+
+def norms(segments: np.ndarray) -> np.ndarray:
+    """The length of each instrument's vector: `(segments, instruments, time)`."""
+    vectors = triples(segments)
+    return np.sqrt(np.einsum("niat,niat->nit", vectors, vectors))
+
+
+def row_images(signals: np.ndarray, operators: np.ndarray) -> np.ndarray:
+    """Apply linear `operators (rows, time, time)` to `signals (..., time)` in one product."""
+    rows, length, _ = operators.shape
+    flat = signals.reshape(-1, length) @ operators.reshape(-1, length).T
+    return flat.reshape(*signals.shape[:-1], rows, length)

@@ -1,0 +1,103 @@
+"""Fractional-order derivative images (FODI)."""
+
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from differint.differint import GLcoeffs, RLmatrix
+from pydantic import Field
+from scipy.linalg import toeplitz
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import as_segments, norms, row_images
+from gaitexp.settings import Count, check_params
+
+Definition = Literal["caputo", "grunwald_letnikov", "riemann_liouville"]
+Order = Annotated[float, Field(ge=0, le=8)]
+
+
+class FractionalDerivativeImage(TransformerMixin, BaseEstimator):
+    """Derivatives of the magnitude signal, a row an order (Nelson 2020, Algorithm 1).
+
+    Rows differ in scale by orders of magnitude, so each is standardised with its mean and
+    deviation in the training set. Without `standardise`, time is counted in samples.
+    """
+
+    def __init__(
+        self,
+        min_order: Order = 0.0,
+        max_order: Order = 2.0,
+        n_orders: Count = 32,
+        definition: Definition = "caputo",
+        standardise: bool = True,
+    ) -> None:
+        self.min_order = min_order
+        self.max_order = max_order
+        self.n_orders = n_orders
+        self.definition = definition
+        self.standardise = standardise
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        check_params(self)
+        if self.min_order > self.max_order:
+            raise InputError("features.min_order is above features.max_order. Swap them.")
+        signals = norms(as_segments(X)).astype(np.float64)
+        count, instruments, length = signals.shape
+        self.mean_ = np.zeros((instruments, self.n_orders), dtype=np.float32)
+        self.scale_ = np.ones_like(self.mean_)
+        if self.standardise:
+            # The rows are linear in the signal, so its moments give theirs without any image.
+            operators = self._operators(length).astype(np.float64)
+            for index, signal in enumerate(signals.swapaxes(0, 1)):
+                mean = (operators @ signal.mean(axis=0)).mean(axis=1)
+                square = ((operators @ (signal.T @ signal / count)) * operators).sum(axis=(1, 2))
+                deviation = np.sqrt(np.maximum(square / length - mean**2, 0))
+                self.mean_[index] = mean
+                self.scale_[index] = np.where(deviation > 1e-5, deviation, 1)
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
+        signals = norms(as_segments(X))
+        images = row_images(signals, self._operators(signals.shape[2]))
+        if self.standardise:
+            images -= np.repeat(self.mean_[..., None], signals.shape[2], axis=2)
+            images *= np.repeat(1 / self.scale_[..., None], signals.shape[2], axis=2)
+        return images
+
+    def _operators(self, length: int) -> np.ndarray:
+        orders = tuple(np.linspace(self.min_order, self.max_order, self.n_orders))
+        return _stacked_operators(orders, length, self.definition)
+
+
+@lru_cache(maxsize=4)
+def _stacked_operators(
+    orders: tuple[float, ...], length: int, definition: Definition
+) -> np.ndarray:
+    return np.array([fractional_operator(o, length, definition) for o in orders], dtype=np.float32)
+
+
+def fractional_operator(order: float, length: int, definition: Definition) -> np.ndarray:
+    """The lower-triangular matrix that differentiates `length` samples a unit of time apart.
+
+    differint's own `GL` wraps around, and its `RL` holds below order 1 only. So an order is split
+    into whole backward differences and a remainder, for which `RLmatrix` is right.
+    """
+    if definition == "grunwald_letnikov":
+        return toeplitz(GLcoeffs(order, length - 1), np.zeros(length))
+    whole, remainder = divmod(round(order, 9), 1)
+    differences = np.diff(np.eye(length), n=int(whole), axis=0)
+    if not len(differences):
+        raise InputError(f"{length} samples are too few for order {order:g}. Use longer segments.")
+    # The first samples have no backward difference of their own, and take the first one.
+    differences = np.pad(differences, ((int(whole), 0), (0, 0)), mode="edge")
+    if remainder == 0:
+        operator = differences
+    elif definition == "caputo":
+        operator = RLmatrix(remainder, length) @ (differences - differences[0])
+    else:
+        operator = differences @ RLmatrix(remainder, length)
+    operator[: int(whole)] = 0  # these rows would look ahead
+    return operator

@@ -1,0 +1,34 @@
+"""Short-time Fourier transform."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import get_window
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature, norms
+from gaitexp.settings import Count
+
+
+class Spectrogram(StatelessFeature):
+    """Amplitude of the magnitude signal by frequency and time (Nelson 2020, section 4.3.1).
+
+    Hann windows that lie wholly inside the segment; `log` takes log(1 + amplitude).
+    """
+
+    def __init__(
+        self, window_samples: Count = 24, hop_samples: Count = 2, log: bool = True
+    ) -> None:
+        self.window_samples = window_samples
+        self.hop_samples = hop_samples
+        self.log = log
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        if self.window_samples > segments.shape[2]:
+            raise InputError(
+                f"The STFT window of {self.window_samples} samples is longer than a segment of "
+                f"{segments.shape[2]}. Lower features.window_samples or use longer segments."
+            )
+        frames = sliding_window_view(norms(segments), self.window_samples, axis=2)
+        tapered = frames[:, :, :: self.hop_samples] * get_window("hann", self.window_samples)
+        amplitude = np.abs(np.fft.rfft(tapered)).swapaxes(2, 3)
+        return np.log1p(amplitude) if self.log else amplitude

@@ -1,0 +1,69 @@
+"""Continuous wavelet transform, also with the Haar wavelet, which `pywt.cwt` rejects."""
+
+from functools import lru_cache
+
+import numpy as np
+import pywt
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.features.base import StatelessFeature, norms, row_images
+from gaitexp.settings import Count, Positive
+
+_PRECISION = 12
+
+
+class Scaleogram(StatelessFeature):
+    """Wavelet coefficients of the magnitude signal by scale and time (Nelson 2020, 4.3.2).
+
+    Scales are evenly spaced; a Haar wavelet of scale s is s samples long. The segment's mean is
+    removed first, or gravity would make a step at each end. A complex wavelet gives its modulus.
+    """
+
+    def __init__(
+        self,
+        wavelet: str = "haar",
+        min_scale: Positive = 2,
+        max_scale: Positive = 64,
+        n_scales: Count = 32,
+    ) -> None:
+        self.wavelet = wavelet
+        self.min_scale = min_scale
+        self.max_scale = max_scale
+        self.n_scales = n_scales
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        if self.min_scale > self.max_scale:
+            raise InputError("features.min_scale is above features.max_scale. Swap them.")
+        scales = tuple(np.linspace(self.min_scale, self.max_scale, self.n_scales))
+        signals = norms(segments)
+        signals -= signals.mean(axis=2, keepdims=True)
+        images = row_images(signals, wavelet_operators(self.wavelet, scales, segments.shape[2]))
+        return np.abs(images) if np.iscomplexobj(images) else images
+
+
+@lru_cache(maxsize=4)
+def wavelet_operators(name: str, scales: tuple[float, ...], length: int) -> np.ndarray:
+    """A `(length, length)` matrix a scale, with the sign, alignment and zero padding of pywt.
+
+    A sample counts as constant over its interval, so its weight is the wavelet's integral there.
+    """
+    try:
+        wavelet = pywt.DiscreteContinuousWavelet(name)
+    except (ValueError, TypeError):
+        raise unknown_name("wavelet", name, ["haar", *pywt.wavelist(kind="continuous")]) from None
+    *integrals, grid = pywt.integrate_wavelet(wavelet, precision=_PRECISION)
+    integral = np.conj(integrals[0])
+    offsets = np.arange(length) - np.arange(length)[:, None]
+    operators = np.zeros((len(scales), length, length), dtype=integral.dtype)
+    for row, scale in enumerate(scales):
+        edges = np.arange(scale * (grid[-1] - grid[0]) + 1) / (scale * (grid[1] - grid[0]))
+        edges = edges.astype(int)
+        sampled = integral[edges[edges < len(integral)]]
+        if len(sampled) < 3:
+            raise InputError(f"Scale {scale:g} is too small for {name}. Raise features.min_scale.")
+        weights = np.sqrt(scale) * np.diff(sampled, prepend=0, append=0)
+        taps = offsets + (len(sampled) + 1) // 2
+        inside = (taps >= 0) & (taps < len(weights))
+        operators[row][inside] = weights[taps[inside]]
+    operators[np.abs(operators) < 1e-20] = 0  # subnormal numbers make the product crawl
+    return operators.astype(np.complex64 if np.iscomplexobj(operators) else np.float32)

@@ -1,0 +1,102 @@
+"""The layers of the built-in networks. They adapt to the size of their input."""
+
+import math
+from collections.abc import Sequence
+
+import torch
+from torch import nn
+
+# An axis is halved only while it is at least this long.
+_SHORTEST_POOLED = 12
+# The first convolution strides along a longer axis, whose neighbouring values are nearly equal.
+_LONGEST_UNSTRIDED = 24
+
+
+class Dropout(nn.Module):
+    """Dropout by comparing uniform numbers: on a CPU, several times faster than torch's own."""
+
+    def __init__(self, rate: float) -> None:
+        super().__init__()
+        self.rate = rate
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        if not self.training or not self.rate:
+            return x
+        return x * torch.rand_like(x).ge_(self.rate).div_(1 - self.rate)
+
+
+def waveform_network(
+    shape: tuple[int, ...], n_classes: int, widths: Sequence[int], kernel_size: int, dropout: float
+) -> nn.Module:
+    channels, length = shape
+    # A waveform as an image of one row: torch's CPU kernels are faster in that layout.
+    layers: list[nn.Module] = [nn.Unflatten(2, (1, length))]
+    for depth, width in enumerate(widths):
+        pool = 2 if length >= _SHORTEST_POOLED and depth < len(widths) - 1 else 1
+        layers += _block(channels, width, (1, kernel_size), (1, 1), (1, pool))
+        if depth == 1:
+            layers.append(Dropout(dropout))
+        channels, length = width, length // pool
+    layers += [nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(channels, n_classes)]
+    return _channels_last(layers)
+
+
+def image_network(
+    shape: tuple[int, ...],
+    n_classes: int,
+    widths: Sequence[int],
+    hidden: int,
+    pooling: str,
+    dropout: float,
+) -> nn.Module:
+    channels, *sides = shape
+    layers: list[nn.Module] = []
+    for depth, width in enumerate(widths):
+        stride = [2 if depth == 0 and side > _LONGEST_UNSTRIDED else 1 for side in sides]
+        sides = [math.ceil(side / step) for side, step in zip(sides, stride, strict=True)]
+        last = depth == len(widths) - 1
+        pool = [2 if side >= _SHORTEST_POOLED and not last else 1 for side in sides]
+        layers += _block(channels, width, [1 + 2 * step for step in stride], stride, pool)
+        if depth:
+            layers.append(Dropout(dropout))
+        channels, sides = width, [side // step for side, step in zip(sides, pool, strict=True)]
+    bands = min(4, sides[0]) if pooling == "rows" else 1
+    layers += [
+        nn.AdaptiveAvgPool2d((bands, 1)) if pooling == "rows" else nn.AdaptiveMaxPool2d(1),
+        nn.Flatten(),
+        *_dense(channels * bands, hidden, dropout),
+        nn.Linear(hidden, n_classes),
+    ]
+    return _channels_last(layers)
+
+
+def dense_network(
+    shape: tuple[int, ...], n_classes: int, widths: Sequence[int], dropout: float
+) -> nn.Module:
+    inputs = math.prod(shape)
+    layers: list[nn.Module] = [nn.Flatten()]
+    for width in widths:
+        layers += _dense(inputs, width, dropout)
+        inputs = width
+    return nn.Sequential(*layers, nn.Linear(inputs, n_classes))
+
+
+def _block(
+    inputs: int, outputs: int, kernel: Sequence[int], stride: Sequence[int], pool: Sequence[int]
+) -> list[nn.Module]:
+    (rows, columns), (row_step, column_step) = kernel, stride
+    padding = (rows // 2, columns // 2)
+    convolution = nn.Conv2d(
+        inputs, outputs, (rows, columns), (row_step, column_step), padding, bias=False
+    )
+    # Pooling first leaves less to normalise.
+    pooled = [nn.MaxPool2d(tuple(pool))] if max(pool) > 1 else []
+    return [convolution, *pooled, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True)]
+
+
+def _dense(inputs: int, outputs: int, dropout: float) -> list[nn.Module]:
+    return [nn.Linear(inputs, outputs), nn.BatchNorm1d(outputs), nn.ReLU(), Dropout(dropout)]
+
+
+def _channels_last(layers: list[nn.Module]) -> nn.Module:
+    return nn.Sequential(*layers).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
