@@ -1,0 +1,44 @@
+defaults:
+  - _self_
+  - dataset: synthetic
+  - preprocess: windows
+  # Before features, so that a feature method can choose a model that fits it.
+  - model: random_forest
+  - features: statistical
+  - protocol: random_split
+  - task: classification
+  - experiment: null
+  - override hydra/hydra_logging: none
+  - override hydra/job_logging: none
+
+seed: 0
+# The sensors to keep, as in RL or RL+LL; null keeps all.
+sensors: null
+# Scale flat features to the training set's spread. Networks always scale their input.
+standardise: true
+# The paper that a run belongs to. It decides whether a data set counts as original.
+paper: null
+tracking:
+  # The MLflow experiment; null is "gaitexp".
+  experiment: ${paper}
+
+hydra:
+  # MLflow holds everything about a job, so Hydra needs no folder for it.
+  output_subdir: null
+  run:
+    dir: ${gaitexp_home:}/launcher
+  sweep:
+    dir: ${gaitexp_home:}/launcher
+    subdir: .
+  help:
+    app_name: gaitexp run
+    template: |
+      usage: gaitexp run [-m] [--config-dir DIR] [--cfg job] [group=option ...] [key=value ...]
+
+      Run one experiment and store it in MLflow. With -m, sweep: key=a,b runs a job for each value.
+      --cfg job prints the config and runs nothing; --hydra-help lists Hydra's other flags.
+
+      == Config groups ==
+      $APP_CONFIG_GROUPS
+      == Config: any key can be overridden ==
+      $CONFIG

@@ -1,0 +1,15 @@
+# The simulator. A null takes the value of the study named by `like`, or of a small default one.
+_target_: gaitexp.datasets.Synthetic
+like: null
+seed: 0
+n_subjects: null
+sessions: null
+activities: null
+locations: null
+gyroscope: null
+rate_hz: null
+duration_s: null
+orientation: null
+jitter: null
+idle_fraction: null
+day_change: null

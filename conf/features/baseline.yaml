@@ -1,0 +1,4 @@
+defaults:
+  - override /model@_global_.model: cnn1d
+
+_target_: gaitexp.features.RawAxes

@@ -1,0 +1,4 @@
+defaults:
+  - override /model@_global_.model: mlp
+
+_target_: gaitexp.features.Statistical

@@ -1,0 +1,11 @@
+_target_: gaitexp.models.CNN1D
+widths: [32, 64, 64, 128]
+kernel_size: 5
+dropout: 0.5
+max_epochs: 15
+batch_size: 128
+learning_rate: 0.005
+weight_decay: 0.01
+patience: 5
+validation_fraction: 0.1
+accelerator: auto

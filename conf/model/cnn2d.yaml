@@ -1,0 +1,12 @@
+_target_: gaitexp.models.CNN2D
+widths: [16, 32, 64]
+hidden: 128
+pooling: rows  # or max
+dropout: 0.25
+max_epochs: 12
+batch_size: 64
+learning_rate: 0.005
+weight_decay: 0.01
+patience: 5
+validation_fraction: 0.1
+accelerator: auto

@@ -1,0 +1,3 @@
+_target_: sklearn.tree.DecisionTreeClassifier
+criterion: gini
+max_depth: null

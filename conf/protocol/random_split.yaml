@@ -1,0 +1,3 @@
+_target_: gaitexp.evaluation.RandomSplit
+repeats: 5
+test_fraction: 0.2

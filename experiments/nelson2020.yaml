@@ -1,0 +1,93 @@
+citation: >-
+  Jon Nelson, Robust Gait Recognition Techniques for Wearable Devices.
+  Honors thesis, Brown University, 2020.
+
+data:
+  original:
+    overrides: [dataset=mcgill]
+  synthetic:
+    overrides: [dataset=synthetic, dataset.like=mcgill]
+    quick: {dataset.duration_s: 30}
+
+# Upper limits under --quick.
+quick: {protocol.repeats: 1, model.max_epochs: 3}
+
+tables:
+  table1:
+    title: the effect of each preprocessing step
+    row_label: Preprocessing
+    overrides: [features=magnitude]
+    rows:
+      nothing:
+        label: Nothing
+        overrides: [preprocess.resample=null, preprocess.walking=null, preprocess.lowpass=null]
+      resampling:
+        label: + Resampling
+        overrides: [preprocess.walking=null, preprocess.lowpass=null]
+      walking_detection:
+        label: + Walking detection
+        overrides: [preprocess.lowpass=null]
+      filtering:
+        label: + Filtering
+    columns: &days
+      day1: {label: Day 1, metric: same_session/accuracy}
+      day2: {label: Day 2, metric: other_session/accuracy}
+    published:
+      nothing: {day1: 0.8938, day2: 0.4248}
+      resampling: {day1: 0.8483, day2: 0.4611}
+      walking_detection: {day1: 0.9801, day2: 0.5528}
+      filtering: {day1: 0.9385, day2: 0.5969}
+    remark: &leak The thesis splits overlapping day-1 windows at random, which flatters day 1.
+
+  table2:
+    title: accuracy of each feature method
+    row_label: Method
+    rows:
+      cwt: {label: CWT, overrides: [features=cwt]}
+      fodi: {label: FODI, overrides: [features=fodi]}
+      time_autocorr: {label: Time-domain autocorrelation, overrides: [features=time_autocorr]}
+      freq_autocorr: {label: Frequency-domain autocorrelation, overrides: [features=freq_autocorr]}
+      hos: {label: HOS, quoted: true}
+      stft: {label: STFT, overrides: [features=stft]}
+      magnitude: {label: Magnitude, overrides: [features=magnitude]}
+      pca: {label: PCA, overrides: [features=pca]}
+      ica: {label: ICA, overrides: [features=ica]}
+      tdeboost: {label: TDEBOOST, quoted: true}
+      baseline: {label: Baseline, overrides: [features=baseline]}
+      statistical: {label: Statistical features, overrides: [features=statistical]}
+    columns: *days
+    published:
+      cwt: {day1: 0.9651, day2: 0.6702}
+      fodi: {day1: 0.9603, day2: 0.6657}
+      time_autocorr: {day1: 0.9801, day2: 0.6528}
+      freq_autocorr: {day1: 0.9815, day2: 0.6522}
+      hos: {day2: 0.6450}
+      stft: {day1: 0.9562, day2: 0.5977}
+      magnitude: {day1: 0.9385, day2: 0.5969}
+      pca: {day1: 0.9542, day2: 0.4818}
+      ica: {day1: 0.9142, day2: 0.4789}
+      tdeboost: {day2: 0.4240}
+      baseline: {day1: 0.9952, day2: 0.2755}
+      statistical: {day1: 0.9956, day2: 0.2475}
+    remark: *leak
+
+  fig13:
+    title: accuracy for each subject, from the magnitude signal
+    row_label: Subject
+    overrides: [features=magnitude]
+    per_subject: true
+    columns: *days
+    remark: *leak
+
+  orders:
+    title: FODI by its highest fractional order
+    row_label: Highest order
+    plot: lines
+    overrides: [features=fodi]
+    rows:
+      0.5: {overrides: [features.max_order=0.5]}
+      1.0: {overrides: [features.max_order=1.0]}
+      2.0: {overrides: [features.max_order=2.0]}
+      3.0: {overrides: [features.max_order=3.0]}
+    columns: *days
+    remark: Not in the thesis. An order chosen from this table is chosen on test data.

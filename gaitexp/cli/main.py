@@ -1,0 +1,74 @@
+"""The entry point: parse the command, run it, and turn errors into an exit status."""
+
+import argparse
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from gaitexp import __version__
+from gaitexp.cli.console import logging_to_console
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.folders import shipped_folder
+
+log = logging.getLogger(__name__)
+
+# Each is a module here with `main(arguments) -> exit status`, imported only when it is called.
+_COMMANDS = {
+    "run": "run one experiment, or with -m a sweep",
+    "reproduce": "rebuild a paper's tables and plots",
+    "data": "list or fetch data sets",
+    "ui": "serve the MLflow UI on 127.0.0.1",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    groups = sorted(path for path in shipped_folder("conf").iterdir() if path.is_dir())
+    options = {g.name: sorted(path.stem for path in g.glob("*.yaml")) for g in groups}
+    lines = [
+        "commands (each has its own --help):",
+        *(f"  {name:<11}{summary}" for name, summary in _COMMANDS.items()),
+        "\nconfig groups, as in `gaitexp run features=cwt`:",
+        *(f"  {group}: {', '.join(names)}" for group, names in options.items() if names),
+    ]
+    parser = argparse.ArgumentParser(
+        prog="gaitexp",
+        usage="gaitexp [--version] COMMAND ...",
+        description="Gait research with wearable inertial sensors.",
+        epilog="\n".join(lines),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"gaitexp {__version__}")
+    return parser
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        _parser().parse_args(arguments or ["--help"])
+    command, *rest = arguments
+    if command not in _COMMANDS:
+        raise unknown_name("command", command, _COMMANDS)
+    return import_module(f"gaitexp.cli.{command}").main(rest)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # A polite kill cleans up like Ctrl-C: runs are closed and partial downloads removed.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with logging_to_console():
+        try:
+            return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        except InputError as error:
+            log.error("%s", error)
+            return 2
+        except KeyboardInterrupt:
+            log.error("Interrupted. Finished runs are kept.")
+            return 1
+        except OSError as error:
+            log.error("%s", error)
+            return 1
+        except Exception:
+            log.exception("Something unexpected failed.")
+            return 1
+        finally:
+            signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,47 @@
+"""Make Hydra's override grammar, and its errors, kinder to people's file names and typos."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from hydra.errors import MissingConfigException, OverrideParseException
+
+from gaitexp.errors import InputError, unknown_name
+
+_GRAMMAR = re.compile(r"""[,'"\[\]{}()=\\]""")
+_PATH_KEYS = ("dataset.root",)
+
+
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
+
+
+def quoted(override: str) -> str:
+    """Quote a value that is plainly text, but that Hydra would reject or read as a number."""
+    key, equals, value = override.partition("=")
+    if not equals or not value or value[0] in "'\"" or "${" in value or value == "null":
+        return override
+    is_path = key_of(override) in _PATH_KEYS and ("," not in value or Path(value).exists())
+    foreign = re.search(r"[^\w\s/:+.$%*@?|-]|^~", value, re.ASCII) and not _GRAMMAR.search(value)
+    if is_path or foreign:
+        escaped = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), value)
+        return f"{key}='{escaped}'"
+    return override
+
+
+def explained(error: Exception, known_keys: Sequence[str]) -> InputError:
+    text = str(error).split("\nConfig search path")[0].strip()
+    if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
+        group, _, name = error.missing_cfg_file.rpartition("/")
+        return unknown_name(group, name, error.options)
+    if known_keys and (match := re.match(r"Could not override '([^']+)'", text)):
+        message = unknown_name("key", match[1], known_keys)
+        return InputError(f"{message} To add a new key, write +{match[1]}=VALUE.")
+    if isinstance(error, OverrideParseException):
+        key, _, value = error.override.partition("=")
+        return InputError(
+            f"Cannot read the override {error.override}: {text.splitlines()[0]}. Write key=value, "
+            "and put text with commas, brackets or other signs in two pairs of quotes: "
+            f""""{key}='{value or "some text"}'\""""
+        )
+    return InputError(text)

@@ -1,0 +1,180 @@
+"""`gaitexp reproduce`: run what a paper's tables need, and write them."""
+
+import argparse
+import json
+import logging
+import shlex
+import shutil
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
+
+from gaitexp.cli.composer import Composer, Job
+from gaitexp.cli.overrides import key_of, quoted
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.folders import home_folder
+from gaitexp.reports.paper import Cell, Paper, Source, paper_names, read_paper
+from gaitexp.tracking.location import redacted
+
+if TYPE_CHECKING:
+    from gaitexp.cli.sweep import Sweep
+
+log = logging.getLogger(__name__)
+
+
+def _parser() -> argparse.ArgumentParser:
+    tables = [f"  {name}: {', '.join(read_paper(name).tables)}" for name in paper_names()]
+    parser = argparse.ArgumentParser(
+        prog="gaitexp reproduce",
+        description="Rebuild a paper's tables and plots under $GAITEXP_HOME/reports.",
+        epilog="\n".join(["papers and their tables:", *tables]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("what", metavar="PAPER[/TABLE]|all")
+    parser.add_argument("overrides", nargs="*", metavar="key=value", help="applied to every job")
+    parser.add_argument(
+        "--on", choices=get_args(Source), default="original", help="the data (default: original)"
+    )
+    parser.add_argument("--quick", action="store_true", help="cut repeats and epochs, for a trial")
+    parser.add_argument("--config-dir", metavar="DIR", help="a folder of your own configs")
+    return parser
+
+
+def main(arguments: list[str]) -> int:
+    flags = _parser().parse_intermixed_args(arguments)
+    composer = Composer(flags.config_dir)
+    overrides = [quoted(override) for override in flags.overrides]
+    plans = [
+        _Reproduction(composer, paper, tables, flags.on, flags.quick, overrides)
+        for paper, tables in _selection(flags.what)
+    ]
+    sweeps = [plan.checked_sweep() for plan in plans]
+    command = shlex.join(["gaitexp", "reproduce", *arguments])
+    for plan, sweep in zip(plans, sweeps, strict=True):
+        if plan.quick_remark:
+            log.warning("%s", plan.quick_remark)
+        with sweep.run(plan.name) as parent_files:
+            plan.write_tables(sweep, command, parent_files)
+    return max(sweep.exit_status() for sweep in sweeps)
+
+
+def _selection(what: str) -> list[tuple[Paper, list[str]]]:
+    name, _, table = what.partition("/")
+    papers = [read_paper(each) for each in (paper_names() if what == "all" else [name])]
+    if table and table not in papers[0].tables:
+        raise unknown_name(f"table of {name}", table, papers[0].tables)
+    return [(paper, [table] if table else list(paper.tables)) for paper in papers]
+
+
+class _Reproduction:
+    """The jobs behind some tables of one paper. Cells with the same config share a job."""
+
+    def __init__(
+        self,
+        composer: Composer,
+        paper: Paper,
+        tables: Sequence[str],
+        source: Source,
+        quick: bool,
+        overrides: Sequence[str],
+    ) -> None:
+        self.composer, self.paper, self.source, self.overrides = composer, paper, source, overrides
+        part = "" if len(tables) == len(paper.tables) else f"/{tables[0]}"
+        self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
+        self.base = [f"experiment={paper.name}", *paper.data[source].overrides]
+        self.master = composer.master([*self.base, *overrides])
+        self.caps = {**paper.quick, **paper.data[source].quick} if quick else {}
+        self.cuts: dict[str, None] = {}
+        self.jobs: dict[str, Job] = {}
+        self.cells: dict[str, dict[Cell, str]] = {}
+        known: dict[tuple[str, ...], str] = {}
+        for table in tables:
+            cells = paper.tables[table].cells()
+            self._refuse_relabelling(table, cells)
+            for overrides_of_cell in dict.fromkeys(cell.overrides for cell in cells):
+                known[overrides_of_cell] = known.get(overrides_of_cell) or self._add(
+                    overrides_of_cell
+                )
+            self.cells[table] = {cell: known[cell.overrides] for cell in cells}
+
+    def _refuse_relabelling(self, table: str, cells: Sequence[Cell]) -> None:
+        own = {key_of(override) for cell in cells for override in cell.overrides}
+        if clash := own & {key_of(override) for override in self.overrides}:
+            raise InputError(
+                f"{self.paper.name}/{table} sets {', '.join(sorted(clash))} itself, so its labels "
+                "would be wrong. Leave that out, or sweep it with `gaitexp run -m`."
+            )
+
+    def _add(self, own: Sequence[str]) -> str:
+        typed = [o for o in self.overrides if not key_of(o).startswith("hydra")]
+        grid = self.composer.expand([*self.base, *own, *typed])
+        if len(grid) > 1:
+            raise InputError(
+                "gaitexp reproduce takes one value a key. Sweep with `gaitexp run -m`; "
+                "write a list as key=[a,b]."
+            )
+        job = self.composer.job(grid[0])
+        if cuts := self._cuts(job.config):
+            self.cuts |= dict.fromkeys(cuts)
+            job = self.composer.job(self.composer.expand([*grid[0], *cuts])[0])
+        key = json.dumps(job.config)
+        self.jobs.setdefault(key, job)
+        return key
+
+    def _cuts(self, config: Mapping[str, Any]) -> list[str]:
+        """Overrides for the caps of --quick: where the key exists, and the user did not set it."""
+        cuts = []
+        for key, cap in self.caps.items():
+            *parents, last = key.split(".")
+            node = reduce(lambda node, part: node.get(part) or {}, parents, config)
+            above = last in node and (node[last] is None or node[last] > cap)
+            if above and key not in map(key_of, self.overrides):
+                cuts.append(f"{key}={cap:g}")
+        return cuts
+
+    @property
+    def quick_remark(self) -> str:
+        if not self.caps:
+            return ""
+        return (
+            f"Quick run ({' '.join(self.cuts) or 'nothing to cut'}): a trial, not a reproduction."
+        )
+
+    def checked_sweep(self) -> "Sweep":
+        from gaitexp.cli.sweep import Sweep
+        from gaitexp.datasets.base import MissingDataError
+
+        tags = {"gaitexp.quick": "true"} if self.caps else {}
+        try:
+            return Sweep(self.composer, self.master, list(self.jobs.values()), tags)
+        except MissingDataError as error:
+            others = " or ".join(f"--on {kind}" for kind in self.paper.data if kind != self.source)
+            raise InputError(f"{error} {self.paper.name} also runs {others}.") from None
+
+    def write_tables(self, sweep: "Sweep", command: str, parent_files: Path) -> None:
+        from gaitexp.reports import files, markup
+        from gaitexp.reports.table import fill
+        from gaitexp.tracking.store import open_store
+
+        store = open_store()
+        outcomes = zip(self.jobs, sweep.outcomes, strict=True)
+        runs = {key: None if each.error else store.run(each.run_id) for key, each in outcomes}
+        folder = home_folder() / "reports" / self.paper.name
+        for name, cells in self.cells.items():
+            spec = self.paper.tables[name]
+            stand_in = self.paper.data[self.source].remark if sweep.kinds == {self.source} else ""
+            changed = f"Changed by: {' '.join(self.overrides)}." if self.overrides else ""
+            table = fill(
+                spec,
+                f"{self.paper.name}/{name}: {spec.title}",
+                {cell: runs[key] for cell, key in cells.items()},
+                store,
+                [self.quick_remark, stand_in, changed, spec.remark],
+            )
+            for path in files.write(table, folder, name):
+                shutil.copy(path, parent_files)
+            print(f"\n{table.title}\n\n{markup.plain(files.grid(table))}\n")
+            print("\n".join(map(markup.one_line, table.notes)))
+        (parent_files / "command.txt").write_text(redacted(command) + "\n", encoding="utf-8")
+        print(f"\nTables and plots are in {folder}. Compare the runs with: gaitexp ui")

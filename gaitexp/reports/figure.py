@@ -1,0 +1,46 @@
+"""What all plots share: colours, fine print, and text that is never read as a formula."""
+
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+MARKERS = "os^DvP*X<>ph"
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "legend.frameon": False,
+    "savefig.dpi": 130,
+}
+_MOST_NOTES = 6
+
+
+def figure(title: str, notes: Sequence[str], width_in: float, height_in: float) -> Figure:
+    """An empty figure with a title above and the notes below."""
+    shown = list(notes[:_MOST_NOTES])
+    if len(notes) > _MOST_NOTES:
+        shown.append(f"({len(notes) - _MOST_NOTES} more notes are beside the table.)")
+    lines = textwrap.wrap(" ".join(shown), round(width_in * 17))
+    made = Figure(figsize=(width_in, height_in + 0.13 * len(lines)), layout="constrained")
+    made.suptitle(textwrap.fill(title, round(width_in * 11)), fontsize=11)
+    made.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=7.5, color="0.25")
+    return made
+
+
+def save(draw: Callable[[], Figure], *paths: Path) -> None:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        drawn = draw()
+        for path in paths:
+            drawn.savefig(path)

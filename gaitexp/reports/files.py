@@ -1,0 +1,55 @@
+"""Lay a table out, and write it in every format."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitexp.reports import markup
+from gaitexp.reports.figure import save
+from gaitexp.reports.table import Table
+from gaitexp.reports.table_plots import PLOTS
+from gaitexp.result import Estimate
+from gaitexp.spreadsheet import write_csv
+
+
+def grid(table: Table) -> list[list[str]]:
+    """For each column: ours, the published value, and on original data their difference."""
+    cells = {(cell["row"], cell["column"]): cell for cell in table.cells.to_dict("records")}
+    rows = list(dict.fromkeys(table.cells["row"]))
+    columns = [[table.spec.row_label, *map(table.row_label, rows)]]
+    for name, part in table.cells.groupby("column", sort=False):
+        found = [cells.get((row, name)) for row in rows]
+        columns.append([table.column_label(str(name)), *map(_ours, found)])
+        if part["published"].notna().any():
+            published = [cell["published"] if cell else None for cell in found]
+            columns.append(["published", *(_number(value, ".4f") for value in published)])
+            if table.comparable:
+                gaps = [cell["value"] - cell["published"] if cell else None for cell in found]
+                columns.append(["difference", *(_number(gap, "+.4f") for gap in gaps)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _number(value: float | None, style: str) -> str:
+    return "" if pd.isna(value) else format(value, style)
+
+
+def _ours(cell: dict[Any, Any] | None) -> str:
+    if cell is None or cell["data"] == "quoted":
+        return ""
+    if pd.isna(cell["value"]):
+        return "missing"
+    interval = () if pd.isna(cell["low"]) else (cell["low"], cell["high"])
+    return markup.estimate_text(Estimate(cell["value"], *interval))
+
+
+def write(table: Table, folder: Path, name: str) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    csv, md, tex, png, pdf = paths = [
+        folder / f"{name}.{ending}" for ending in ("csv", "md", "tex", "png", "pdf")
+    ]
+    write_csv(table.cells, csv)
+    for path, render in ((md, markup.markdown), (tex, markup.latex)):
+        path.write_text(render(table.title, grid(table), table.notes), encoding="utf-8")
+    save(lambda: PLOTS[table.spec.plot](table), png, pdf)
+    return paths

@@ -1,0 +1,92 @@
+"""A paper's file in experiments/: what to run for each table, and what was published."""
+
+from functools import cache
+from itertools import product
+from typing import Literal, NamedTuple
+
+import yaml
+from pydantic import BaseModel, ConfigDict
+
+from gaitexp.errors import unknown_name
+from gaitexp.folders import shipped_folder
+
+Source = Literal["original", "open", "synthetic"]
+
+
+class _Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class Heading(_Spec):
+    """A row or a column. A cell's job has the overrides of both, and either may name the metric."""
+
+    label: str | None = None
+    overrides: list[str] = []
+    metric: str | None = None
+    # Taken by the paper from elsewhere: shown, and not measured.
+    quoted: bool = False
+
+
+class Cell(NamedTuple):
+    row: str
+    column: str
+    overrides: tuple[str, ...]
+    metric: str
+
+
+class TableSpec(_Spec):
+    """`per_subject` makes a row of each subject of the run instead of `rows`."""
+
+    title: str
+    row_label: str
+    value_label: str = "Accuracy"
+    plot: Literal["bars", "lines"] = "bars"
+    overrides: list[str] = []
+    metric: str = "test/accuracy"
+    rows: dict[str, Heading] = {"": Heading()}
+    per_subject: bool = False
+    columns: dict[str, Heading]
+    published: dict[str, dict[str, float]] = {}
+    remark: str = ""
+
+    def cells(self) -> list[Cell]:
+        return [
+            Cell(
+                row_name,
+                column_name,
+                (*self.overrides, *row.overrides, *column.overrides),
+                column.metric or row.metric or self.metric,
+            )
+            for (row_name, row), (column_name, column) in product(
+                self.rows.items(), self.columns.items()
+            )
+            if not row.quoted
+        ]
+
+
+class DataSpec(_Spec):
+    """How to run on one kind of data. `quick` holds further caps for `--quick`."""
+
+    overrides: list[str]
+    remark: str = ""
+    quick: dict[str, float] = {}
+
+
+class Paper(_Spec):
+    name: str
+    citation: str
+    data: dict[Source, DataSpec]
+    quick: dict[str, int]
+    tables: dict[str, TableSpec]
+
+
+def paper_names() -> list[str]:
+    return sorted(path.stem for path in shipped_folder("experiments").glob("*.yaml"))
+
+
+@cache
+def read_paper(name: str) -> Paper:
+    if name not in paper_names():
+        raise unknown_name("paper", name, [*paper_names(), "all"])
+    text = (shipped_folder("experiments") / f"{name}.yaml").read_text(encoding="utf-8")
+    return Paper(name=name, **yaml.safe_load(text))

@@ -1,0 +1,92 @@
+"""Fill a paper's table from stored runs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gaitexp.reports.paper import Cell, Heading, TableSpec
+from gaitexp.result import Estimate
+from gaitexp.tracking.store import Store, StoredRun
+
+COLUMNS = ["row", "column", "value", "low", "high", "published", "data", "run_id"]
+INTERVAL_NOTE = "Intervals hold the mean over repeats with 95% confidence."
+DATA_WORDS = {
+    "original": "Original data",
+    "open": "Open stand-in data, not the paper's",
+    "synthetic": "Synthetic data, not the paper's",
+    "user": "The user's data, not the paper's",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` has the `COLUMNS`. A failed job leaves no value. `notes` are the fine print."""
+
+    spec: TableSpec
+    title: str
+    cells: pd.DataFrame
+    notes: list[str]
+
+    @property
+    def comparable(self) -> bool:
+        """Only on the paper's own data does a difference from its figures mean anything."""
+        return set(self.cells["data"]) - {"", "quoted"} == {"original"}
+
+    def row_label(self, row: str) -> str:
+        heading = self.spec.rows.get(row, Heading())
+        return (heading.label or row) + (" (quoted)" if heading.quoted else "")
+
+    def column_label(self, column: str) -> str:
+        return self.spec.columns.get(column, Heading()).label or column
+
+
+def data_note(run: StoredRun) -> str:
+    return f"{DATA_WORDS[run.data_kind]} ({run.params.get('dataset', 'unnamed')})."
+
+
+def fill(
+    spec: TableSpec,
+    title: str,
+    runs: Mapping[Cell, StoredRun | None],
+    store: Store,
+    remarks: Sequence[str],
+) -> Table:
+    records: list[tuple[Any, ...]] = []
+    for cell, run in runs.items():
+        origin = (run.data_kind, run.run_id) if run else ("", "")
+        for row, estimate in _estimates(spec, cell, run, store):
+            published = spec.published.get(row, {}).get(cell.column)
+            records.append((row, cell.column, *(estimate or [None] * 3), published, *origin))
+    for row, heading in spec.rows.items():
+        if heading.quoted:
+            quotes = spec.published[row].items()
+            records += [
+                (row, name, None, None, None, value, "quoted", "") for name, value in quotes
+            ]
+    if not spec.per_subject:
+        records.sort(key=lambda record: list(spec.rows).index(record[0]))
+    cells = pd.DataFrame(records, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:6], float))
+
+    finished = [run for run in runs.values() if run]
+    notes = [*map(data_note, finished), *remarks, *(n for run in finished for n in run.notes)]
+    if cells["low"].notna().any():
+        notes.append(INTERVAL_NOTE)
+    if holes := (cells["value"].isna() & (cells["data"] != "quoted")).sum():
+        notes.insert(0, f"{holes} cell(s) are missing: their job failed or gave no such score.")
+    return Table(spec, title, cells, [note for note in dict.fromkeys(notes) if note])
+
+
+def _estimates(
+    spec: TableSpec, cell: Cell, run: StoredRun | None, store: Store
+) -> Iterator[tuple[str, Estimate | None]]:
+    if run is None or cell.metric not in run.metrics:
+        yield cell.row, None
+    elif spec.per_subject:
+        test_set, metric = cell.metric.split("/")
+        scores = store.table(run.run_id, "per_subject", numeric=[metric])
+        scores = scores[scores["test_set"] == test_set]
+        yield from zip(scores["subject"], map(Estimate, scores[metric]), strict=True)
+    else:
+        yield cell.row, run.estimate(cell.metric)

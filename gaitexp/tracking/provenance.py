@@ -1,0 +1,71 @@
+"""Which code and which libraries computed a result."""
+
+import hashlib
+import json
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import gaitexp
+
+_PACKAGE = Path(gaitexp.__file__).parent
+_LIBRARIES = (
+    "differint",
+    "hydra-core",
+    "mlflow",
+    "numpy",
+    "pandas",
+    "pytorch-lightning",
+    "pywavelets",
+    "scikit-learn",
+    "scipy",
+    "tensorly",
+    "torch",
+)
+
+
+@cache
+def code_hash() -> str:
+    """SHA-256 of gaitexp's source, which also tells uncommitted changes apart."""
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        digest.update(path.relative_to(_PACKAGE).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _commit() -> str | None:
+    if (_PACKAGE.parent / ".git").exists():
+        command = ["git", "-C", str(_PACKAGE), "rev-parse", "HEAD"]
+        try:
+            return subprocess.run(
+                command, capture_output=True, text=True, check=True
+            ).stdout.strip()
+        except (OSError, subprocess.CalledProcessError):
+            return None
+    try:
+        origin = metadata.distribution("gaitexp").read_text("direct_url.json") or "{}"
+    except metadata.PackageNotFoundError:
+        return None
+    return json.loads(origin).get("vcs_info", {}).get("commit_id")
+
+
+@cache
+def version_tags() -> dict[str, str]:
+    # From metadata, because importing torch to ask it would take seconds.
+    tags = {f"version.{name}": metadata.version(name) for name in _LIBRARIES}
+    tags |= {
+        "version.python": platform.python_version(),
+        "gaitexp.version": gaitexp.__version__,
+        "gaitexp.code_hash": code_hash(),
+    }
+    if commit := _commit():
+        tags["mlflow.source.git.commit"] = commit
+    return tags
+
+
+def fingerprint(config: dict[str, Any], data_hash: str) -> str:
+    """Equal for jobs with the same config, data and code."""
+    return hashlib.sha256(json.dumps([config, data_hash, code_hash()]).encode()).hexdigest()

@@ -1,0 +1,45 @@
+"""A result in MLflow's terms: flat parameters, metrics and files."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from gaitexp.result import Result
+from gaitexp.spreadsheet import write_csv
+
+
+def flat_params(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    """Keys as they are typed on the command line, such as `model.max_epochs`."""
+    params: dict[str, str] = {}
+    for key, value in config.items():
+        # MLflow allows few characters in a key, and a key may be a user's sensor name.
+        name = prefix + re.sub(r"[^\w\-. ]", "_", str(key))
+        if isinstance(value, Mapping):
+            params |= flat_params(value, f"{name}.")
+        else:
+            params[name] = (
+                value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            )
+    return params
+
+
+def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
+    """Each mean with its interval, and the first repeat's learning curve by epoch."""
+    for name, (value, low, high) in result.metrics.items():
+        yield name, value, 0
+        if low is not None and high is not None:
+            yield f"{name}_low", low, 0
+            yield f"{name}_high", high, 0
+    if (curves := result.tables.get("learning_curves")) is not None:
+        for point in curves[curves["repeat"] == 0].drop(columns="repeat").to_dict("records"):
+            epoch = int(point.pop("epoch"))
+            yield from ((f"curve/{name}", value, epoch) for name, value in point.items())
+
+
+def write_tables(result: Result, folder: Path) -> None:
+    for name, table in {"scores": result.scores.reset_index(), **result.tables}.items():
+        write_csv(table, folder / f"{name}.csv")
+    if result.notes:
+        (folder / "notes.txt").write_text("\n".join(result.notes) + "\n", encoding="utf-8")

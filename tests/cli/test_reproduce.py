@@ -1,0 +1,69 @@
+import pandas as pd
+import pytest
+
+from gaitexp.reports.paper import read_paper
+from tests.helpers import SMALL, all_runs, artifact, job_runs
+
+
+def test_all_of_nelson2020_on_the_simulator(cli, home):
+    done = cli("reproduce", "nelson2020", "--on", "synthetic", "--quick", *SMALL)
+    assert done.status == 0, done.err
+    folder = home / "reports/nelson2020"
+    names = ("table1", "table2", "fig13", "orders")
+    endings = ("csv", "md", "tex", "png", "pdf")
+    assert {p.name for p in folder.iterdir()} == {f"{n}.{e}" for n in names for e in endings}
+
+    table1, table2, fig13, _ = (pd.read_csv(folder / f"{name}.csv") for name in names)
+    assert ",".join(table2.columns) == "row,column,value,low,high,published,data,run_id"
+    quoted, measured = table2[table2["data"] == "quoted"], table2[table2["data"] == "synthetic"]
+    assert list(quoted["row"]) == ["hos", "tdeboost"]
+    assert quoted["value"].isna().all()
+    assert len(measured) == 20
+    runs = {run.info.run_id: run for run in job_runs()}
+    for cell in measured.itertuples():
+        run = runs[cell.run_id].data
+        test_set = {"day1": "same_session", "day2": "other_session"}[cell.column]
+        assert cell.value == pytest.approx(run.metrics[f"{test_set}/accuracy"])
+        assert (
+            cell.published
+            == read_paper("nelson2020").tables["table2"].published[cell.row][cell.column]
+        )
+        assert (run.params["features"], run.params["model.max_epochs"]) == (cell.row, "3")
+
+    # Cells with the same config are one run.
+    magnitude = set(table2["run_id"][table2["row"] == "magnitude"])
+    assert set(table1["run_id"][table1["row"] == "filtering"]) == set(fig13["run_id"]) == magnitude
+    assert len(runs) == 10 + 3 + 3
+    assert list(fig13["row"]) == [1, 2, 3] * 2
+
+    for text in (done.out, (folder / "table2.md").read_text(), (folder / "table2.tex").read_text()):
+        assert "Quick run" in text
+        assert "Synthetic data" in text
+        assert "difference" not in text
+    assert pd.read_csv(artifact(all_runs()[0], "table2.csv")).equals(table2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("nelson2020", ["data fetch mcgill", "--on synthetic"]),
+        ("nelson2021", ["Did you mean 'nelson2020'"]),
+        ("nelson2020/table3", ["table1, table2, fig13, orders"]),
+        ("nelson2020/table2 features=cwt", ["sets features itself"]),
+        ("nelson2020/fig13 --on synthetic seed=1,2", ["one value a key"]),
+    ],
+)
+def test_bad_input(cli, arguments, words):
+    done = cli("reproduce", *arguments.split())
+    assert done.status == 2
+    assert all(word in done.err for word in words), done.err
+    assert not all_runs()
+
+
+def test_on_the_real_files_the_difference_is_shown_with_its_caveat(cli, real):
+    overrides = [f"dataset.root={real('mcgill')}", "dataset.subjects=[1,2,3]", "model=knn"]
+    done = cli("reproduce", "nelson2020/table1", "--quick", *overrides)
+    assert done.status == 0, done.err
+    assert "difference" in done.out
+    assert "3 of McGill's 20 subjects" in done.out
+    assert {run.data.tags["gaitexp.data"] for run in all_runs()} == {"original"}

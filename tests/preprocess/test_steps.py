@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from gaitexp import InputError
+from gaitexp.preprocess import (
+    Butterworth,
+    FixedWindows,
+    SelectChannels,
+    SplineResample,
+    WalkingDetection,
+    segment,
+)
+from gaitexp.recording import GRAVITY_M_S2
+from tests.helpers import recording
+
+
+def tone(frequency_hz, rate_hz=50, duration_s=20):
+    return np.sin(2 * np.pi * frequency_hz * np.arange(duration_s * rate_hz) / rate_hz)
+
+
+def test_a_spline_reproduces_a_cubic_from_irregular_samples():
+    time_s = 5 + np.cumsum(np.random.default_rng(0).uniform(0.02, 0.06, 100))
+    (even,) = SplineResample(rate_hz=50)(recording(time_s**3 - time_s, 25, time_s))
+    np.testing.assert_allclose(np.diff(even.time_s), 0.02)
+    np.testing.assert_allclose(even.values[:, 2], even.time_s**3 - even.time_s)
+    assert even.rate_hz == 50
+    assert time_s[-1] - 0.02 < even.time_s[-1] <= time_s[-1]
+
+
+def test_nothing_is_interpolated_across_a_gap():
+    time_s = np.r_[np.arange(100), 500 + np.arange(100)] / 25
+    before, after = SplineResample()(recording(np.repeat([1, 5], 100), 25, time_s))
+    np.testing.assert_allclose(before.values[:, 2], 1)
+    np.testing.assert_allclose(after.values[:, 2], 5)
+    assert after.time_s[0] == 20
+
+
+def test_lowering_the_rate_does_not_alias():
+    (low,) = SplineResample(rate_hz=50)(recording(tone(2, 200) + tone(48, 200), 200))
+    np.testing.assert_allclose(low.values[50:-50, 2], tone(2)[50:-50], atol=1e-3)
+
+
+def test_an_absurd_rate_is_refused_before_memory_is_taken():
+    with pytest.raises(InputError, match="above the limit"):
+        SplineResample(rate_hz=1e12)(recording(tone(1)))
+
+
+@pytest.mark.parametrize("frequency_hz", [1, 8, 15])
+def test_butterworth_has_its_closed_form_gain_and_no_delay(frequency_hz):
+    power = 1 / (1 + (np.tan(np.pi * frequency_hz / 50) / np.tan(np.pi * 8 / 50)) ** 6)
+    take = recording(tone(frequency_hz))
+    both = Butterworth()(take).values[100:-100, 2]
+    np.testing.assert_allclose(both, power * tone(frequency_hz)[100:-100], atol=1e-6)
+    once = Butterworth(zero_phase=False)(take).values[100:, 2]
+    assert 2 * np.mean(once**2) == pytest.approx(power)
+
+
+@pytest.mark.parametrize("length", [1, 2, 7])
+def test_a_very_short_piece_can_be_filtered(length):
+    np.testing.assert_allclose(Butterworth()(recording(np.full(length, 9.8))).values[:, 2], 9.8)
+
+
+@pytest.mark.parametrize("cutoff_hz", [25, 40])
+def test_a_cutoff_at_or_above_nyquist_is_refused(cutoff_hz):
+    with pytest.raises(InputError, match=r"Nyquist.*25 Hz"):
+        Butterworth(cutoff_hz=cutoff_hz)(recording(tone(1)))
+
+
+def test_walking_is_where_the_mean_deviation_passes_the_threshold():
+    # The mean of |a sin| is 2a/pi: 1.05 for the first tone and 2.2 for the second.
+    signal = np.r_[1.65 * tone(2), 0 * tone(2), 1.1 * np.pi * tone(2), 0 * tone(2)]
+    (bout,) = WalkingDetection()(recording(GRAVITY_M_S2 + signal))
+    assert (bout.time_s[0], bout.time_s[-1]) == pytest.approx((40, 60), abs=0.1)
+
+
+def test_windows_hold_the_samples_that_their_spans_name():
+    cut = FixedWindows(window_s=2, overlap=0.5).cut(recording(np.arange(260)))
+    assert cut.values.dtype == np.float32
+    np.testing.assert_array_equal(cut.values[:, 2], np.arange(0, 151, 50)[:, None] + np.arange(100))
+    np.testing.assert_allclose(cut.table[["start_s", "end_s"]], cut.values[:, 2, [0, -1]] / 50)
+
+
+def test_a_step_listed_after_the_segmenter_still_runs_before_it():
+    cut = segment([recording(np.ones((100, 6)))], [FixedWindows(), SelectChannels(acc=False)])
+    assert cut.channels == ("s.gyr_x", "s.gyr_y", "s.gyr_z")
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ([WalkingDetection(), FixedWindows()], "WalkingDetection.* removed every sample"),
+        ([FixedWindows(window_s=1e9)], "longest recording has 4.0 s"),
+        ([Butterworth()], "exactly one segmenter"),
+        ([SelectChannels(acc=False), FixedWindows()], "leaves no channel"),
+    ],
+)
+def test_a_chain_that_leaves_nothing_names_the_step(steps, cause):
+    with pytest.raises(InputError, match=cause):
+        segment([recording(np.full(200, GRAVITY_M_S2))], steps)
+
+
+def test_recordings_of_different_rates_are_not_mixed():
+    with pytest.raises(InputError, match="one rate"):
+        segment([recording(tone(1)), recording(tone(1), 100)], [FixedWindows()])

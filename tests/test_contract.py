@@ -1,0 +1,68 @@
+"""What every feature method and every model in conf/ promises."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from gaitexp import InputError
+from gaitexp.cli.build import build
+from gaitexp.cli.composer import Composer
+from gaitexp.datasets import Synthetic
+from gaitexp.evaluation.trainer import Learner
+from gaitexp.folders import shipped_folder
+from gaitexp.preprocess import CycleWindows, segment
+
+SEGMENTS = segment(
+    Synthetic(n_subjects=3, sessions=["a"], duration_s=50, idle_fraction=0).load(), [CycleWindows()]
+)
+X = SEGMENTS.values
+X.flags.writeable = False
+Y = np.char.add("00", SEGMENTS.table["subject"].to_numpy(dtype=str))
+FEATURES_FOR = {"cnn1d": "baseline", "cnn2d": "stft"}
+
+
+def options(group):
+    return sorted(path.stem for path in (shipped_folder("conf") / group).glob("*.yaml"))
+
+
+def learner(*overrides):
+    config = Composer().job(overrides).config
+    return Learner(**{group: build(group, config[group]) for group in ("features", "model")})
+
+
+@pytest.mark.parametrize("name", options("features"))
+def test_feature(name):
+    chosen = learner(f"features={name}")
+    feature = clone(chosen.features)
+    assert feature.fit(X, Y) is feature
+    assert feature.get_params() == chosen.features.get_params()
+    out = feature.transform(X)
+    assert (len(out), out.dtype) == (len(X), np.float32)
+    assert np.isfinite(out).all()
+    np.testing.assert_array_equal(clone(feature).fit_transform(X, Y), out)
+    # A segment's features do not depend on the segments that come with it.
+    np.testing.assert_allclose(feature.transform(X[5:6]), out[5:6], atol=1e-4 * np.abs(out).max())
+    assert np.isfinite(feature.transform(np.full_like(X[:2], 9.8))).all()
+    with pytest.raises(InputError, match="segments, channels, time"):
+        feature.transform(X[0])
+    if hasattr(chosen.model, "check_input"):  # the model that comes with the features fits them
+        chosen.model.check_input(out.shape[1:])
+
+
+@pytest.mark.parametrize("name", options("model"))
+def test_model(name):
+    chosen = learner(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
+    if "batch_size" in chosen.model.get_params():
+        chosen.model.set_params(batch_size=8, max_epochs=8)
+    train, test = slice(0, None, 2), slice(1, None, 2)
+    fitted, again = (chosen.pipeline(seed=3).fit(X[train], Y[train]) for _ in range(2))
+    predicted = fitted.predict(X[test])
+    assert list(fitted.classes_) == ["001", "002", "003"]
+    assert np.mean(predicted == Y[test]) > 0.8
+    np.testing.assert_array_equal(again.predict(X[test]), predicted)
+    assert fitted.predict(X[1:2])[0] == predicted[0]
+    assert not hasattr(chosen.model, "classes_")
+    if hasattr(fitted, "predict_proba"):
+        probabilities = fitted.predict_proba(X[test])
+        np.testing.assert_allclose(probabilities.sum(axis=1), 1, rtol=1e-6)
+        np.testing.assert_array_equal(fitted.classes_[probabilities.argmax(axis=1)], predicted)
