@@ -1,0 +1,1 @@
+"""Read people's files: file -> tables -> streams of one instrument each -> a recording."""

@@ -1,0 +1,112 @@
+"""What a column's name says: its instrument, axis, sensor and unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from gaitexp.reading.units import unit_named
+
+# "linear" is acceleration without gravity; "other" is a vector of no use here.
+_KINDS = {
+    "other": r"mag\w*|euler|quat\w*|q|angle|ang|orientation|attitude|pos\w*|ori\w*|inc|dv|dq|bias"
+    r"|drift|accuracy|compass|location|uncalibrated|uncal|std|mean",
+    "gravity": r"grav|gravity",
+    "linear": r"linear|lin|user|free|(linear|lin|user|free)acc\w*",
+    "gyr": r"gyro?|gyros\w*|angular|rotation|rot|omega|angvel|gy|g|w",
+    "acc": r"acc|accel|accl|acce|acceleration|accelerometer|totalacc\w*|gforce|a",
+}
+_FILLERS = {"axis", "rate", "velocity", "vel", "speed", "total", "raw", "motion", "cal", "data"}
+_TIME = (
+    r"time|times|timestamps?|stamp|t|ts|epoch?|elapsed|datetime|utc|unix|zeit|tiempo|temps|clock"
+)
+_COUNTER = r"(packet|sample|frame)?(counter|count|index|number|no|id)|samples?|frame|packet"
+
+
+class Column(NamedTuple):
+    """`kind` is time, counter, acc, gyr, linear, gravity, other, or "" for a bare axis."""
+
+    kind: str
+    axis: str = ""
+    sensor: str = ""
+    # As written. It is not always a unit: MetaWear puts the time zone in brackets.
+    unit: str = ""
+
+
+def words_of(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return re.findall(r"[^\W_]+", text.lower())
+
+
+def kind_in(words: list[str]) -> str | None:
+    """The instrument that some words name. Single letters count only beside an axis."""
+    return next(
+        (k for k, p in _KINDS.items() if any(len(w) > 2 and re.fullmatch(p, w) for w in words)),
+        None,
+    )
+
+
+@lru_cache(maxsize=4096)
+def column_named(name: str) -> Column | None:
+    text = unicodedata.normalize("NFKC", name)
+    brackets = [inner.strip() for inner in re.findall(r"[(\[]([^)\]]*)[)\]]", text)]
+    axes = [inner for inner in brackets if inner.lower() in ("x", "y", "z")]
+    units = [inner for inner in brackets if inner and inner not in axes]
+    bare = " ".join([re.sub(r"[(\[][^)\]]*[)\]]", " ", text), *axes])
+    unit = units[-1] if units else ""
+    return _vector(bare, unit) or _clock(bare, unit)
+
+
+def _without_unit(bare: str, quantities: tuple[str, ...]) -> tuple[str, str]:
+    """Split off a unit that follows the name, as in `acc_x_m/s2` or `time_ms`."""
+    for gap in re.finditer(r"[\s_/,]+|(?<=[a-z])(?=[A-Z])", bare.strip()):
+        rest = bare.strip()[gap.end() :]
+        if any(unit_named(rest, quantity) for quantity in quantities):
+            return re.sub(r"(?i)[\s_]in$", "", bare.strip()[: gap.start()]), rest
+    return bare, ""
+
+
+def _vector(bare: str, unit: str) -> Column | None:
+    stem, suffix = _without_unit(bare, ("acc", "gyr"))
+    words = [part for word in words_of(stem) for part in _axis_apart(word)]
+    axes = [word for word in words if word in ("x", "y", "z")]
+    if len(axes) != 1:
+        return None
+    rest = [word for word in words if word != axes[0] and word not in _FILLERS]
+    kind = kind_in(rest)
+    if "rotation" in rest and "vector" in rest:
+        kind = "other"
+    elif kind is None and len(letters := [w for w in rest if w in ("a", "g", "w", "gy")]) == 1:
+        kind = "acc" if letters == ["a"] else "gyr"
+        rest.remove(letters[0])
+    sensor = "_".join(word for word in rest if not kind_in([word]))
+    if kind is None and sensor and not any(unit_named(unit or suffix, q) for q in ("acc", "gyr")):
+        kind = "other"
+    return Column(kind or "", axes[0], sensor, unit or suffix)
+
+
+def _axis_apart(word: str) -> list[str]:
+    """`accx`, `ax`, `xacc`, `acc1` and `x1` hold two or three words."""
+    if numbered := re.fullmatch(r"([a-z]+)(\d+)", word):
+        parts = _axis_apart(numbered[1])
+        if len(parts) > 1 or parts[0] in ("x", "y", "z") or kind_in(parts):
+            return [*parts, numbered[2]]
+    for stem, axis in ((word[:-1], word[-1]), (word[1:], word[0])):
+        if axis in "xyz" and (stem in ("a", "g", "w", "axis") or kind_in([stem])):
+            return [word] if kind_in([word]) and word.endswith(("ity", "acy")) else [stem, axis]
+    return [word]
+
+
+def _clock(bare: str, unit: str) -> Column | None:
+    stem, suffix = _without_unit(bare, ("time",))
+    words = words_of(stem)
+    if re.fullmatch(_COUNTER, "".join(words)) and words != ["id"]:
+        return Column("counter", sensor="".join(words))
+    spelled = next((word for word in words if len(word) > 2 and unit_named(word, "time")), "")
+    timed = any(re.fullmatch(_TIME, word) for word in words)
+    if {"zone", "delta", "diff", "interval", "step", "offset"} & set(words):
+        return None
+    if timed or (len(words) == 1 and spelled and spelled not in ("second", "min", "minute")):
+        return Column("time", sensor="".join(words), unit=unit or suffix or spelled)
+    return None

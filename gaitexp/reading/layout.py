@@ -1,0 +1,162 @@
+"""Work out the separator, the header and the decimal sign from the first lines of a text."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from gaitexp.errors import InputError
+from gaitexp.reading.columns import column_named
+from gaitexp.reading.limits import check_shape
+from gaitexp.reading.table import NoSignalsError
+from gaitexp.reading.units import TO_SI, unit_named
+
+WHITESPACE = r"\s+"
+SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
+_NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][+\-]?\d+)?")
+_SCORED_LINES = 12
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    # None where the first lines do not show it.
+    decimal: str | None
+    first_data_line: int
+    # The columns that count; the fields that most rows fill; the most that a first row has.
+    width: int
+    usual_fields: int
+    most_fields: int
+    names: list[str]
+    preamble: str
+    # The digits after the decimal sign in the last field, if all first rows have as many.
+    last_decimals: int | None
+
+
+def cells(line: str, separator: str) -> list[str]:
+    if separator == WHITESPACE:
+        line, separator = re.sub(r"\s+", " ", line.strip()), " "
+    try:
+        row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in row]
+
+
+def _numbers(row: Sequence[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) and cell[-1] != "," for cell in row)
+
+
+def _filled(row: Sequence[str]) -> int:
+    """The width without the empty cells at the end."""
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def decimals(cell: str) -> int | None:
+    match = re.fullmatch(r"[+\-]?\d*(?:[.,](\d*))?", cell)
+    return len(match[1] or "") if match else None
+
+
+def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> Layout:
+    """`wanted` are column names that the user gave, which help to find the header."""
+    with_digits = [line for line in lines if re.search(r"\d", line)][-_SCORED_LINES:]
+
+    def share_of_numbers(separator: str) -> float:
+        rows = [cells(line, separator) for line in with_digits]
+        return sum(_numbers(row) / sum(map(bool, row)) for row in rows if _numbers(row) >= 2)
+
+    separator = max(SEPARATORS, key=lambda each: round(share_of_numbers(each), 6))
+    check_shape(source, 0, max((len(cells(line, separator)) for line in with_digits), default=0))
+    rows = [cells(line, separator) for line in lines]
+    numeric = [index for index, row in enumerate(rows) if _numbers(row) >= 2]
+    if not numeric:
+        raise NoSignalsError(
+            f"{source} has no rows of numbers. Export it again with a row a sample, "
+            "such as time_s,acc_x,acc_y,acc_z."
+        )
+
+    header = _header_line(rows, numeric, wanted)
+    first = next(index for index in numeric if header is None or index > header)
+    if header is None:  # export details may hold numbers too, but have another width
+        usual = Counter(len(rows[index]) for index in numeric).most_common(1)[0][0]
+        first = next(index for index in numeric if len(rows[index]) == usual)
+    # Rows that lack numbers may come first, and are samples all the same.
+    while first - 1 > (-1 if header is None else header) and _is_blank_sample(rows[first - 1]):
+        first -= 1
+    data = [rows[index] for index in numeric if index >= first]
+    names = [] if header is None else _names(rows[:header], rows[header], rows[header + 1 : first])
+    usual = Counter(map(_filled, data)).most_common(1)[0][0]
+    if names and usual > len(names):
+        raise InputError(
+            f"{source}: the header has {len(names)} names and the rows have {usual} fields. Give "
+            "each column a name; with decimal commas, separate the fields by semicolons."
+        )
+    width = len(names) or usual
+    ends = {decimals(row[width - 1]) for row in data[:-1] if len(row) >= width}
+    return Layout(
+        separator=separator,
+        decimal=_decimal_sign(data, separator),
+        first_data_line=first,
+        width=width,
+        usual_fields=usual,
+        most_fields=max(map(len, rows[first:])),
+        names=names,
+        preamble="\n".join(lines[: first if header is None else header]),
+        last_decimals=ends.pop() if len(ends) == 1 and len(data) > 5 else None,
+    )
+
+
+def _is_blank_sample(row: Sequence[str]) -> bool:
+    blank = [cell.lower() in ("", "nan", "na", "n/a", "null", "inf", "-inf") for cell in row]
+    return (
+        _filled(row) > 1
+        and sum(blank) + _numbers(row) >= len(row) - 1
+        and any(blank[: _filled(row)])
+    )
+
+
+def _header_line(rows: list[list[str]], numeric: list[int], wanted: Collection[str]) -> int | None:
+    """The row that names the most known columns, or else the last row of words above the data."""
+    given = {name.strip().casefold() for name in wanted}
+
+    def known(row: Sequence[str]) -> int:
+        return sum(cell.casefold() in given or column_named(cell) is not None for cell in row)
+
+    body = set(numeric)
+    words = [i for i in range(numeric[-1]) if i not in body and _filled(rows[i]) >= 2]
+    best = max(words, key=lambda index: known(rows[index]), default=None)
+    if best is not None and known(rows[best]) >= 2:
+        return best
+    width = _filled(rows[numeric[len(numeric) // 2]])
+    start = next(index for index in numeric if _filled(rows[index]) == width)
+    above = [i for i in words if i < start and not _is_blank_sample(rows[i])]
+    return above[-1] if above and _filled(rows[above[-1]]) >= width - 1 else None
+
+
+def _names(above: list[list[str]], row: list[str], below: list[list[str]]) -> list[str]:
+    """Join in a row of units below, and a row of groups above where the names need it."""
+    names = [unicodedata.normalize("NFC", name) for name in row[: _filled(row)]]
+    names[0] = names[0].lstrip("#%/ ")
+    vectors = [c for c in map(column_named, names) if c and c.axis and c.kind != "other"]
+    unclear = len(set(vectors)) < len(vectors) or any(not c.kind and not c.unit for c in vectors)
+    if unclear and above and 1 < _filled(above[-1]) <= len(names):
+        group = ""
+        for index, cell in enumerate(above[-1] + [""] * (len(names) - len(above[-1]))):
+            group = cell or group
+            if index < len(names) and (column := column_named(names[index])) and column.axis:
+                names[index] = f"{group} {names[index]}".strip()
+    for units in below:
+        for index, unit in enumerate(units[: len(names)]):
+            if any(unit_named(unit, quantity) for quantity in TO_SI):
+                names[index] += f" ({unit.strip('()[]')})"
+    return names
+
+
+def _decimal_sign(data: list[list[str]], separator: str) -> str | None:
+    numbers = [cell for row in data for cell in row if _NUMBER.fullmatch(cell)]
+    commas, points = (sum(sign in cell for cell in numbers) for sign in ",.")
+    if commas > points:
+        return ","
+    return "." if points or separator == "," else None

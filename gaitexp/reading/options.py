@@ -1,0 +1,63 @@
+"""What the user may say outright about a file."""
+
+import codecs
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.reading.units import TO_SI, unit_named
+from gaitexp.settings import Natural, Positive, settings
+
+
+def _unit_of(quantity: str, *others: str) -> Any:
+    def canonical(text: str) -> str:
+        if text.lower() in others:
+            return text.lower()
+        if unit := unit_named(text, quantity):
+            return unit
+        raise unknown_name(f"{quantity}_unit", text, [*TO_SI[quantity], *others])
+
+    return AfterValidator(canonical)
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"".decode(codecs.lookup(name).name)
+    except LookupError:
+        raise InputError("Give the name of a text encoding, such as cp1252 or gbk") from None
+    return name
+
+
+AccUnit = Annotated[str, _unit_of("acc")]
+GyrUnit = Annotated[str, _unit_of("gyr")]
+TimeUnit = Annotated[str, _unit_of("time", "ignore")]
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+Columns = dict[str, Natural | str]
+
+
+@settings
+class ReadOptions:
+    """`columns` maps `time`, `acc_x` ... `gyr_z` to column names, or to positions from 0.
+
+    A key may name a sensor, as in `left.acc_x`. `time_unit="ignore"` spaces the rows evenly at
+    `rate_hz`. `variable` picks one sheet of a workbook or one array of a .mat or .npz file.
+    `usual` holds the settings to fall back on where the file itself leaves them open.
+    Without `strict`, a doubtful unit is a warning and not an error.
+    """
+
+    columns: Columns | None = None
+    rate_hz: Positive | None = None
+    acc_unit: AccUnit | None = None
+    gyr_unit: GyrUnit | None = None
+    time_unit: TimeUnit | None = None
+    encoding: Encoding | None = None
+    variable: str | None = None
+    usual: "ReadOptions | None" = None
+    strict: bool = True
+
+
+def setting(name: str) -> str:
+    """How to give a setting, for messages."""
+    in_manifest = "" if name in ("columns", "encoding") else "a manifest column, "
+    return f"{name} ({in_manifest}dataset.{name}=... or --{name.replace('_', '-')})"
