@@ -16,6 +16,8 @@ seed: 0
 sensors: null
 # Scale flat features to the training set's spread. Networks always scale their input.
 standardise: true
+# Store the fitted pipeline for `gaitexp predict`. null does so in a single run, not in a sweep.
+save_model: null
 # The paper that a run belongs to. It decides whether a data set counts as original.
 paper: null
 tracking:

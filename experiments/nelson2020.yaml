@@ -5,6 +5,9 @@ citation: >-
 data:
   original:
     overrides: [dataset=mcgill]
+  open:
+    overrides: [dataset=motionsense, "dataset.activities=[walk]"]
+    remark: Trials stand in for days, so "day 2" is the same day with the phone put back.
   synthetic:
     overrides: [dataset=synthetic, dataset.like=mcgill]
     quick: {dataset.duration_s: 30}

@@ -12,6 +12,8 @@ import numpy as np
 from gaitexp.errors import InputError, unknown_name
 
 GRAVITY_M_S2 = 9.80665
+# A longer gap between two samples ends a recording.
+MAX_GAP_S = 1.0
 ACC = ("acc_x", "acc_y", "acc_z")
 GYR = ("gyr_x", "gyr_y", "gyr_z")
 
@@ -62,7 +64,8 @@ class Recording:
     `values` is `(samples, channels)`. A channel is named `<sensor>.<axis>`: `acc_x` to `acc_z`
     are in m/s² and include gravity, `gyr_x` to `gyr_z` are in rad/s. `rate_hz` is the nominal
     rate, and `time_s` holds the real times. Pieces of a take keep its name and its clock, so
-    that overlap in time can be checked later.
+    that overlap in time can be checked later. With `cycle_samples`, the values are cycles of that
+    length that were cut beforehand, end to end.
     """
 
     name: str
@@ -75,6 +78,7 @@ class Recording:
     activity: str = ""
     events: tuple[Event, ...] = ()
     spans: tuple[Span, ...] = ()
+    cycle_samples: int | None = None
 
     def __post_init__(self) -> None:
         expected = (len(self.time_s), len(self.channels))
@@ -137,17 +141,17 @@ class Recording:
 
     def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
         cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
-        if not cuts.size:
+        if not cuts.size or self.cycle_samples:
             return [self]
         return [self.piece(start, stop) for start, stop in pairwise([0, *cuts, len(self)])]
 
 
 def content_hash(recordings: Iterable[Recording]) -> str:
-    """SHA-256 of the signals, labels and annotations: the same however the files were saved."""
+    """SHA-256 of the signals, labels and annotations, and not of file names or formats."""
     digest = hashlib.sha256()
     for r in recordings:
         labels = [r.subject, r.session, r.activity, r.channels, r.rate_hz, r.events, r.spans]
-        digest.update(json.dumps([len(r), labels], default=float).encode())
+        digest.update(json.dumps([len(r), r.cycle_samples, labels], default=float).encode())
         for array in (r.time_s, r.values):
             digest.update(np.ascontiguousarray(array, dtype="<f8").data)
     return digest.hexdigest()

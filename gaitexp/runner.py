@@ -103,12 +103,12 @@ class Experiment:
         return Prepared(segments, loaded.data_hash, (*loaded.notes, *notes))
 
     def check(self, prepared: Prepared) -> None:
-        self.task.check(self._segments(prepared), self._learner, self.protocol, self.seed)
+        self.task.check(self.segments(prepared), self._learner, self.protocol, self.seed)
 
     def evaluate(self, prepared: Prepared) -> Result:
         with collected_notes() as notes:
             result = self.task.evaluate(
-                self._segments(prepared), self._learner, self.protocol, self.seed
+                self.segments(prepared), self._learner, self.protocol, self.seed
             )
         result.notes = list(dict.fromkeys([*prepared.notes, *notes]))
         return result
@@ -121,7 +121,7 @@ class Experiment:
     def _learner(self) -> Learner:
         return Learner(features=self.features, model=self.model, standardise=self.standardise)
 
-    def _segments(self, prepared: Prepared) -> Segments:
+    def segments(self, prepared: Prepared) -> Segments:
         return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments
 
 

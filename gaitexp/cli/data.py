@@ -1,13 +1,17 @@
-"""`gaitexp data`: list and fetch data sets."""
+"""`gaitexp data`: list, fetch and inspect data."""
 
 import argparse
+from pathlib import Path
 
+from gaitexp.cli.reading_flags import add_reading_flags
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import data_folder
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="gaitexp data", description="List and fetch data sets.")
+    parser = argparse.ArgumentParser(
+        prog="gaitexp data", description="List, fetch and inspect data."
+    )
     actions = parser.add_subparsers(required=True, metavar="ACTION")
     listing = actions.add_parser("list", help="show each data set, its source and its licence")
     listing.set_defaults(action=_list)
@@ -16,13 +20,25 @@ def main(arguments: list[str]) -> int:
     fetch.add_argument("--url", help="download from here instead, such as from a mirror")
     fetch.add_argument("--sha256", help="expect this hash instead of the pinned one")
     fetch.set_defaults(action=_fetch)
+    inspect = actions.add_parser("inspect", help="show how a file or folder is understood")
+    inspect.add_argument("path", metavar="PATH", type=Path)
+    inspect.add_argument("--json", action="store_true", help="print JSON, in SI units")
+    inspect.add_argument("--plot", type=Path, metavar="FILE.png", help="where the plot goes")
+    inspect.add_argument("--pattern", help="for a folder, as in {subject}/{session}_{sensor}.csv")
+    add_reading_flags(inspect)
+    inspect.set_defaults(action=_inspect)
     flags = parser.parse_args(arguments)
-    flags.action(flags)
-    return 0
+    return flags.action(flags) or 0
+
+
+def _inspect(flags: argparse.Namespace) -> int:
+    from gaitexp.cli.inspect import show
+
+    return show(flags)
 
 
 def _is_present(name: str) -> bool:
-    from gaitexp.datasets.base import visible_files
+    from gaitexp.reading.files import visible_files
 
     return next(visible_files(data_folder() / name), None) is not None
 
@@ -30,7 +46,8 @@ def _is_present(name: str) -> bool:
 def _list(flags: argparse.Namespace) -> None:
     from gaitexp.datasets.catalog import CATALOG
 
-    for name, about in CATALOG.items():
+    for name, dataset in CATALOG.items():
+        about = dataset.about
         status = f"absent from {data_folder() / name}. {about.how_to_get}."
         if about.access == "simulated":
             status = "built in"
@@ -47,7 +64,7 @@ def _fetch(flags: argparse.Namespace) -> None:
 
     if flags.name not in CATALOG:
         raise unknown_name("data set", flags.name, CATALOG)
-    about, target = CATALOG[flags.name], data_folder() / flags.name
+    about, target = CATALOG[flags.name].about, data_folder() / flags.name
     if about.access == "simulated":
         raise InputError(f"{about.name} is built in. Use it with dataset={about.name}.")
     if _is_present(about.name):

@@ -3,6 +3,7 @@
 import json
 import logging
 import shlex
+import shutil
 import tempfile
 import traceback
 from dataclasses import dataclass, field
@@ -16,12 +17,15 @@ from gaitexp.cli.build import build_experiment
 from gaitexp.cli.composer import Job, importable
 from gaitexp.cli.console import logging_to_console
 from gaitexp.errors import InputError
+from gaitexp.predictor import Predictor
 from gaitexp.reports.run_plots import write_plots
 from gaitexp.reports.table import DATA_WORDS
+from gaitexp.result import Result
 from gaitexp.runner import Experiment, Loaded, Prepared, load
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import fingerprint, version_tags
 from gaitexp.tracking.results import flat_params, metric_points, write_tables
+from gaitexp.tracking.saved_model import save
 from gaitexp.tracking.store import open_store
 
 log = logging.getLogger(__name__)
@@ -89,6 +93,10 @@ class Worker:
         chosen = [f"{g}={job.choices[g]}" for g in ("features", "model") if g in job.choices]
         return " ".join(own or chosen) or "job"
 
+    def _saves_model(self, job: Job) -> bool:
+        wanted = job.config["save_model"]
+        return self.parent_id is None if wanted is None else bool(wanted)
+
     def execute(self, job: Job) -> Outcome:
         store, name = open_store(), self.name(job)
         experiment = build_experiment(job.config)
@@ -114,6 +122,8 @@ class Worker:
                 result = experiment.evaluate(prepared)
                 write_tables(result, folder)
                 write_plots(result, name, [f"{DATA_WORDS[kind]}.", *result.notes], folder)
+                if self._saves_model(job) and result.pipeline is not None:
+                    _save_model(job, experiment, prepared, result, folder / "model", run_id)
                 store.log(run_id, metrics=metric_points(result), notes=result.notes)
                 status = "FINISHED"
             except Exception as failure:
@@ -126,3 +136,16 @@ class Worker:
             finally:
                 store.finish(run_id, status, folder)
         return Outcome(name, run_id, error)
+
+
+def _save_model(
+    job: Job, experiment: Experiment, prepared: Prepared, result: Result, folder: Path, run_id: str
+) -> None:
+    """A model that cannot be stored costs the run its model, and not its scores."""
+    steps = [step for step in job.config["preprocess"].values() if step is not None]
+    try:
+        save(Predictor.of(experiment, prepared, result.pipeline), steps, folder, run_id)
+    except Exception as error:
+        shutil.rmtree(folder, ignore_errors=True)
+        result.notes.append(f"The model cannot be stored without pickle ({error}).")
+        log.warning("%s", result.notes[-1])

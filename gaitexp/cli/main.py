@@ -18,7 +18,8 @@ log = logging.getLogger(__name__)
 _COMMANDS = {
     "run": "run one experiment, or with -m a sweep",
     "reproduce": "rebuild a paper's tables and plots",
-    "data": "list or fetch data sets",
+    "data": "list or fetch data sets, or inspect your own files",
+    "predict": "label recordings with the model of a run",
     "ui": "serve the MLflow UI on 127.0.0.1",
 }
 

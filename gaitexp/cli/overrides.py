@@ -9,7 +9,7 @@ from hydra.errors import MissingConfigException, OverrideParseException
 from gaitexp.errors import InputError, unknown_name
 
 _GRAMMAR = re.compile(r"""[,'"\[\]{}()=\\]""")
-_PATH_KEYS = ("dataset.root",)
+_PATH_KEYS = ("dataset.root", "dataset.manifest", "dataset.pattern")
 
 
 def key_of(override: str) -> str:

@@ -1,8 +1,7 @@
 """What data sets share: a description, a folder, and a choice of recordings."""
 
-import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple, TypeVar
@@ -10,7 +9,12 @@ from typing import ClassVar, Literal, NamedTuple, TypeVar
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import data_folder
 from gaitexp.labels import natural_key, natural_order
-from gaitexp.recording import Recording
+from gaitexp.progress import progress
+from gaitexp.reading.align import aligned
+from gaitexp.reading.files import visible_files
+from gaitexp.reading.options import ReadOptions
+from gaitexp.reading.streams import read_streams
+from gaitexp.recording import MAX_GAP_S, Recording
 from gaitexp.settings import Labels, Positive, settings
 
 DataKind = Literal["original", "open", "synthetic", "user"]
@@ -76,11 +80,16 @@ class FileDataset:
     subjects: Labels | None = None
     sessions: Labels | None = None
     activities: Labels | None = None
-    max_gap_s: Positive = 1.0
+    max_gap_s: Positive = MAX_GAP_S
 
     @property
     def folder(self) -> Path:
         return self.root.expanduser() if self.root else data_folder() / self.about.name
+
+    @property
+    def reading(self) -> ReadOptions:
+        """How this data set's files are read. A saved model falls back on it for new files."""
+        return ReadOptions()
 
     def read(self) -> Iterable[Recording]:
         raise NotImplementedError
@@ -108,12 +117,34 @@ class FileDataset:
             kept = [take for take in kept if getattr(take, field) in labels]
         return kept
 
-    def find(self, pattern: str, example: str) -> list[tuple[Path, dict[str, str]]]:
-        """Files at any depth whose path ends in `pattern`, with the pattern's named groups."""
+    def one_file_each(
+        self, takes: Sequence[Take], sensor: str, name_of: Callable[[Path], str]
+    ) -> Iterator[Recording]:
+        with progress(len(takes), "reading") as advance:
+            for path, subject, session, activity in takes:
+                yield aligned(
+                    {sensor: read_streams(path, self.reading)},
+                    self.max_gap_s,
+                    name=name_of(path),
+                    subject=subject,
+                    session=session,
+                    activity=activity,
+                )[0]
+                advance()
+
+    def find(
+        self, pattern: str, example: str, but: str = "$^"
+    ) -> list[tuple[Path, dict[str, str]]]:
+        """Files at any depth whose path ends in `pattern`, with the pattern's named groups.
+
+        Paths that hold `but` are passed over.
+        """
         expression = re.compile(f"(?:^|/){pattern}$", re.IGNORECASE)
         found: dict[tuple[str, ...], tuple[Path, dict[str, str]]] = {}
         for path in visible_files(self.folder):
-            if match := expression.search(path.as_posix()):
+            if (match := expression.search(path.as_posix())) and not re.search(
+                but, path.as_posix()
+            ):
                 key = tuple(group.lower() for group in match.groups())
                 if key in found:
                     raise InputError(
@@ -124,15 +155,3 @@ class FileDataset:
         if not found:
             raise self.missing(f"file like {example}")
         return [found[key] for key in sorted(found, key=lambda key: natural_key("/".join(key)))]
-
-
-def visible_files(folder: Path) -> Iterator[Path]:
-    """Files under a folder, without hidden ones and what archivers and spreadsheets leave."""
-    seen = set()
-    for parent, folders, files in os.walk(folder, followlinks=True):
-        if (real := os.path.realpath(parent)) in seen:  # a link back up
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
-        yield from (Path(parent, n) for n in sorted(files) if not n.startswith((".", "~$")))

@@ -2,13 +2,11 @@
 
 import logging
 from collections.abc import Iterator
-
-import pandas as pd
+from dataclasses import replace
 
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.labels import listed
-from gaitexp.progress import progress
-from gaitexp.recording import ACC, Recording, channel_names
+from gaitexp.recording import Recording
 from gaitexp.settings import settings
 
 log = logging.getLogger(__name__)
@@ -39,21 +37,8 @@ class McGill(FileDataset):
             [Take(path, str(int(at["subject"])), f"day{at['day']}", "walk") for path, at in files]
         )
         _report_absences(takes)
-        with progress(len(takes), "reading") as advance:
-            for take in takes:
-                table = pd.read_csv(take.path, sep="\t")
-                stamps_ms = table["timestamp"].to_numpy()
-                yield Recording(
-                    name=take.path.name,
-                    time_s=(stamps_ms - stamps_ms[0]) / 1000,
-                    values=table[["accel_x", "accel_y", "accel_z"]].to_numpy(),
-                    channels=channel_names(["pocket"], ACC),
-                    rate_hz=_NOMINAL_RATE_HZ,
-                    subject=take.subject,
-                    session=take.session,
-                    activity=take.activity,
-                )
-                advance()
+        for recording in self.one_file_each(takes, "pocket", lambda path: path.name):
+            yield replace(recording, rate_hz=_NOMINAL_RATE_HZ)
 
 
 def _report_absences(takes: list[Take]) -> None:

@@ -98,6 +98,7 @@ class _Take:
         random = generator(self.seed, "timeline", self.subject, self.session, self.activity)
         gait = GAITS[self.activity]
         stride_s = gait.stride_s * np.exp(_STRIDE_SPREAD * self._traits("pace").draw())
+        stride_s /= study.paces.get(self.session, 1.0)
         stretches = timeline.moving_stretches(study.duration_s, study.idle_fraction, random)
         tried = (timeline.bout(a, b, stride_s, gait.stance, random) for a, b in stretches)
         bouts = [bout for bout in tried if bout is not None]
@@ -139,7 +140,8 @@ class _Take:
     def _sense(self, time_s: np.ndarray, bouts: list[timeline.Bout], location: str) -> np.ndarray:
         part, left = locate(location)
         curves = signature(part, GAITS[self.activity], self._traits(location))
-        strap = generator(self.seed, "mounting", self.subject, self.session, location)
+        occasion = self.session if self.study.remounted else ""
+        strap = generator(self.seed, "mounting", self.subject, occasion, location)
         if self.study.orientation == "random":
             mounting = Rotation.from_quat(strap.normal(size=4))
         else:

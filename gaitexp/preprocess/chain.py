@@ -2,10 +2,15 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from gaitexp.errors import InputError
 from gaitexp.labels import listed
+from gaitexp.preprocess.channels import SelectChannels
+from gaitexp.preprocess.windows import windows_at
 from gaitexp.progress import progress
 from gaitexp.recording import Recording
 from gaitexp.segments import Segments
@@ -26,6 +31,9 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
     longest_s = [0.0] * (len(transforms) + 1)
     with progress(len(recordings), "preprocessing") as advance:
         for recording in recordings:
+            if recording.cycle_samples:
+                parts.append(_already_cut(recording, recording.cycle_samples, transforms))
+                continue
             pieces = [recording]
             longest_s[0] = max(longest_s[0], recording.duration_s)
             for index, step in enumerate(transforms, start=1):
@@ -61,6 +69,15 @@ def _split(steps: list[Any]) -> tuple[list[Any], Any]:
 def _apply(step: Any, recording: Recording) -> list[Recording]:
     out = step(recording)
     return [out] if isinstance(out, Recording) else list(out)
+
+
+def _already_cut(recording: Recording, length: int, transforms: list[Any]) -> Segments:
+    log.warning("Cycles that are already cut skip all preprocessing but the choice of channels.")
+    for step in transforms:
+        if isinstance(step, SelectChannels):
+            recording = step(recording)
+    starts = np.arange(0, len(recording), length)
+    return replace(windows_at(recording, starts, length), rate_hz=None)
 
 
 def _nothing_left(transforms: list[Any], segmenter: Any, longest_s: list[float]) -> InputError:

@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from gaitexp.errors import InputError
 from gaitexp.preprocess.filters import lowpass
-from gaitexp.recording import Recording
+from gaitexp.recording import MAX_GAP_S, Recording
 from gaitexp.settings import Positive, settings
 
 MAX_RESAMPLED_SAMPLES = 50_000_000
@@ -22,7 +22,7 @@ class SplineResample:
     """
 
     rate_hz: Positive | None = 50.0
-    max_gap_s: Positive = 1.0
+    max_gap_s: Positive = MAX_GAP_S
 
     def __call__(self, recording: Recording) -> list[Recording]:
         rate_hz = self.rate_hz or recording.rate_hz

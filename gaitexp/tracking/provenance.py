@@ -22,6 +22,7 @@ _LIBRARIES = (
     "pywavelets",
     "scikit-learn",
     "scipy",
+    "skops",
     "tensorly",
     "torch",
 )

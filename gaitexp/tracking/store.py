@@ -2,12 +2,14 @@
 
 import json
 import logging
+import re
 import tempfile
 import time
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -147,10 +149,51 @@ class Store:
     def run(self, run_id: str) -> StoredRun:
         return StoredRun.of(self.client.get_run(run_id))
 
-    def table(self, run_id: str, name: str, numeric: Collection[str]) -> pd.DataFrame:
+    def find(self, reference: str) -> StoredRun:
+        """The run with this id, start of an id, or name. `latest` is the newest finished job."""
+        if re.fullmatch("[0-9a-f]{32}", reference):
+            with suppress(MlflowException):
+                return self.run(reference)
+        jobs = self.search("attributes.status = 'FINISHED' and tags.gaitexp.fingerprint != ''")
+        if reference == "latest":
+            found = list(islice(jobs, 1))
+        else:
+            start = reference if len(reference) >= 4 else "none"
+            found = [run for run in jobs if run.run_id.startswith(start) or run.name == reference]
+        if len(found) != 1:
+            ids = f" ({', '.join(run.run_id for run in found[:5])})" if found else ""
+            raise InputError(
+                f"{len(found) or 'No'} finished runs in {self.label} match '{reference}'{ids}. "
+                "Give "
+                "the run id that `gaitexp run` printed or `gaitexp ui` shows, or 'latest'."
+            )
+        return found[0]
+
+    def search(self, condition: str) -> Iterator[StoredRun]:
+        """Runs of all experiments, the newest first. The condition never holds a user's text."""
+        experiments = [each.experiment_id for each in self.client.search_experiments()]
+        token = None
+        while experiments:
+            page = self.client.search_runs(experiments, condition, page_token=token)
+            yield from map(StoredRun.of, page)
+            if not (token := page.token):
+                return
+
+    @contextmanager
+    def artifact(self, run_id: str, name: str) -> Iterator[Path]:
+        """A local copy of a run's file or folder. Raises `FileNotFoundError` if it has none."""
         with tempfile.TemporaryDirectory() as folder:
-            path = self.client.download_artifacts(run_id, f"{name}.csv", folder)
-            return read_csv(Path(path), numeric)
+            try:
+                path = self.client.download_artifacts(run_id, name, folder)
+            except MlflowException:
+                if name in {each.path for each in self.client.list_artifacts(run_id)}:
+                    raise
+                raise FileNotFoundError(f"Run {run_id} has no {name}.") from None
+            yield Path(path)
+
+    def table(self, run_id: str, name: str, numeric: Collection[str]) -> pd.DataFrame:
+        with self.artifact(run_id, f"{name}.csv") as path:
+            return read_csv(path, numeric)
 
 
 def _storable(value: str) -> str:

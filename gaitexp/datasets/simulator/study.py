@@ -21,6 +21,9 @@ class Study:
     jitter: float = 0.0
     idle_fraction: float = 0.1
     day_change: float = 0.5
+    remounted: bool = True
+    # Session -> its cadence relative to the person's own.
+    paces: Mapping[str, float] = field(default_factory=dict)
 
 
 # A twin has the design of a paper's study. Nothing in it is tuned toward the paper's results.
@@ -32,5 +35,58 @@ TWINS = {
         duration_s=900.0,
         orientation="random",
         jitter=0.2,
+    ),
+    "rit_gait": Study(
+        n_subjects=3,
+        sessions=("1",),
+        activities=("walk", "jog", "run"),
+        locations={"heel": "right_heel"},
+        gyroscope=False,
+        rate_hz=200.0,
+        duration_s=55.0,
+    ),
+    "ejust_ginr": Study(
+        n_subjects=20,
+        sessions=("1",),
+        locations={
+            "Back": "back",
+            "LC": "left_calf",
+            "LUA": "left_upper_arm",
+            "LW": "left_wrist",
+            "RC": "right_calf",
+            "RUA": "right_upper_arm",
+            "RW": "right_wrist",
+            "Waist": "waist",
+        },
+        duration_s=870.0,
+        idle_fraction=0.0,
+    ),
+    "toyohashi": Study(
+        n_subjects=13,
+        sessions=("N1", "N2", "S", "F", "N3"),
+        locations={
+            "S1": "right_shank",
+            "S2": "left_thigh",
+            "S3": "lower_back",
+            "S4": "left_forearm",
+        },
+        rate_hz=100.0,
+        duration_s=11.0,
+        # One sitting: the sensors stay on between the walks.
+        day_change=0.15,
+        remounted=False,
+        paces={"S": 0.85, "F": 1.15},
+    ),
+    "uva_bsn": Study(
+        n_subjects=2,
+        sessions=("correct",),
+        locations={
+            "LA": "left_ankle",
+            "LW": "left_wrist",
+            "RA": "right_ankle",
+            "RW": "right_wrist",
+        },
+        rate_hz=128.0,
+        duration_s=240.0,
     ),
 }

@@ -1,0 +1,5 @@
+defaults:
+  - folder
+  - _self_
+
+_target_: gaitexp.datasets.RitGait

@@ -1,0 +1,56 @@
+"""gaitmap's example walk, with events from motion capture."""
+
+from collections.abc import Iterator
+
+from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.errors import InputError
+from gaitexp.reading.align import aligned
+from gaitexp.reading.labels import read_rows
+from gaitexp.reading.options import ReadOptions
+from gaitexp.reading.streams import read_streams
+from gaitexp.recording import Event, Recording
+from gaitexp.settings import settings
+
+_RATE_HZ = 204.8
+
+
+@settings
+class GaitmapExample(FileDataset):
+    """Sensors `left_foot` and `right_foot`, in their own axes or with z turned to gravity."""
+
+    about = About(
+        name="gaitmap_example",
+        title="one walk, a sensor on each shoe, with motion-capture events",
+        access="public",
+        citation="MaD Lab, FAU, gaitmap example data",
+        licence="MIT",
+        page="https://github.com/mad-lab-fau/gaitmap (the folder example_data)",
+    )
+
+    gravity_aligned: bool = True
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(rate_hz=_RATE_HZ, acc_unit="m/s2", gyr_unit="deg/s")
+
+    def read(self) -> Iterator[Recording]:
+        name = "imu_sample.csv" if self.gravity_aligned else "imu_sample_not_rotated.csv"
+        ((path, _),) = self.find(name.replace(".", r"\."), name)
+        self.chosen([Take(path, "1", "1", "walk")])
+        streams = read_streams(path, self.reading)
+        sensors = {
+            f"{side}_foot": [stream for stream in streams if stream.sensor.startswith(side)]
+            for side in ("left", "right")
+        }
+        if not all(sensors.values()):
+            raise InputError(f"{path} lacks left_sensor or right_sensor. Download it again.")
+        columns = dict.fromkeys(["foot", "ic", "tc"], "")
+        events = [
+            Event(row.number(column) / _RATE_HZ, kind, row.cells["foot"])
+            for row in read_rows(path.with_name("stride_events_sample.csv"), columns, list(columns))
+            for column, kind in (("ic", "heel_strike"), ("tc", "toe_off"))
+        ]
+        labels = {"subject": "1", "session": "1", "activity": "walk"}
+        yield aligned(
+            sensors, self.max_gap_s, "clock", name=name, events=tuple(sorted(events)), **labels
+        )[0]

@@ -1,0 +1,82 @@
+"""IPOL's reference walks: both feet and the lower back, with gait events."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.errors import InputError
+from gaitexp.progress import progress
+from gaitexp.reading.align import aligned
+from gaitexp.reading.options import ReadOptions
+from gaitexp.reading.streams import read_streams
+from gaitexp.recording import Event, Recording, Span
+from gaitexp.settings import settings
+
+_RATE_HZ = 100.0
+
+
+@settings
+class Ipol(FileDataset):
+    """Sensors `lf`, `rf` and `lb`; the session is the trial. Spans mark `walk` and `turn`.
+
+    Times are the packet counter over 100 Hz, as the events are, and not row numbers.
+    """
+
+    about = About(
+        name="ipol",
+        title="up to 19 people walking 10 m and back, feet and lower back, with gait events",
+        access="public",
+        citation="Voisard et al., A Reference Data Set for the Study of Healthy Subject Gait with "
+        "Inertial Measurements Units, IPOL 2023",
+        licence="AGPL-3.0 (the repository)",
+        page="https://www.ipol.im/pub/art/2023/497/",
+        url="https://www.ipol.im/pub/art/2023/497/GaitData.zip",
+    )
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(rate_hz=_RATE_HZ)
+
+    def read(self) -> Iterator[Recording]:
+        files = self.find(r"(?P<subject>\d+)-(?P<trial>\d+)\.json", "1-1.json")
+        takes = self.chosen([Take(p, at["subject"], at["trial"], "walk") for p, at in files])
+        with progress(len(takes), "reading") as advance:
+            for take in takes:
+                yield self._recording(take)
+                advance()
+
+    def _recording(self, take: Take) -> Recording:
+        stem = take.path.stem
+        paths = {
+            sensor: take.path.with_name(f"{stem}_{sensor}.txt") for sensor in ("lf", "rf", "lb")
+        }
+        sensors = {sensor: read_streams(path, self.reading) for sensor, path in paths.items()}
+        recording, origin_s = aligned(
+            sensors, self.max_gap_s, name=stem, subject=take.subject, session=take.session
+        )
+        try:
+            notes = json.loads(take.path.read_bytes())
+            events = [
+                Event(count / _RATE_HZ, kind, side.lower())
+                for side in ("Left", "Right")
+                for pair in notes[f"{side}FootEvents"]
+                for count, kind in zip(pair, ("toe_off", "heel_strike"), strict=True)
+            ]
+            start_s, end_s = (count / _RATE_HZ for count in notes["TrialBoundaries"])
+            turn_s, back_s = (count / _RATE_HZ for count in notes["UTurnBoundaries"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{take.path} is damaged ({error!r}). Unpack it again.") from None
+        return replace(
+            recording,
+            time_s=np.round((recording.time_s + origin_s) * _RATE_HZ) / _RATE_HZ,
+            activity="stand",
+            events=tuple(sorted(events)),
+            spans=(
+                Span(start_s, turn_s, "walk"),
+                Span(turn_s, back_s, "turn"),
+                Span(back_s, end_s, "walk"),
+            ),
+        )

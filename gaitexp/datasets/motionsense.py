@@ -1,0 +1,49 @@
+"""MotionSense: an iPhone in a front pocket."""
+
+from collections.abc import Iterator
+
+from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.reading.options import ReadOptions
+from gaitexp.recording import Recording
+from gaitexp.settings import settings
+
+_ACTIVITIES = {
+    "wlk": "walk",
+    "jog": "jog",
+    "ups": "upstairs",
+    "dws": "downstairs",
+    "sit": "sit",
+    "std": "stand",
+}
+
+
+@settings
+class MotionSense(FileDataset):
+    """Subjects `1` to `24`, one sensor named `pocket`. The session is the trial's number."""
+
+    about = About(
+        name="motionsense",
+        title="24 people in several trials, phone in a pocket",
+        access="public",
+        citation="Malekzadeh, Clegg, Cavallaro and Haddadi, IoTDI 2019, "
+        "doi:10.1145/3302505.3310068",
+        licence="MIT",
+        page="https://github.com/mmalekzadeh/motion-sense",
+        url="https://github.com/mmalekzadeh/motion-sense/raw/master/data/A_DeviceMotion_data.zip",
+    )
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(rate_hz=50)
+
+    def read(self) -> Iterator[Recording]:
+        pattern = rf"(?P<activity>{'|'.join(_ACTIVITIES)})_(?P<trial>\d+)/sub_(?P<subject>\d+)\.csv"
+        # The publisher's B_ and C_ folders have the same file names, with fewer columns.
+        files = self.find(pattern, "wlk_7/sub_1.csv", but=r"/[BC]_\w+_data/")
+        takes = [
+            Take(p, at["subject"], at["trial"], _ACTIVITIES[at["activity"].lower()])
+            for p, at in files
+        ]
+        return self.one_file_each(
+            self.chosen(takes), "pocket", lambda p: f"{p.parent.name}/{p.name}"
+        )

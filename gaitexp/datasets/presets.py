@@ -1,0 +1,135 @@
+"""The papers' private data sets: presets of the folder reader, untried on the originals."""
+
+import logging
+import re
+from collections.abc import Iterator
+from typing import ClassVar
+
+from gaitexp.datasets.base import About
+from gaitexp.datasets.folder import Folder
+from gaitexp.datasets.manifest import Entry, find_manifest
+from gaitexp.errors import InputError
+from gaitexp.labels import listed
+from gaitexp.reading.align import Alignment
+from gaitexp.reading.files import visible_files
+from gaitexp.reading.options import ReadOptions
+from gaitexp.reading.streams import Stream
+from gaitexp.recording import Recording
+from gaitexp.settings import settings
+
+log = logging.getLogger(__name__)
+_Labels = dict[str, tuple[str, ...]]
+
+
+@settings
+class RitGait(Folder):
+    """MetaWear exports of a right heel, in a folder for each person and gait."""
+
+    about = About(
+        name="rit_gait",
+        title="3 people walking, jogging and running, sensor on the right heel",
+        access="private",
+        citation="Bichave, Brewer, Gusinov, Markopoulos and Puchades, 2018",
+        licence="not public",
+        paper="bichave2018",
+    )
+    usual = ReadOptions(rate_hz=200, acc_unit="g", gyr_unit="deg/s")
+    usual_pattern = "{subject}/{activity}/*"
+    usual_labels: ClassVar[_Labels] = {"sensor": ("heel",), "activity": ("walk", "jog", "run")}
+
+
+@settings
+class Toyohashi(Folder):
+    """Four sensors at 100 Hz. The session is the condition: natural, slow or fast."""
+
+    about = About(
+        name="toyohashi",
+        title="13 people walking at three speeds, four sensors",
+        access="private",
+        citation="Akiduki, Kawamura, Zhang and Takahashi, 2018",
+        licence="not public",
+        paper="akiduki2018",
+    )
+    usual = ReadOptions(rate_hz=100)
+    usual_pattern = "{subject}/{session}_{sensor}.*"
+    usual_labels: ClassVar[_Labels] = {
+        "sensor": ("S1", "S2", "S3", "S4"),
+        "session": ("N1", "N2", "S", "F", "N3"),
+        "activity": ("walk",),
+    }
+
+
+@settings
+class UvaBsn(Folder):
+    """Wrists, ankles and hip at 128 Hz. The session is the mounting condition."""
+
+    about = About(
+        name="uva_bsn",
+        title="action sequences under three mountings, and 6-minute walks",
+        access="private",
+        citation="Gong, Asare, Lach and Qi, BodyNets 2014, doi:10.4108/icst.bodynets.2014.257043",
+        licence="not public",
+        paper="gong2014",
+    )
+    usual = ReadOptions(rate_hz=128)
+    usual_pattern = "{subject}/{activity}_{session}_{sensor}.*"
+    usual_labels: ClassVar[_Labels] = {
+        "sensor": ("LA", "RA", "LW", "RW", "hip"),
+        "session": ("correct", "wrong", "insecure"),
+        "activity": ("actions", "walk"),
+    }
+
+
+@settings
+class EjustGinr(Folder):
+    """A folder a device, such as `D5-LC`, with one samples x 6 .npy file a subject."""
+
+    about = About(
+        name="ejust_ginr",
+        title="20 people walking, eight devices (EJUST-GINR-1)",
+        access="private",
+        citation="Adel, Nafea, Hesham and Gomaa, 2020",
+        licence="on request from the authors",
+        paper="adel2020",
+    )
+    usual = ReadOptions(rate_hz=50, acc_unit="g", gyr_unit="deg/s")
+    usual_labels: ClassVar[_Labels] = {"activity": ("walk",)}
+
+    align: Alignment = "start"
+
+    def entries(self) -> list[Entry]:
+        if self.pattern or self.manifest or find_manifest(self.folder):
+            return super().entries()
+        files = [path for path in visible_files(self.folder) if path.suffix.lower() == ".npy"]
+        if not files:
+            raise self.missing("device folder with .npy files, like D5-LC/1.npy")
+        entries = []
+        for path in files:
+            device = path.parent.name
+            sensor = re.sub(r"(?i)^D\d+[-_ ]+", "", device)
+            # File names are unknown, and may repeat the device's.
+            own = rf"(?i)(?<![a-z0-9])({re.escape(device)}|{re.escape(sensor)})(?![a-z])"
+            subject = re.sub(own, "", path.stem).strip("-_ .") or path.stem
+            entries.append(Entry(path=path, options=self.reading, subject=subject, sensor=sensor))
+        subjects = [
+            {e.subject for e in entries if e.sensor == s} for s in {e.sensor for e in entries}
+        ]
+        if not set.intersection(*subjects):
+            raise InputError(
+                f"{self.folder}: the device folders share no subject's file name "
+                f"({listed(set.union(*subjects), 6)}). List the files in a manifest.csv."
+            )
+        return entries
+
+    def read_with_streams(self, strict: bool = True) -> Iterator[tuple[Recording, list[Stream]]]:
+        lost_s = 0.0
+        for recording, streams in super().read_with_streams(strict):
+            longest = max(len(stream.time_s) for stream in streams)
+            lost_s = max(lost_s, (longest - len(recording)) / recording.rate_hz)
+            yield recording, streams
+        if lost_s:
+            log.warning(
+                "The devices' files differ in length and share no clock. They are fused from their "
+                "first sample up to the shortest, which leaves out up to %.1f s of a subject.",
+                lost_s,
+            )

@@ -1,0 +1,135 @@
+"""A fitted pipeline from raw recording to labels."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaitexp.errors import InputError
+from gaitexp.preprocess import SplineResample, segment
+from gaitexp.reading.align import Alignment, aligned
+from gaitexp.reading.grouping import DEFAULT_SENSOR, streams_in, takes
+from gaitexp.reading.options import ReadOptions
+from gaitexp.recording import MAX_GAP_S, Recording, columns_of, sensors_of
+from gaitexp.runner import Experiment, Prepared
+from gaitexp.segments import Segments
+
+log = logging.getLogger(__name__)
+_PREDICTED_AT_ONCE = 2048
+# The measured rate of a phone that was trained on at its nominal rate is this near to that.
+_SAME_RATE = 0.15
+
+
+@dataclass(frozen=True, kw_only=True)
+class Predictor:
+    """`channels`, `rate_hz` and `segment_samples` describe the segments that it was fitted on.
+
+    `sensors` are all that the preprocessing saw, of which the first may time the segments.
+    `reading` is how the training files were read.
+    """
+
+    steps: Sequence[Any]
+    pipeline: Any
+    target: str
+    sensors: tuple[str, ...]
+    channels: tuple[str, ...]
+    rate_hz: float | None
+    segment_samples: int
+    reading: ReadOptions
+    max_gap_s: float = MAX_GAP_S
+    align: Alignment = "clock"
+
+    @classmethod
+    def of(cls, experiment: Experiment, prepared: Prepared, pipeline: Any) -> "Predictor":
+        segments, dataset = experiment.segments(prepared), experiment.dataset
+        reading = getattr(dataset, "reading", ReadOptions())
+        given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
+        return cls(
+            steps=experiment.preprocess,
+            pipeline=pipeline,
+            target=experiment.task.target,
+            sensors=prepared.segments.sensors,
+            channels=segments.channels,
+            rate_hz=segments.rate_hz,
+            segment_samples=segments.values.shape[2],
+            reading=replace(reading.usual or ReadOptions(), **given),
+            max_gap_s=getattr(dataset, "max_gap_s", MAX_GAP_S),
+            align=getattr(dataset, "align", "clock"),
+        )
+
+    def read(self, files: Sequence[tuple[str, Path]], **settings: Any) -> list[Recording]:
+        """Recordings from `(sensor, path)` pairs. Files that complement each other are one."""
+        options = ReadOptions(**settings, usual=self.reading)
+        used = sensors_of(self.channels)
+        only = used[0] if len(used) == 1 else ""
+        by_file = [
+            [replace(s, sensor=only) if only and s.sensor == DEFAULT_SENSOR else s for s in streams]
+            for streams in (streams_in(path, sensor, options) for sensor, path in files)
+        ]
+        # Files that each have an accelerometer for the one sensor are separate recordings.
+        separate = all(any((s.sensor, s.kind) == (only, "acc") for s in each) for each in by_file)
+        batches = by_file if separate else [list(chain.from_iterable(by_file))]
+        recordings = []
+        for sensors in (take for streams in batches for take in takes(streams)):
+            name = str(next(iter(sensors.values()))[0].path)
+            recordings.append(aligned(sensors, self.max_gap_s, self.align, name=name)[0])
+        return recordings
+
+    def segments(self, recording: Recording) -> Segments:
+        if missing := [name for name in self.channels if name not in recording.channels]:
+            raise InputError(
+                f"The model needs {', '.join(missing)}, and {recording.name} has "
+                f"{', '.join(recording.channels)}. Give the other files too; name each file's "
+                "sensor as SENSOR=FILE."
+            )
+        present = [sensor for sensor in self.sensors if sensor in recording.sensors]
+        if present[0] != self.sensors[0] and any(hasattr(step, "sensor") for step in self.steps):
+            log.warning(
+                "In training, sensor %s timed the segments; here %s does.",
+                self.sensors[0],
+                present[0],
+            )
+        recording = recording.with_columns(columns_of(recording.channels, present))
+        steps = list(self.steps)
+        if self.rate_hz and not any(getattr(step, "rate_hz", None) for step in steps):
+            near = abs(recording.rate_hz / self.rate_hz - 1) < _SAME_RATE
+            if near and not any(isinstance(step, SplineResample) for step in steps):
+                recording = replace(recording, rate_hz=self.rate_hz)
+            else:
+                steps.insert(0, SplineResample(rate_hz=self.rate_hz))
+        cut = segment(recording.split_at_gaps(self.max_gap_s), steps)
+        if cut.values.shape[2] != self.segment_samples:
+            raise InputError(
+                f"The model reads segments of {self.segment_samples} samples, and {recording.name} "
+                f"gives {cut.values.shape[2]}. Cut it as the training data was cut."
+            )
+        columns = [cut.channels.index(name) for name in self.channels]
+        return replace(cut, values=cut.values[:, columns], channels=self.channels)
+
+    def label(self, recording: Recording) -> "Labelling":
+        cut = self.segments(recording)
+        parts = np.split(cut.values, range(_PREDICTED_AT_ONCE, len(cut), _PREDICTED_AT_ONCE))
+        classes = np.asarray(self.pipeline.classes_)
+        if hasattr(self.pipeline, "predict_proba"):
+            scores = np.concatenate([self.pipeline.predict_proba(part) for part in parts])
+        else:
+            scores = (
+                np.concatenate([self.pipeline.predict(part) for part in parts])[:, None] == classes
+            )
+        windows = cut.table[["recording", "start_s", "end_s"]].assign(
+            predicted=classes[scores.argmax(axis=1)],
+            probability=scores.max(axis=1) if scores.dtype != bool else np.nan,
+        )
+        return Labelling(windows, str(classes[scores.mean(axis=0).argmax()]))
+
+
+class Labelling(NamedTuple):
+    """Each window's label, and the recording's: the highest mean probability, or the most votes."""
+
+    windows: pd.DataFrame
+    whole: str

@@ -1,0 +1,52 @@
+"""Recordings at a glance."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitexp.recording import MAX_GAP_S, Recording
+from gaitexp.reports.figure import COLOURS, figure, save
+
+_MOST_PANELS, _MOST_POINTS, _DETAIL_S = 6, 4000, 5.0
+_UNITS = {"acc": "m/s²", "gyr": "rad/s"}
+
+
+def write_signals(recordings: Sequence[Recording], path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    save(lambda: signals(recordings), path)
+
+
+def signals(recordings: Sequence[Recording]) -> Figure:
+    """A row an instrument: the whole take, and a few seconds from its middle."""
+    panels = [(r, first) for r in recordings for first in range(0, len(r.channels), 3)]
+    shown = panels[:_MOST_PANELS]
+    notes = [f"The first {len(shown)} of {len(panels)} instruments."] * (len(panels) > len(shown))
+    made = figure("Signals as they were read", notes, 11, 0.8 + 1.7 * len(shown))
+    rows = made.subplots(len(shown), 2, width_ratios=(3, 2), sharey="row", squeeze=False)
+    for (whole, detail), (recording, first) in zip(rows, shown, strict=True):
+        time_s, values = recording.time_s, recording.values[:, first : first + 3]
+        middle = len(time_s) // 2
+        few = slice(middle, np.searchsorted(time_s, time_s[middle] + _DETAIL_S))
+        _draw(whole, time_s, values)
+        _draw(detail, time_s[few], values[few])
+        instrument = recording.channels[first].removesuffix("_x")
+        whole.set_title(f"{recording.name[-70:]}: {instrument}", loc="left", fontsize=9)
+        whole.set_ylabel(_UNITS.get(instrument[-3:], ""))
+    for axes in rows[-1]:
+        axes.set_xlabel("time (s)")
+    rows[0, 1].legend(list("xyz"), loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
+    return made
+
+
+def _draw(axes: Axes, time_s: np.ndarray, values: np.ndarray) -> None:
+    gaps = np.flatnonzero(np.diff(time_s) > MAX_GAP_S) + 1
+    time_s, values = np.insert(time_s, gaps, time_s[gaps]), np.insert(values, gaps, np.nan, axis=0)
+    if len(time_s) > _MOST_POINTS:  # the extremes of each stretch, so that no peak is lost
+        starts = np.arange(0, len(time_s), 2 * len(time_s) // _MOST_POINTS)
+        extremes = [edge.reduceat(values, starts) for edge in (np.minimum, np.maximum)]
+        time_s, values = np.repeat(time_s[starts], 2), np.stack(extremes, axis=1).reshape(-1, 3)
+    for signal, colour in zip(values.T, COLOURS, strict=False):
+        axes.plot(time_s, signal, color=colour, linewidth=0.7, alpha=0.8)

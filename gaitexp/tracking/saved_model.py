@@ -1,0 +1,122 @@
+"""A predictor as an MLflow model that holds no pickle.
+
+`MLmodel` names the format, `predictor.json` the preprocessing and the input, and
+`pipeline.skops` the fitted features and model. Loading builds only classes that are known to be
+harmless, or that the user names as trusted.
+"""
+
+import dataclasses
+import json
+import tempfile
+import zipfile
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+import gaitexp
+from gaitexp import features, models, preprocess
+from gaitexp.errors import InputError
+from gaitexp.features.flatten import Flatten
+from gaitexp.predictor import Predictor
+from gaitexp.reading.options import ReadOptions
+
+MODEL_FORMAT = 1
+_OWN_ESTIMATORS = [Flatten, *(getattr(m, name) for m in (features, models) for name in m.__all__)]
+_TRUSTED = {
+    *(f"{cls.__module__}.{cls.__name__}" for cls in _OWN_ESTIMATORS),
+    *(f"gaitexp.preprocess.{name}" for name in preprocess.__all__ if name[0].isupper()),
+    # The fitted state of scikit-learn's trees and neighbours.
+    "numpy.dtype",
+    "sklearn.tree._tree.Tree",
+    "sklearn.neighbors._ball_tree.BallTree",
+    "sklearn.neighbors._kd_tree.KDTree",
+    "sklearn.metrics._dist_metrics.EuclideanDistance64",
+    "sklearn.metrics._dist_metrics.ManhattanDistance64",
+}
+
+
+def save(
+    predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder: Path, run_id: str
+) -> None:
+    import skops.io
+    from mlflow.models import Model
+
+    description = {f.name: getattr(predictor, f.name) for f in dataclasses.fields(predictor)}
+    del description["pipeline"]
+    description["reading"] = dataclasses.asdict(predictor.reading)
+    # Defaults are written out, so that a later release may change them.
+    description["steps"] = [
+        {**(vars(step) if config["_target_"] in _TRUSTED else {}), **config}
+        for step, config in zip(predictor.steps, step_configs, strict=True)
+    ]
+    folder.mkdir()
+    (folder / "predictor.json").write_text(json.dumps(description, indent=2), encoding="utf-8")
+    skops.io.dump(predictor.pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
+    model = Model(artifact_path="model", run_id=run_id)
+    model.add_flavor("gaitexp", format=MODEL_FORMAT, gaitexp_version=gaitexp.__version__)
+    model.add_flavor("python_function", loader_module=__name__)
+    model.save(str(folder / "MLmodel"))
+
+
+def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
+    import skops.io
+
+    try:
+        flavor = yaml.safe_load((folder / "MLmodel").read_bytes())["flavors"]["gaitexp"]
+        if flavor["format"] > MODEL_FORMAT:
+            raise InputError("The model was stored by a newer gaitexp. Upgrade to use it.")
+        description = json.loads((folder / "predictor.json").read_bytes())
+        pipeline_types = skops.io.get_untrusted_types(file=folder / "pipeline.skops")
+        types = {*pipeline_types, *(step["_target_"] for step in description["steps"])}
+        if foreign := sorted(types - _TRUSTED - set(trusted)):
+            raise InputError(
+                f"The model would run code from outside gaitexp: {', '.join(foreign)}. If you "
+                f"trust it, add {' '.join(f'--trust {name}' for name in foreign)}, and "
+                "--config-dir if the code is in your config folder."
+            )
+        return Predictor(
+            **description
+            | {
+                "steps": [_step(**step) for step in description["steps"]],
+                "pipeline": skops.io.load(folder / "pipeline.skops", trusted=pipeline_types),
+                "reading": ReadOptions(**description["reading"]),
+                "sensors": tuple(description["sensors"]),
+                "channels": tuple(description["channels"]),
+            }
+        )
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(
+            f"The model needs code that is missing ({error}). Give --config-dir."
+        ) from None
+    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile, yaml.YAMLError) as error:
+        raise InputError(f"The stored model is damaged ({error!r}). Train it again.") from None
+
+
+def _step(_target_: str, **settings: Any) -> Any:
+    return resolve_name(_target_)(**settings)
+
+
+class _PyFunc:
+    def __init__(self, predictor: Predictor) -> None:
+        self.predictor = predictor
+
+    def predict(self, data: pd.DataFrame | np.ndarray, params: Any = None) -> Any:
+        """Raw samples with a recording's columns give its windows; segments give their labels."""
+        if not isinstance(data, pd.DataFrame):
+            return self.predictor.pipeline.predict(data)
+        with tempfile.TemporaryDirectory() as folder:
+            data.to_csv(path := Path(folder, "input.csv"), index=False)
+            (recording,) = self.predictor.read([("", path)])
+        return self.predictor.label(recording).windows.drop(columns="recording")
+
+
+def _load_pyfunc(path: str) -> _PyFunc:
+    """The hook of `mlflow.pyfunc.load_model`. Stored models name this module: keep it here."""
+    return _PyFunc(load(Path(path)))

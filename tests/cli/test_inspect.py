@@ -1,0 +1,75 @@
+import json
+
+import numpy as np
+import pytest
+
+from tests.reading.samples import NAMES, VALUES, G, rows, text, write
+
+
+def test_json_for_one_file_is_in_si_units(cli):
+    path = write(text([row[1:] for row in rows(values=VALUES / [G, G, G, 1, 1, 1])]))
+    assert "--rate-hz" in cli("data", "inspect", path, "--json").err
+    assert "--acc-unit" in cli("data", "inspect", path, "--json", "--rate-hz", 50).err
+    found = json.loads(
+        cli("data", "inspect", path, "--json", "--rate-hz", 50, "--acc-unit", "g").out
+    )
+    assert (found["samples"], found["rate_hz"]) == (120, 50)
+    for name, signal in zip(NAMES[1:], VALUES.T, strict=True):
+        assert found["channels"][name] == pytest.approx(
+            {"mean": signal.mean(), "std": signal.std()}
+        )
+
+
+def test_a_clean_file_gets_a_plot_and_no_warning(cli, home):
+    done = cli("data", "inspect", write(text()))
+    assert "Nothing looks wrong" in done.out
+    assert "acc_x, acc_y, acc_z  m/s2" in done.out
+    assert (home / "inspect/walk.csv.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("described", [True, False])
+def test_what_looks_wrong_in_a_folder(cli, described):
+    frozen = VALUES.copy()
+    frozen[30:70] = VALUES[30]
+    files = {
+        "gap": rows(np.r_[0:60, 200:260] / 50, VALUES + 0.1),
+        "clipped": rows(values=np.minimum(VALUES + 0.2, 10.2)),
+        "frozen": rows(values=frozen),
+        "in_g": rows(values=VALUES / G),
+        "one": rows(),
+        "two": rows(),
+    }
+    for name, table in files.items():
+        write(text(table), f"study/{name}.csv")
+    if described:
+        write(
+            "file,subject\n" + "".join(f"{name}.csv,00{i}\n" for i, name in enumerate(files)),
+            "study/manifest.csv",
+        )
+    done = cli("data", "inspect", "study")
+    assert done.status == 0
+    assert ("6 subjects: 000, 001" in done.out) == described
+    problems = done.out.split("What looks wrong:")[1]
+    for words in (
+        "gap.csv: 1 gap(s), the longest 2.82 s",
+        "clipped.csv: clipping",
+        "imu.acc is frozen for 0.8 s",
+        "look like g",
+        "two.csv is a duplicate of study/one.csv",
+    ):
+        assert words in problems
+    assert problems.count("\n- ") == 6
+
+
+def test_one_bad_file_does_not_hide_the_others(cli):
+    write(text(), "study/good.csv")
+    write(text([row[1:] for row in rows()]), "study/bad.csv")
+    done = cli("data", "inspect", "study")
+    assert (done.status, "1 recording(s)" in done.out, "bad.csv" in done.err) == (2, True, True)
+
+
+def test_the_list_gives_citations_and_licences(cli):
+    listing = cli("data", "list").out
+    assert "doi:10.24432/C5C59F" in listing
+    assert listing.count("licence:") == 10
+    assert "ask its authors" in cli("data", "fetch", "toyohashi").err
