@@ -12,8 +12,14 @@ defaults:
   - override hydra/job_logging: none
 
 seed: 0
-# The sensors to keep, as in RL or RL+LL; null keeps all.
+# The sensors to keep, as in RL or RL+LL; null keeps all. With -m: singles, pairs or subsets.
 sensors: null
+noise:
+  _target_: gaitexp.preprocess.GaussianNoise
+  # 10 log10 of the variance in g²; null adds none.
+  variance_db: null
+  before_preprocessing: false
+  seed: ${seed}
 # Scale flat features to the training set's spread. Networks always scale their input.
 standardise: true
 # Store the fitted pipeline for `gaitexp predict`. null does so in a single run, not in a sweep.

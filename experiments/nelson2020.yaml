@@ -78,8 +78,11 @@ tables:
     title: accuracy for each subject, from the magnitude signal
     row_label: Subject
     overrides: [features=magnitude]
-    per_subject: true
-    columns: *days
+    listing: {table: per_subject, by: subject}
+    metric: accuracy
+    columns:
+      day1: {label: Day 1, where: {test_set: same_session}}
+      day2: {label: Day 2, where: {test_set: other_session}}
     remark: *leak
 
   orders:

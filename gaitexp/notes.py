@@ -1,6 +1,7 @@
 """Warnings given during an experiment are kept with its result."""
 
 import logging
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -29,3 +30,19 @@ def collected_notes() -> Iterator[list[str]]:
     finally:
         for handler in handlers:
             logger.removeHandler(handler)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Log each of the libraries' warnings once, where thousands of fits might repeat it."""
+    seen: set[str] = set()
+
+    def log_once(message: Warning | str, *details: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            logging.getLogger(__name__).warning("While fitting: %s", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = log_once  # type: ignore[assignment]
+        yield

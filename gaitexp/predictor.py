@@ -47,13 +47,14 @@ class Predictor:
     @classmethod
     def of(cls, experiment: Experiment, prepared: Prepared, pipeline: Any) -> "Predictor":
         segments, dataset = experiment.segments(prepared), experiment.dataset
+        timing = prepared.loaded.recordings[0].default_sensor
         reading = getattr(dataset, "reading", ReadOptions())
         given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
         return cls(
             steps=experiment.preprocess,
             pipeline=pipeline,
             target=experiment.task.target,
-            sensors=prepared.segments.sensors,
+            sensors=tuple(sorted(prepared.segments.sensors, key=lambda sensor: sensor != timing)),
             channels=segments.channels,
             rate_hz=segments.rate_hz,
             segment_samples=segments.values.shape[2],

@@ -34,6 +34,11 @@ class Span(NamedTuple):
     label: str
 
 
+def true_runs(mask: np.ndarray) -> np.ndarray:
+    """`(start, stop)` of each stretch where the mask holds."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
 def channel_names(sensors: Iterable[str], axes: Sequence[str] = ACC + GYR) -> tuple[str, ...]:
     return tuple(f"{sensor}.{axis}" for sensor in sensors for axis in axes)
 
@@ -65,7 +70,8 @@ class Recording:
     are in m/s² and include gravity, `gyr_x` to `gyr_z` are in rad/s. `rate_hz` is the nominal
     rate, and `time_s` holds the real times. Pieces of a take keep its name and its clock, so
     that overlap in time can be checked later. With `cycle_samples`, the values are cycles of that
-    length that were cut beforehand, end to end.
+    length that were cut beforehand, end to end. `timing_sensor` is the one that steps decide by
+    unless told otherwise; if there is none, that is the first.
     """
 
     name: str
@@ -79,6 +85,7 @@ class Recording:
     events: tuple[Event, ...] = ()
     spans: tuple[Span, ...] = ()
     cycle_samples: int | None = None
+    timing_sensor: str = ""
 
     def __post_init__(self) -> None:
         expected = (len(self.time_s), len(self.channels))
@@ -100,19 +107,23 @@ class Recording:
         return sensors_of(self.channels)
 
     @property
+    def default_sensor(self) -> str:
+        return self.timing_sensor if self.timing_sensor in self.sensors else self.sensors[0]
+
+    @property
     def duration_s(self) -> float:
         return float(self.time_s[-1] - self.time_s[0]) + 1 / self.rate_hz if len(self) else 0.0
 
     def acc(self, sensor: str | None = None) -> np.ndarray:
-        """Acceleration `(samples, 3)` of a sensor, by default the first."""
+        """Acceleration `(samples, 3)` of a sensor, by default the timing sensor."""
         return self._triple(sensor, ACC, "accelerometer")
 
     def gyr(self, sensor: str | None = None) -> np.ndarray:
-        """Angular velocity `(samples, 3)` of a sensor, by default the first."""
+        """Angular velocity `(samples, 3)` of a sensor, by default the timing sensor."""
         return self._triple(sensor, GYR, "gyroscope")
 
     def _triple(self, sensor: str | None, axes: Sequence[str], instrument: str) -> np.ndarray:
-        sensor = self.sensors[0] if sensor is None else sensor
+        sensor = self.default_sensor if sensor is None else sensor
         if sensor not in self.sensors:
             raise unknown_name("sensor", sensor, self.sensors)
         names = channel_names([sensor], axes)
@@ -139,6 +150,9 @@ class Recording:
             spans=tuple(s for s in self.spans if s.end_s > first_s and s.start_s < end_s),
         )
 
+    def pieces_where(self, mask: np.ndarray, least_samples: int = 1) -> list["Recording"]:
+        return [self.piece(a, b) for a, b in true_runs(mask) if b - a >= least_samples]
+
     def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
         cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
         if not cuts.size or self.cycle_samples:
@@ -151,7 +165,9 @@ def content_hash(recordings: Iterable[Recording]) -> str:
     digest = hashlib.sha256()
     for r in recordings:
         labels = [r.subject, r.session, r.activity, r.channels, r.rate_hz, r.events, r.spans]
-        digest.update(json.dumps([len(r), r.cycle_samples, labels], default=float).encode())
+        digest.update(
+            json.dumps([len(r), r.cycle_samples, r.default_sensor, labels], default=float).encode()
+        )
         for array in (r.time_s, r.values):
             digest.update(np.ascontiguousarray(array, dtype="<f8").data)
     return digest.hexdigest()

@@ -8,10 +8,10 @@ from typing import Any
 
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation import Classification, RandomSplit
-from gaitexp.evaluation.trainer import Learner
+from gaitexp.evaluation.trial import Trial
 from gaitexp.labels import listed
 from gaitexp.notes import collected_notes
-from gaitexp.preprocess import segment
+from gaitexp.preprocess import GaussianNoise, segment
 from gaitexp.recording import Recording, columns_of, content_hash
 from gaitexp.result import Result
 from gaitexp.segments import Segments
@@ -38,10 +38,10 @@ class Loaded:
 
 @dataclass(frozen=True)
 class Prepared:
-    """The segments of all sensors, with the hash and the warnings so far."""
+    """The segments of all sensors, with the warnings so far."""
 
+    loaded: Loaded
     segments: Segments
-    data_hash: str
     notes: tuple[str, ...]
 
 
@@ -66,11 +66,12 @@ class Experiment:
 
     dataset: Any
     preprocess: Sequence[Any]
-    features: Any
-    model: Any
+    features: Any = None
+    model: Any = None
     protocol: Any = field(default_factory=RandomSplit)
     task: Any = field(default_factory=Classification)
     sensors: str | None = None
+    noise: GaussianNoise | None = None
     standardise: bool = True
     seed: int = 0
 
@@ -99,17 +100,15 @@ class Experiment:
             recordings = loaded.recordings
             if self._sensors and not loaded.uniform:
                 recordings = _with_sensors(recordings, self._sensors)
-            segments = segment(recordings, self.preprocess)
-        return Prepared(segments, loaded.data_hash, (*loaded.notes, *notes))
+            segments = segment(recordings, self.steps)
+        return Prepared(loaded, segments, (*loaded.notes, *notes))
 
     def check(self, prepared: Prepared) -> None:
-        self.task.check(self.segments(prepared), self._learner, self.protocol, self.seed)
+        self.task.check(self._trial(prepared))
 
     def evaluate(self, prepared: Prepared) -> Result:
         with collected_notes() as notes:
-            result = self.task.evaluate(
-                self.segments(prepared), self._learner, self.protocol, self.seed
-            )
+            result = self.task.evaluate(self._trial(prepared))
         result.notes = list(dict.fromkeys([*prepared.notes, *notes]))
         return result
 
@@ -118,8 +117,23 @@ class Experiment:
         return [] if self.sensors is None else [s.strip() for s in str(self.sensors).split("+")]
 
     @property
-    def _learner(self) -> Learner:
-        return Learner(features=self.features, model=self.model, standardise=self.standardise)
+    def steps(self) -> list[Any]:
+        early = [self.noise] if self.noise and self.noise.before_preprocessing else []
+        return [*early, *self.preprocess]
+
+    def _trial(self, prepared: Prepared) -> Trial:
+        noise = self.noise
+        late = noise and noise.variance_db is not None and not noise.before_preprocessing
+        return Trial(
+            segments=self.segments(prepared),
+            recordings=lambda: prepared.loaded.recordings,
+            features=self.features,
+            model=self.model,
+            protocol=self.protocol,
+            noise=noise if late else None,
+            standardise=self.standardise,
+            seed=self.seed,
+        )
 
     def segments(self, prepared: Prepared) -> Segments:
         return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments

@@ -1,7 +1,6 @@
 """CSV files in which text stays text, also when a spreadsheet opens them."""
 
 import re
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,10 @@ from pandas.api.types import is_numeric_dtype
 
 # A leading apostrophe is escaped too, so that reading can undo it.
 _FORMULA_START = re.compile(r"^(?=\s*[=+\-@]|['\t\r])")
+_LABEL_COLUMNS = {
+    *("recording", "subject", "session", "activity", "channel", "sensor", "side"),
+    *("test_set", "class", "true", "predicted", "label", "kind", "source"),
+}
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -22,10 +25,10 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     safe.to_csv(path, index=False, lineterminator="\r\n")
 
 
-def read_csv(path: Path, numeric: Collection[str]) -> pd.DataFrame:
-    """Undo `write_csv`. Columns not named in `numeric` are text: subject `007` stays `007`."""
+def read_csv(path: Path) -> pd.DataFrame:
+    """Undo `write_csv` for a run's table. Labels are text: subject `007` stays `007`."""
     frame = pd.read_csv(path, dtype=str, keep_default_na=False)
     for name in frame.columns:
         text = frame[name].str.removeprefix("'")
-        frame[name] = pd.to_numeric(text) if name in numeric else text
+        frame[name] = text if name in _LABEL_COLUMNS else pd.to_numeric(text)
     return frame

@@ -18,7 +18,12 @@ SEGMENTS = segment(
 X = SEGMENTS.values
 X.flags.writeable = False
 Y = np.char.add("00", SEGMENTS.table["subject"].to_numpy(dtype=str))
-FEATURES_FOR = {"cnn1d": "baseline", "cnn2d": "stft"}
+FEATURES_FOR = {
+    "cnn1d": "baseline",
+    "cnn2d": "stft",
+    "cnn": "autocorrelation",
+    "tucker2": "baseline",
+}
 
 
 def options(group):

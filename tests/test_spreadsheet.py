@@ -15,6 +15,6 @@ def test_text_is_no_formula_in_the_file_and_comes_back_whole(tmp_path, texts):
     with path.open(encoding="utf-8", newline="") as file:
         cells = [row["subject"] for row in csv.DictReader(file)]
     assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
-    back = read_csv(path, numeric=["value"])
+    back = read_csv(path)
     assert list(back["subject"]) == texts
     assert set(back["value"]) == {-0.5}

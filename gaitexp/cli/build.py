@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from gaitexp.errors import InputError
 from gaitexp.runner import Experiment
 
-_GROUPS = ("dataset", "features", "model", "protocol", "task")
+_OPTIONAL = ("features", "model", "protocol", "noise")
 
 
 def build_experiment(config: Mapping[str, Any]) -> Experiment:
@@ -22,7 +22,9 @@ def build_experiment(config: Mapping[str, Any]) -> Experiment:
         sensors=config["sensors"],
         standardise=config["standardise"],
         seed=config["seed"],
-        **{group: build(group, config.get(group)) for group in _GROUPS},
+        dataset=build("dataset", config.get("dataset")),
+        task=build("task", config.get("task")),
+        **{key: None if config.get(key) is None else build(key, config[key]) for key in _OPTIONAL},
     )
 
 

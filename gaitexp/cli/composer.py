@@ -8,6 +8,7 @@ internals, which is why pyproject.toml holds Hydra at 1.3.
 import argparse
 import re
 import sys
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -63,6 +64,8 @@ def hydra_arguments() -> argparse.ArgumentParser:
 
 class Composer:
     def __init__(self, config_dir: str | None = None, config_name: str | None = None) -> None:
+        # Data that jobs share is kept for one command only, as files may change between commands.
+        self.command_id = uuid.uuid4().hex
         self.config_name = config_name or "config"
         self.config_dir = Path(config_dir).expanduser().resolve() if config_dir else None
         search_path = create_config_search_path(f"file://{shipped_folder('conf')}")

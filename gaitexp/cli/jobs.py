@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 from omegaconf import DictConfig
 
-from gaitexp.cli.build import build_experiment
+from gaitexp.cli.build import build, build_experiment
 from gaitexp.cli.composer import Job, importable
 from gaitexp.cli.console import logging_to_console
 from gaitexp.errors import InputError
@@ -38,12 +38,18 @@ class _Recent:
         self.loaded: dict[str, Loaded] = {}
         self.prepared: dict[str, Prepared] = {}
 
+    def load(self, config: dict[str, Any], command_id: str) -> tuple[str, Loaded]:
+        key = json.dumps([command_id, config["dataset"]])
+        if key not in self.loaded:
+            self.loaded = {key: load(build("dataset", config["dataset"]))}
+        return key, self.loaded[key]
+
     def prepare(self, experiment: Experiment, config: dict[str, Any], command_id: str) -> Prepared:
-        data_key = json.dumps([command_id, config["dataset"]])
-        if data_key not in self.loaded:
-            self.loaded = {data_key: load(experiment.dataset)}
-        loaded = self.loaded[data_key]
-        key = json.dumps([data_key, config["preprocess"], loaded.uniform or config["sensors"]])
+        data_key, loaded = self.load(config, command_id)
+        noise = config["noise"] if len(experiment.steps) > len(experiment.preprocess) else None
+        key = json.dumps(
+            [data_key, noise, config["preprocess"], loaded.uniform or config["sensors"]]
+        )
         if key not in self.prepared:
             self.prepared = {key: experiment.prepare(loaded)}
         return self.prepared[key]
@@ -55,6 +61,10 @@ _RECENT = _Recent()
 def data_kind(experiment: Experiment, job: Job) -> str:
     about = getattr(experiment.dataset, "about", None)
     return about.kind(job.config["paper"]) if about else "user"
+
+
+def sensors_in(job: Job, command_id: str) -> tuple[str, ...]:
+    return _RECENT.load(job.config, command_id)[1].sensors
 
 
 def check(job: Job, command_id: str) -> str:
@@ -106,8 +116,8 @@ class Worker:
             **version_tags(),
             **self.tags,
             "gaitexp.data": kind,
-            "gaitexp.data_hash": prepared.data_hash,
-            "gaitexp.fingerprint": fingerprint(job.config, prepared.data_hash),
+            "gaitexp.data_hash": prepared.loaded.data_hash,
+            "gaitexp.fingerprint": fingerprint(job.config, prepared.loaded.data_hash),
             "gaitexp.command": shlex.join(["gaitexp", "run", *job.overrides]),
         }
         run_id = store.start(self.experiment, name, tags, self.parent_id)

@@ -16,6 +16,11 @@ def key_of(override: str) -> str:
     return override.partition("=")[0].lstrip("+~")
 
 
+def in_quotes(text: str) -> str:
+    escaped = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), text)
+    return f"'{escaped}'"
+
+
 def quoted(override: str) -> str:
     """Quote a value that is plainly text, but that Hydra would reject or read as a number."""
     key, equals, value = override.partition("=")
@@ -24,8 +29,7 @@ def quoted(override: str) -> str:
     is_path = key_of(override) in _PATH_KEYS and ("," not in value or Path(value).exists())
     foreign = re.search(r"[^\w\s/:+.$%*@?|-]|^~", value, re.ASCII) and not _GRAMMAR.search(value)
     if is_path or foreign:
-        escaped = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), value)
-        return f"{key}='{escaped}'"
+        return f"{key}={in_quotes(value)}"
     return override
 
 

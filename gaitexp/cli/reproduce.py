@@ -5,16 +5,18 @@ import json
 import logging
 import shlex
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from gaitexp.cli.composer import Composer, Job
+from gaitexp.cli.layouts import layouts, override_for
 from gaitexp.cli.overrides import key_of, quoted
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import home_folder
-from gaitexp.reports.paper import Cell, Paper, Source, paper_names, read_paper
+from gaitexp.reports.paper import Cell, Heading, Paper, Source, TableSpec, paper_names, read_paper
 from gaitexp.tracking.location import redacted
 
 if TYPE_CHECKING:
@@ -89,14 +91,37 @@ class _Reproduction:
         self.jobs: dict[str, Job] = {}
         self.cells: dict[str, dict[Cell, str]] = {}
         known: dict[tuple[str, ...], str] = {}
-        for table in tables:
-            cells = paper.tables[table].cells()
+        self.specs = {table: self._with_layouts(paper.tables[table]) for table in tables}
+        for table, spec in self.specs.items():
+            cells = spec.cells()
             self._refuse_relabelling(table, cells)
             for overrides_of_cell in dict.fromkeys(cell.overrides for cell in cells):
                 known[overrides_of_cell] = known.get(overrides_of_cell) or self._add(
                     overrides_of_cell
                 )
             self.cells[table] = {cell: known[cell.overrides] for cell in cells}
+
+    def _with_layouts(self, spec: TableSpec) -> TableSpec:
+        """Only the data set knows its sensors, and so the rows of a table of layouts."""
+        if not spec.layouts:
+            return spec
+        from gaitexp.cli.jobs import sensors_in
+
+        with self._naming_other_data():
+            sensors = sensors_in(self._job([]), self.composer.command_id)
+        names = [name for shorthand in spec.layouts for name in layouts(shorthand, sensors)]
+        rows = {name: Heading(overrides=[override_for(name)]) for name in names}
+        return spec.model_copy(update={"rows": rows})
+
+    @contextmanager
+    def _naming_other_data(self) -> Iterator[None]:
+        from gaitexp.datasets.base import MissingDataError
+
+        try:
+            yield
+        except MissingDataError as error:
+            others = " or ".join(f"--on {kind}" for kind in self.paper.data if kind != self.source)
+            raise InputError(f"{error} {self.paper.name} also runs {others}.") from None
 
     def _refuse_relabelling(self, table: str, cells: Sequence[Cell]) -> None:
         own = {key_of(override) for cell in cells for override in cell.overrides}
@@ -107,6 +132,12 @@ class _Reproduction:
             )
 
     def _add(self, own: Sequence[str]) -> str:
+        job = self._job(own)
+        key = json.dumps(job.config)
+        self.jobs.setdefault(key, job)
+        return key
+
+    def _job(self, own: Sequence[str]) -> Job:
         typed = [o for o in self.overrides if not key_of(o).startswith("hydra")]
         grid = self.composer.expand([*self.base, *own, *typed])
         if len(grid) > 1:
@@ -118,9 +149,7 @@ class _Reproduction:
         if cuts := self._cuts(job.config):
             self.cuts |= dict.fromkeys(cuts)
             job = self.composer.job(self.composer.expand([*grid[0], *cuts])[0])
-        key = json.dumps(job.config)
-        self.jobs.setdefault(key, job)
-        return key
+        return job
 
     def _cuts(self, config: Mapping[str, Any]) -> list[str]:
         """Overrides for the caps of --quick: where the key exists, and the user did not set it."""
@@ -143,14 +172,10 @@ class _Reproduction:
 
     def checked_sweep(self) -> "Sweep":
         from gaitexp.cli.sweep import Sweep
-        from gaitexp.datasets.base import MissingDataError
 
         tags = {"gaitexp.quick": "true"} if self.caps else {}
-        try:
+        with self._naming_other_data():
             return Sweep(self.composer, self.master, list(self.jobs.values()), tags)
-        except MissingDataError as error:
-            others = " or ".join(f"--on {kind}" for kind in self.paper.data if kind != self.source)
-            raise InputError(f"{error} {self.paper.name} also runs {others}.") from None
 
     def write_tables(self, sweep: "Sweep", command: str, parent_files: Path) -> None:
         from gaitexp.reports import files, markup
@@ -162,7 +187,7 @@ class _Reproduction:
         runs = {key: None if each.error else store.run(each.run_id) for key, each in outcomes}
         folder = home_folder() / "reports" / self.paper.name
         for name, cells in self.cells.items():
-            spec = self.paper.tables[name]
+            spec = self.specs[name]
             stand_in = self.paper.data[self.source].remark if sweep.kinds == {self.source} else ""
             changed = f"Changed by: {' '.join(self.overrides)}." if self.overrides else ""
             table = fill(

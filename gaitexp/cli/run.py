@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from hydra.types import RunMode
 
-from gaitexp.cli.composer import Composer, hydra_arguments
+from gaitexp.cli.composer import Composer, Job, hydra_arguments
+from gaitexp.cli.layouts import SHORTHANDS, layouts, override_for
 from gaitexp.cli.overrides import quoted
 from gaitexp.errors import InputError
 
@@ -31,9 +32,11 @@ def main(arguments: list[str]) -> int:
     if multirun:
         preset = [f"{key}={value}" for key, value in (master.hydra.sweeper.params or {}).items()]
         grid = composer.expand([*preset, *master.hydra.overrides.task])
-        jobs = [composer.job(job) for job in grid]
+        jobs = [each for job in grid for each in _for_each_layout(composer, composer.job(job))]
     else:
-        jobs = [composer.job(overrides)]
+        jobs = _for_each_layout(composer, composer.job(overrides))
+        if len(jobs) > 1:
+            raise InputError(f"These sensors make a sweep of {len(jobs)} jobs. Add -m.")
 
     from gaitexp.cli.sweep import Sweep  # late, so that a typo is answered at once
 
@@ -45,6 +48,21 @@ def main(arguments: list[str]) -> int:
         sweep.run_alone()
         _print_summary(sweep.outcomes)
     return sweep.exit_status()
+
+
+def _for_each_layout(composer: Composer, job: Job) -> list[Job]:
+    """`sensors=pairs` and the like stand for a job a layout, unless a sensor has that name."""
+    if (shorthand := job.config["sensors"]) not in SHORTHANDS:
+        return [job]
+    from gaitexp.cli.jobs import sensors_in
+
+    if shorthand in (sensors := sensors_in(job, composer.command_id)):
+        return [job]
+    if not (found := layouts(shorthand, sensors)):
+        raise InputError(f"sensors={shorthand} needs two sensors, and there is only {sensors[0]}.")
+    return [
+        composer.job(composer.expand([*job.overrides, override_for(each)])[0]) for each in found
+    ]
 
 
 def _print_summary(outcomes: Sequence["Outcome"]) -> None:

@@ -3,7 +3,6 @@
 import logging
 import tempfile
 import time
-import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -50,7 +49,7 @@ class Sweep:
         self.composer, self.master, self.jobs = composer, master, jobs
         shared = frozenset.intersection(*(frozenset(job.overrides) for job in jobs))
         self.worker = Worker(
-            command_id=uuid.uuid4().hex,
+            command_id=composer.command_id,
             experiment=str(jobs[0].config["tracking"]["experiment"] or "gaitexp"),
             common=shared,
             tags=dict(tags or {}),

@@ -75,6 +75,7 @@ def _recordings(takes: list[Take]) -> Iterator[Recording]:
             subject=subject,
             session=session,
             activity=activity,
+            timing_sensor="RL",
         )
 
 

@@ -1,19 +1,25 @@
 """Protocols say who is tested on what; tasks say what is scored."""
 
 from gaitexp.evaluation.classification import Classification
+from gaitexp.evaluation.description import Description
 from gaitexp.evaluation.protocols import (
+    BalancedDraws,
     CrossSession,
     LeaveOneSubjectOut,
     RandomSplit,
     Split,
     TimeBlocks,
 )
+from gaitexp.evaluation.separability import Separability
 
 __all__ = [
+    "BalancedDraws",
     "Classification",
     "CrossSession",
+    "Description",
     "LeaveOneSubjectOut",
     "RandomSplit",
+    "Separability",
     "Split",
     "TimeBlocks",
 ]

@@ -1,22 +1,22 @@
 """The classification task: who is this, or what are they doing?"""
 
 import logging
-import warnings
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, Literal
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from sklearn.exceptions import ConvergenceWarning
 
 from gaitexp.errors import InputError
 from gaitexp.evaluation.protocols import Split
 from gaitexp.evaluation.tally import Tally
-from gaitexp.evaluation.trainer import Learner, Trainer
+from gaitexp.evaluation.trainer import Trainer
+from gaitexp.evaluation.trial import Target, Trial, labelled
 from gaitexp.labels import listed
+from gaitexp.notes import warnings_as_notes
 from gaitexp.progress import progress
 from gaitexp.result import Result
-from gaitexp.segments import Segments
 from gaitexp.settings import Count, settings
 
 log = logging.getLogger(__name__)
@@ -26,67 +26,55 @@ log = logging.getLogger(__name__)
 class Classification:
     """Predict `target` for each segment; score accuracy and macro F1 on each test set.
 
-    Scores and counts cover all repeats. Single predictions and learning curves are kept for the
+    Scores and counts cover all repeats. Single predictions and what each fit learned are kept
+    for the
     first `stored_repeats`, so that thousands of repeats need no more memory than a few.
     """
 
-    target: Literal["subject", "activity", "session"] = "subject"
+    target: Target = "subject"
     stored_repeats: Count = 100
 
-    def check(self, segments: Segments, learner: Learner, protocol: Any, seed: int) -> None:
+    def check(self, trial: Trial) -> None:
         """Raise `InputError` for whatever would stop `evaluate`, without training."""
-        segments = self._labelled(segments)
-        trains = (split.train for split in self._splits(segments, protocol, seed))
-        smallest = min(trains, key=len, default=None)
+        trial = self._labelled(trial)
+        classes = pd.factorize(trial.segments.table[self.target])[0]
+        smallest, fewest = None, len(classes)
+        for train, _ in self._splits(trial):
+            counts = np.bincount(classes[train])
+            fewest = min(fewest, counts[counts > 0].min())
+            smallest = train if smallest is None or len(train) < len(smallest) else smallest
         if smallest is None:
-            raise InputError(f"{protocol!r} gives no split. Choose another protocol.")
-        Trainer(learner, segments.values, self._labels(segments)).check(smallest)
+            raise InputError(f"{trial.protocol!r} gives no split. Choose another protocol.")
+        Trainer(trial, self.target).check(smallest, int(fewest))
 
-    def evaluate(self, segments: Segments, learner: Learner, protocol: Any, seed: int) -> Result:
-        segments = self._labelled(segments)
-        trainer = Trainer(learner, segments.values, self._labels(segments))
-        tally = Tally(segments.table, self.target, self.stored_repeats)
-        first, curves = None, []
+    def evaluate(self, trial: Trial) -> Result:
+        trial = self._labelled(trial)
+        trainer = Trainer(trial, self.target)
+        tally = Tally(trial.segments.table, self.target, self.stored_repeats)
+        first, fitted = None, defaultdict(list)
         with (
-            progress(protocol.n_splits(segments.table), "repeat") as advance,
-            warnings.catch_warnings(record=True) as caught,
+            progress(trial.protocol.n_splits(trial.segments.table), "repeat") as advance,
+            warnings_as_notes(),
         ):
-            warnings.simplefilter("once", ConvergenceWarning)
-            for repeat, split in enumerate(self._splits(segments, protocol, seed)):
-                fit_seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
-                pipeline = trainer.fit(split.train, fit_seed)
+            for repeat, split in enumerate(self._splits(trial)):
+                pipeline = trainer.fit(split.train, trial.seed_of(repeat))
                 for name, rows in split.tests.items():
                     tally.add(repeat, name, rows, trainer.predict(pipeline, rows))
                 if repeat < self.stored_repeats:
-                    curve = getattr(pipeline["model"], "learning_curve_", ())
-                    curves += [{"repeat": repeat, "epoch": e, **p} for e, p in enumerate(curve, 1)]
+                    for name, lines in getattr(pipeline["model"], "fit_tables", dict)().items():
+                        fitted[name] += [{"repeat": repeat, **line} for line in lines]
                 first = first or pipeline
                 advance()
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            log.warning("While fitting: %s", message)
-        tables = tally.tables() | ({"learning_curves": pd.DataFrame(curves)} if curves else {})
+        tables = tally.tables() | {name: pd.DataFrame(lines) for name, lines in fitted.items()}
         return Result(scores=tally.scores(), tables=tables, pipeline=first)
 
-    def _labels(self, segments: Segments) -> np.ndarray:
-        return segments.table[self.target].to_numpy(dtype=str)
+    def _labelled(self, trial: Trial) -> Trial:
+        trial.require(self, features="statistical", model="svm", protocol="random_split")
+        return replace(trial, segments=labelled(trial.segments, self.target))
 
-    def _labelled(self, segments: Segments) -> Segments:
-        labels = segments.table[self.target]
-        labelled = (labels != "").to_numpy()
-        if labels[labelled].nunique() < 2:
-            raise InputError(
-                f"Classifying the {self.target} needs two classes, and the segments have "
-                f"{listed(labels[labelled].unique()) or 'none'}. Load more of them, or set "
-                "task.target to subject or activity."
-            )
-        if labelled.all():
-            return segments
-        log.warning("%d segment(s) with no %s are left out.", (~labelled).sum(), self.target)
-        return segments.take(np.flatnonzero(labelled))
-
-    def _splits(self, segments: Segments, protocol: Any, seed: int) -> Iterator[Split]:
-        classes, names = pd.factorize(segments.table[self.target])
-        for split in protocol.split(segments.table, self.target, seed):
+    def _splits(self, trial: Trial) -> Iterator[Split]:
+        classes, names = pd.factorize(trial.segments.table[self.target])
+        for split in trial.protocol.split(trial.segments.table, self.target, trial.seed):
             self._check_split(split, classes, names)
             yield split
 

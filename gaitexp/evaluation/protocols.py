@@ -15,6 +15,7 @@ from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, Stratifie
 
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation.overlap import overlaps
+from gaitexp.evaluation.trial import require_per_class
 from gaitexp.labels import listed, natural_key, natural_order
 from gaitexp.settings import Count, Fraction, Labels, settings
 
@@ -28,16 +29,6 @@ class Split(NamedTuple):
     tests: dict[str, np.ndarray]
 
 
-def _require_per_class(labels: pd.Series, least: int, purpose: str) -> None:
-    counts = labels.value_counts()
-    if (counts < least).any():
-        raise InputError(
-            f"{purpose} needs at least {least} segments of each {labels.name}, and there are "
-            f"fewer of: {listed(counts.index[counts < least])}. Use shorter segments or longer "
-            "recordings, or leave those out with dataset.subjects or dataset.activities."
-        )
-
-
 @settings
 class RandomSplit:
     """Repeated random splits, stratified by class. Overlapping segments leak across them."""
@@ -49,7 +40,7 @@ class RandomSplit:
         return self.repeats
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        _require_per_class(table[target], 2, "A random split")
+        require_per_class(table[target], 2, "A random split")
         classes, names = pd.factorize(table[target])
         n_test = int(np.ceil(self.test_fraction * len(table) - 1e-9))
         if min(n_test, len(table) - n_test) < len(names):
@@ -61,6 +52,38 @@ class RandomSplit:
         splitter = StratifiedShuffleSplit(self.repeats, test_size=n_test, random_state=seed)
         for train, test in splitter.split(classes, classes):
             yield Split(np.sort(train), {"test": np.sort(test)})
+
+
+@settings
+class BalancedDraws:
+    """Random draws from a fixed pool of each class (Bichave et al. 2018, section IV).
+
+    The pool is drawn once, taking equally from each person as far as their segments go.
+    """
+
+    n_train: Count = 90
+    n_test: Count = 15
+    repeats: Count = 2000
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return self.repeats
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        size = self.n_train + self.n_test
+        require_per_class(
+            table[target],
+            size,
+            "protocol=balanced_draws",
+            "Lower protocol.n_train and protocol.n_test. ",
+        )
+        random = np.random.default_rng(seed)
+        shuffled = table.reset_index(drop=True).iloc[random.permutation(len(table))]
+        turn = shuffled.groupby(list({target, "subject"})).cumcount()
+        in_turns = shuffled.loc[turn.sort_values(kind="stable").index]
+        pools = np.array([rows.index[:size] for _, rows in in_turns.groupby(target)])
+        for _ in range(self.repeats):
+            train, test = np.hsplit(random.permuted(pools, axis=1), [self.n_train])
+            yield Split(np.sort(train, axis=None), {"test": np.sort(test, axis=None)})
 
 
 @settings

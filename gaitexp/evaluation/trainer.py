@@ -11,6 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 
 from gaitexp.errors import InputError
+from gaitexp.evaluation.trial import Trial
 from gaitexp.features.base import StatelessFeature
 from gaitexp.features.flatten import Flatten
 
@@ -56,15 +57,28 @@ class Learner:
 
 
 class Trainer:
-    """Fits a learner on rows of one array. Stateless features are computed once for all fits."""
+    """Fits on rows of a trial's segments. Stateless features are computed once for all fits."""
 
-    def __init__(self, learner: Learner, values: np.ndarray, labels: np.ndarray) -> None:
-        self.learner, self.values, self.labels = learner, values, labels
-        self.shared = isinstance(learner.features, StatelessFeature)
+    def __init__(self, trial: Trial, target: str) -> None:
+        self.trial = trial
+        self.learner = Learner(
+            features=trial.features, model=trial.model, standardise=trial.standardise
+        )
+        self.values = trial.segments.values
+        self.labels = trial.segments.table[target].to_numpy(dtype=str)
+        self.shared = isinstance(trial.features, StatelessFeature) and not trial.noise
+        self.random = np.random.default_rng(trial.seed)
 
     @cached_property
-    def _inputs(self) -> np.ndarray:
-        return self.learner.features.transform(self.values) if self.shared else self.values
+    def _features(self) -> np.ndarray:
+        return self.learner.features.transform(self.values)
+
+    def _inputs(self, rows: np.ndarray) -> np.ndarray:
+        return (
+            self._features[rows]
+            if self.shared
+            else self.trial.noisy(self.values[rows], self.random)
+        )
 
     def _rest(self, pipeline: Pipeline) -> Any:
         if not self.shared:
@@ -72,24 +86,31 @@ class Trainer:
         return pipeline[1:] if len(pipeline) > 2 else pipeline[-1]
 
     def fit(self, rows: np.ndarray, seed: int) -> Pipeline:
+        """The seed also decides the noise, of this fit and of the predictions that follow it."""
+        self.random = np.random.default_rng(seed)
         pipeline = self.learner.pipeline(seed)
-        self._rest(pipeline).fit(self._inputs[rows], self.labels[rows])
+        self._rest(pipeline).fit(self._inputs(rows), self.labels[rows])
         return pipeline
 
     def predict(self, pipeline: Pipeline, rows: np.ndarray) -> np.ndarray:
         rest = self._rest(pipeline)
         parts = np.split(rows, range(_PREDICTED_AT_ONCE, len(rows), _PREDICTED_AT_ONCE))
-        return np.concatenate([rest.predict(self._inputs[part]) for part in parts])
+        return np.concatenate([rest.predict(self._inputs(part)) for part in parts])
 
-    def check(self, rows: np.ndarray) -> None:
-        """Raise `InputError` for what would stop a fit on these rows, without training."""
+    def check(self, rows: np.ndarray, fewest: int) -> None:
+        """Raise `InputError` for what would stop a fit on these rows, without training a model.
+
+        `fewest` is the size of the smallest class in any training set.
+        """
         pipeline = self.learner.pipeline(seed=0)
         features, model = pipeline["features"], pipeline["model"]
-        trial = rows[:: max(1, len(rows) // _TRIAL_SEGMENTS)]
+        few = rows[:: max(1, len(rows) // _TRIAL_SEGMENTS)]
+        values = self.trial.noisy(self.values[few], self.random)
         try:
-            sample = features.fit(self.values[trial], self.labels[trial]).transform(
-                self.values[trial]
-            )
+            # What a feature may learn can depend on the number of segments, so it gets them all.
+            if not isinstance(features, StatelessFeature):
+                features.fit(self.values[rows], self.labels[rows])
+            sample = features.transform(values)
         except InputError:
             raise
         except ValueError as error:
@@ -103,7 +124,7 @@ class Trainer:
                 "huge signals with `gaitexp data inspect`, or choose other features."
             )
         if hasattr(model, "check_input"):
-            model.check_input(sample.shape[1:])
+            model.check_input(sample.shape[1:], fewest)
         elif hasattr(model, "_parameter_constraints"):
             _check_sklearn_model(model, len(rows))
 

@@ -1,17 +1,21 @@
 """Feature methods: scikit-learn transformers of `(segments, channels, time)` arrays."""
 
+from gaitexp.features.autocorrelation import Autocorrelation
 from gaitexp.features.base import StatelessFeature
 from gaitexp.features.components import IndependentComponents, PrincipalComponents
 from gaitexp.features.fractional import FractionalDerivativeImage
 from gaitexp.features.inner_products import FrequencyInnerProducts, TimeInnerProducts
+from gaitexp.features.modes import GaitModes
 from gaitexp.features.spectrogram import Spectrogram
 from gaitexp.features.statistical import Statistical
 from gaitexp.features.waveforms import Magnitude, RawAxes
 from gaitexp.features.wavelet import Scaleogram
 
 __all__ = [
+    "Autocorrelation",
     "FractionalDerivativeImage",
     "FrequencyInnerProducts",
+    "GaitModes",
     "IndependentComponents",
     "Magnitude",
     "PrincipalComponents",

@@ -41,7 +41,7 @@ class _Network(ClassifierMixin, BaseEstimator):
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         raise NotImplementedError
 
-    def check_input(self, shape: tuple[int, ...]) -> None:
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         """Raise `InputError` for wrong settings, or if features of this shape do not fit."""
         check_params(self)
 
@@ -93,6 +93,10 @@ class _Network(ClassifierMixin, BaseEstimator):
     def predict(self, X: np.ndarray) -> np.ndarray:
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
+
+    def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
+        points = enumerate(self.learning_curve_, 1)
+        return {"learning_curves": [{"epoch": epoch, **point} for epoch, point in points]}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -151,8 +155,8 @@ class CNN1D(_Network):
         self.accelerator = accelerator
         self.random_state = random_state
 
-    def check_input(self, shape: tuple[int, ...]) -> None:
-        super().check_input(shape)
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        super().check_input(shape, fewest)
         require_shape(self, shape, WAVEFORMS)
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
@@ -196,8 +200,8 @@ class CNN2D(_Network):
         self.accelerator = accelerator
         self.random_state = random_state
 
-    def check_input(self, shape: tuple[int, ...]) -> None:
-        super().check_input(shape)
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        super().check_input(shape, fewest)
         require_shape(self, shape, IMAGES)
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":

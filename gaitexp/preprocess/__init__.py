@@ -3,15 +3,24 @@
 from gaitexp.preprocess.chain import segment
 from gaitexp.preprocess.channels import SelectChannels
 from gaitexp.preprocess.cycles import CycleWindows
-from gaitexp.preprocess.filters import Butterworth
+from gaitexp.preprocess.exclude import Exclude
+from gaitexp.preprocess.filters import Butterworth, MovingAverage
+from gaitexp.preprocess.frames import GaitFrames, HeelOffCycles
+from gaitexp.preprocess.noise import GaussianNoise
 from gaitexp.preprocess.resample import SplineResample
-from gaitexp.preprocess.walking import WalkingDetection
+from gaitexp.preprocess.walking import IdleTrimming, WalkingDetection
 from gaitexp.preprocess.windows import FixedWindows
 
 __all__ = [
     "Butterworth",
     "CycleWindows",
+    "Exclude",
     "FixedWindows",
+    "GaitFrames",
+    "GaussianNoise",
+    "HeelOffCycles",
+    "IdleTrimming",
+    "MovingAverage",
     "SelectChannels",
     "SplineResample",
     "WalkingDetection",

@@ -10,6 +10,8 @@ import numpy as np
 from gaitexp.errors import InputError
 from gaitexp.labels import listed
 from gaitexp.preprocess.channels import SelectChannels
+from gaitexp.preprocess.exclude import Exclude
+from gaitexp.preprocess.noise import GaussianNoise
 from gaitexp.preprocess.windows import windows_at
 from gaitexp.progress import progress
 from gaitexp.recording import Recording
@@ -27,6 +29,7 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
     """
     transforms, segmenter = _split(list(steps))
     parts: list[Segments] = []
+    expected = {recording.name for recording in recordings}
     # For each step, the longest piece that it let through: this explains an empty result.
     longest_s = [0.0] * (len(transforms) + 1)
     with progress(len(recordings), "preprocessing") as advance:
@@ -38,13 +41,15 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
             longest_s[0] = max(longest_s[0], recording.duration_s)
             for index, step in enumerate(transforms, start=1):
                 pieces = [out for piece in pieces for out in _apply(step, piece)]
+                if isinstance(step, Exclude) and not pieces:
+                    expected.discard(recording.name)
                 longest_s[index] = max([longest_s[index], *(p.duration_s for p in pieces)])
             parts += [part for part in map(segmenter.cut, pieces) if len(part)]
             advance()
     if not parts:
         raise _nothing_left(transforms, segmenter, longest_s)
     segments = Segments.join(parts)
-    if lost := {r.name for r in recordings} - set(segments.table["recording"]):
+    if lost := expected - set(segments.table["recording"]):
         log.warning("Preprocessing left no segment of %d recording(s): %s", len(lost), listed(lost))
     return segments
 
@@ -74,7 +79,7 @@ def _apply(step: Any, recording: Recording) -> list[Recording]:
 def _already_cut(recording: Recording, length: int, transforms: list[Any]) -> Segments:
     log.warning("Cycles that are already cut skip all preprocessing but the choice of channels.")
     for step in transforms:
-        if isinstance(step, SelectChannels):
+        if isinstance(step, SelectChannels | GaussianNoise):
             recording = step(recording)
     starts = np.arange(0, len(recording), length)
     return replace(windows_at(recording, starts, length), rate_hz=None)
@@ -90,5 +95,5 @@ def _nothing_left(transforms: list[Any], segmenter: Any, longest_s: list[float])
     return InputError(
         f"No segment is left: {segmenter!r} found none. The longest recording has "
         f"{longest_s[0]:.1f} s, and the longest piece after the other steps {longest_s[-1]:.1f} s. "
-        "Use shorter segments, or loosen the steps before."
+        "Use shorter segments, or loosen the steps before; a flat signal has no cycles."
     )

@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 from scipy import signal
+from scipy.ndimage import uniform_filter1d
 
 from gaitexp.errors import InputError
 from gaitexp.recording import Recording
@@ -53,3 +54,22 @@ def lowpass(
         return signal.sosfiltfilt(sections, values, axis=0, padlen=padding)
     # Starting from rest at the first value keeps gravity from ringing.
     return signal.sosfilt(sections, values - values[0], axis=0) + values[0]
+
+
+@settings
+class MovingAverage:
+    """The mean of an odd number of samples, fewer at the ends (Bichave et al. 2018, eq. 1)."""
+
+    width_samples: Count = 5
+
+    def __post_init__(self) -> None:
+        if self.width_samples % 2 == 0:
+            raise InputError(f"width_samples must be odd. Use {self.width_samples + 1}.")
+
+    def __call__(self, recording: Recording) -> Recording:
+        width = min(self.width_samples, 2 * len(recording) + 1)
+        sums, counts = (
+            uniform_filter1d(x, width, axis=0, mode="constant", output=float)
+            for x in (recording.values, np.ones((len(recording), 1)))
+        )
+        return replace(recording, values=sums / counts)

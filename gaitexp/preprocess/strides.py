@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.signal import find_peaks
 
+from gaitexp.errors import InputError
+from gaitexp.settings import Fraction, Positive, settings
+
 # The period is estimated anew over this much signal, so that the pace may change.
 _BLOCK_S = 20.0
 # A multiple of the period is nearly as high as the period itself.
@@ -11,14 +14,38 @@ _NEARLY_AS_HIGH = 0.85
 _STRONGER, _STRIDES_BEFORE_MOVING = 1.2, 3
 
 
+@settings
+class StrideSearch:
+    """The settings of a segmenter that finds strides.
+
+    `sensor` decides for all sensors; by default it is the data set's timing sensor.
+    """
+
+    min_period_s: Positive = 0.65
+    max_period_s: Positive = 1.8
+    margin: Fraction = 0.2
+    sensor: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.min_period_s >= self.max_period_s:
+            raise InputError("min_period_s must be below max_period_s.")
+
+    def peaks(
+        self, signal: np.ndarray, rate_hz: float, periodic: np.ndarray | None = None
+    ) -> list[np.ndarray]:
+        return stride_peaks(
+            signal, rate_hz, self.min_period_s, self.max_period_s, self.margin, periodic
+        )
+
+
 def stride_period(signal: np.ndarray, shortest: float, longest: float) -> int | None:
     """The period in samples, from the circular autocorrelation; None where there is no peak.
 
     The thesis doubles the mean distance between peaks. That fails where the two steps of a
     stride differ, as in a pocket, so this takes the highest peak in the range of stride times.
     """
-    spectrum = np.fft.rfft(signal - signal.mean())
-    correlation = np.fft.irfft(np.abs(spectrum) ** 2, len(signal))
+    power = np.abs(np.fft.rfft(signal - signal.mean(axis=0), axis=0)) ** 2
+    correlation = np.fft.irfft(power.reshape(len(power), -1).sum(axis=1), len(signal))
     lags, _ = find_peaks(correlation[: len(signal) // 2 + 2], height=1e-9 * len(signal))
     lags = lags[(lags >= shortest) & (lags <= longest)]
     if not lags.size:
@@ -28,14 +55,22 @@ def stride_period(signal: np.ndarray, shortest: float, longest: float) -> int | 
 
 
 def stride_peaks(
-    signal: np.ndarray, rate_hz: float, min_period_s: float, max_period_s: float, margin: float
+    signal: np.ndarray,
+    rate_hz: float,
+    min_period_s: float,
+    max_period_s: float,
+    margin: float,
+    periodic: np.ndarray | None = None,
 ) -> list[np.ndarray]:
     """Runs of peaks, each the most prominent within `margin` of a period after the one before.
 
     A run ends where no peak follows in time, or where tracking moves to a stronger peak.
+    The period is that of the signal, or of `periodic`, which may have several axes.
     """
     shortest, longest = min_period_s * rate_hz, max_period_s * rate_hz
-    blocks = np.array_split(signal, max(1, round(len(signal) / (_BLOCK_S * rate_hz))))
+    blocks = np.array_split(
+        signal if periodic is None else periodic, max(1, round(len(signal) / (_BLOCK_S * rate_hz)))
+    )
     block_ends = np.cumsum([len(block) for block in blocks])
     periods = [stride_period(block, shortest, longest) for block in blocks]
     peaks, found = find_peaks(signal, prominence=0, wlen=max(3, round(longest)))

@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from gaitexp.recording import GRAVITY_M_S2, Recording
+from gaitexp.recording import GRAVITY_M_S2, Recording, true_runs
 from gaitexp.settings import NonNegative, Positive, settings
+
+_VARIANCE_WINDOW_S = 1.0
 
 
 @settings
@@ -12,7 +14,7 @@ class WalkingDetection:
     """Keep the stretches where the mean of |norm - g| is above a threshold (Nelson 2020, 6.3).
 
     The mean slides over `window_s`, and stretches shorter than that are dropped. `sensor`
-    decides for all sensors; by default it is the first.
+    decides for all sensors; by default it is the data set's timing sensor.
     """
 
     threshold_m_s2: NonNegative = 1.1
@@ -23,5 +25,27 @@ class WalkingDetection:
         width = max(1, round(self.window_s * recording.rate_hz))
         deviation = np.abs(np.linalg.norm(recording.acc(self.sensor), axis=1) - GRAVITY_M_S2)
         walking = uniform_filter1d(deviation, width) > self.threshold_m_s2
-        edges = np.flatnonzero(np.diff(walking, prepend=False, append=False)).reshape(-1, 2)
-        return [recording.piece(start, stop) for start, stop in edges if stop - start >= width]
+        return recording.pieces_where(walking, width)
+
+
+@settings
+class IdleTrimming:
+    """Cut off the standing before and after a walk (Adel et al. 2020, section 3.1).
+
+    The authors did this by eye. Here the walk runs from the first to the last stretch of at least
+    `window_s` in which the acceleration vector deviates by more than `threshold_m_s2`, in the
+    median over the sensors. Pauses in between stay.
+    """
+
+    threshold_m_s2: NonNegative = 0.8
+    window_s: Positive = 3.0
+
+    def __call__(self, recording: Recording) -> list[Recording]:
+        width = max(2, round(_VARIANCE_WINDOW_S * recording.rate_hz))
+        variances = []
+        for acc in map(recording.acc, recording.sensors):
+            square, mean = (uniform_filter1d(x, width, axis=0) for x in (acc**2, acc))
+            variances.append((square - mean**2).sum(axis=1))
+        runs = true_runs(np.median(variances, axis=0) > self.threshold_m_s2**2)
+        runs = runs[np.diff(runs)[:, 0] >= self.window_s * recording.rate_hz]
+        return [recording.piece(runs[0, 0], runs[-1, 1])] if len(runs) else []

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gaitexp.reading.streams import Stream
-from gaitexp.recording import Recording
+from gaitexp.recording import Recording, true_runs
 
 log = logging.getLogger(__name__)
 _GAP_STEPS = 2.5
@@ -50,7 +50,7 @@ def _frozen(recording: Recording) -> list[str]:
     found = []
     for first in range(0, len(recording.channels), 3):
         same = ~np.diff(recording.values[:, first : first + 3], axis=0).any(axis=1)
-        runs = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+        runs = true_runs(same)
         runs_s = np.diff(runs)[:, 0] / recording.rate_hz
         if (long := runs_s[runs_s >= _FROZEN_S]).size:
             instrument = recording.channels[first].removesuffix("_x")

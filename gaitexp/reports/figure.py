@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -44,3 +45,15 @@ def save(draw: Callable[[], Figure], *paths: Path) -> None:
         drawn = draw()
         for path in paths:
             drawn.savefig(path)
+
+
+def panel_grid(
+    title: str, notes: Sequence[str], count: int, across: int, size_in: tuple[float, float]
+) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels of that size, in rows of at most `across`."""
+    rows = -(-count // across)
+    columns = -(-count // rows)
+    made = figure(
+        title, notes, 1.4 + size_in[0] * max(columns, 1.3), max(0.8 + size_in[1] * rows, 4)
+    )
+    return made, [made.add_subplot(rows, columns, index + 1) for index in range(count)]

@@ -5,12 +5,23 @@ from typing import Any
 
 import pandas as pd
 
-from gaitexp.reports import markup
+from gaitexp.reports import cycle_plots, layout_plots, markup, mode_plots, table_plots
 from gaitexp.reports.figure import save
 from gaitexp.reports.table import Table
-from gaitexp.reports.table_plots import PLOTS
 from gaitexp.result import Estimate
 from gaitexp.spreadsheet import write_csv
+
+PLOTS = {
+    "bars": table_plots.bars,
+    "lines": table_plots.lines,
+    "fusion": layout_plots.fusion,
+    "example": cycle_plots.example,
+    "signatures": cycle_plots.signatures,
+    "modes": mode_plots.modes,
+    "mode_pairs": mode_plots.mode_pairs,
+    "layout_scatter": mode_plots.layout_scatter,
+    "class_variances": mode_plots.class_variances,
+}
 
 
 def grid(table: Table) -> list[list[str]]:
@@ -51,5 +62,8 @@ def write(table: Table, folder: Path, name: str) -> list[Path]:
     write_csv(table.cells, csv)
     for path, render in ((md, markup.markdown), (tex, markup.latex)):
         path.write_text(render(table.title, grid(table), table.notes), encoding="utf-8")
-    save(lambda: PLOTS[table.spec.plot](table), png, pdf)
+    plot = PLOTS[
+        table.spec.plot if table.runs else "bars"
+    ]  # with no run there is nothing else to show
+    save(lambda: plot(table), png, pdf)
     return paths

@@ -26,6 +26,8 @@ _LATEX = {
 
 def estimate_text(estimate: Estimate) -> str:
     value, low, high = estimate
+    if low is None and value > 1 and value == int(value):  # a count
+        return f"{value:.0f}"
     return f"{value:.4f}" + ("" if low is None else f" ({low:.4f} to {high:.4f})")
 
 

@@ -23,6 +23,8 @@ class Heading(_Spec):
     label: str | None = None
     overrides: list[str] = []
     metric: str | None = None
+    # In a listing: the lines of the run's table that count.
+    where: dict[str, str] = {}
     # Taken by the paper from elsewhere: shown, and not measured.
     quoted: bool = False
 
@@ -34,20 +36,38 @@ class Cell(NamedTuple):
     metric: str
 
 
+class Listing(_Spec):
+    """Rows taken from a run's own table: one for each value of its column `by`."""
+
+    table: str
+    by: str
+
+
 class TableSpec(_Spec):
-    """`per_subject` makes a row of each subject of the run instead of `rows`."""
+    """`layouts` makes the rows from the data set's sensors. In a `listing`, metrics are columns."""
 
     title: str
     row_label: str
     value_label: str = "Accuracy"
-    plot: Literal["bars", "lines"] = "bars"
+    plot: str = "bars"
     overrides: list[str] = []
     metric: str = "test/accuracy"
     rows: dict[str, Heading] = {"": Heading()}
-    per_subject: bool = False
+    layouts: list[Literal["singles", "pairs", "subsets"]] = []
+    listing: Listing | None = None
     columns: dict[str, Heading]
     published: dict[str, dict[str, float]] = {}
     remark: str = ""
+
+    def published_value(self, row: str, column: str) -> float | None:
+        """A layout is the same in any order and case."""
+        wanted = set(row.lower().split("+"))
+        rows = (
+            values
+            for name, values in self.published.items()
+            if set(name.lower().split("+")) == wanted
+        )
+        return next(rows, {}).get(column)
 
     def cells(self) -> list[Cell]:
         return [

@@ -1,7 +1,7 @@
 """Fill a paper's table from stored runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -28,6 +28,13 @@ class Table:
     title: str
     cells: pd.DataFrame
     notes: list[str]
+    # A finished run of each row, and where it is stored: some plots show a run's own tables.
+    runs: dict[str, StoredRun] = field(default_factory=dict)
+    store: Store | None = None
+
+    def detail(self, name: str, row: str = "") -> pd.DataFrame:
+        assert self.store is not None
+        return self.store.table(self.runs[row].run_id, name)
 
     @property
     def comparable(self) -> bool:
@@ -57,7 +64,7 @@ def fill(
     for cell, run in runs.items():
         origin = (run.data_kind, run.run_id) if run else ("", "")
         for row, estimate in _estimates(spec, cell, run, store):
-            published = spec.published.get(row, {}).get(cell.column)
+            published = spec.published_value(row, cell.column)
             records.append((row, cell.column, *(estimate or [None] * 3), published, *origin))
     for row, heading in spec.rows.items():
         if heading.quoted:
@@ -65,7 +72,7 @@ def fill(
             records += [
                 (row, name, None, None, None, value, "quoted", "") for name, value in quotes
             ]
-    if not spec.per_subject:
+    if not spec.listing:
         records.sort(key=lambda record: list(spec.rows).index(record[0]))
     cells = pd.DataFrame(records, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:6], float))
 
@@ -75,18 +82,21 @@ def fill(
         notes.append(INTERVAL_NOTE)
     if holes := (cells["value"].isna() & (cells["data"] != "quoted")).sum():
         notes.insert(0, f"{holes} cell(s) are missing: their job failed or gave no such score.")
-    return Table(spec, title, cells, [note for note in dict.fromkeys(notes) if note])
+    by_row = {cell.row: run for cell, run in runs.items() if run}
+    return Table(spec, title, cells, [note for note in dict.fromkeys(notes) if note], by_row, store)
 
 
 def _estimates(
     spec: TableSpec, cell: Cell, run: StoredRun | None, store: Store
 ) -> Iterator[tuple[str, Estimate | None]]:
-    if run is None or cell.metric not in run.metrics:
+    if run is None or spec.listing is None:
+        yield cell.row, run.estimate(cell.metric) if run else None
+        return
+    lines = store.table(run.run_id, spec.listing.table)
+    for name, text in spec.columns[cell.column].where.items():
+        lines = lines[lines[name] == text]
+    if lines.empty or cell.metric not in lines:
         yield cell.row, None
-    elif spec.per_subject:
-        test_set, metric = cell.metric.split("/")
-        scores = store.table(run.run_id, "per_subject", numeric=[metric])
-        scores = scores[scores["test_set"] == test_set]
-        yield from zip(scores["subject"], map(Estimate, scores[metric]), strict=True)
-    else:
-        yield cell.row, run.estimate(cell.metric)
+        return
+    for label, value in zip(lines[spec.listing.by], lines[cell.metric], strict=True):
+        yield f"{cell.row}/{label}" if cell.row else str(label), Estimate(value)

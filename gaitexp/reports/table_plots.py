@@ -1,7 +1,5 @@
 """A table as a plot."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -69,6 +67,3 @@ def lines(table: Table) -> Figure:
     axes.grid()
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return made
-
-
-PLOTS: dict[str, Callable[[Table], Figure]] = {"bars": bars, "lines": lines}

@@ -191,9 +191,9 @@ class Store:
                 raise FileNotFoundError(f"Run {run_id} has no {name}.") from None
             yield Path(path)
 
-    def table(self, run_id: str, name: str, numeric: Collection[str]) -> pd.DataFrame:
+    def table(self, run_id: str, name: str) -> pd.DataFrame:
         with self.artifact(run_id, f"{name}.csv") as path:
-            return read_csv(path, numeric)
+            return read_csv(path)
 
 
 def _storable(value: str) -> str:

@@ -62,7 +62,12 @@ def test_a_sweep_is_nested_and_named_for_what_differs(cli):
 def test_every_experiment_runs_with_tracking(cli, name):
     paper = yaml.safe_load(cli("run", f"experiment={name}", "--cfg", "job").out)["paper"]
     data = read_paper(paper if paper in paper_names() else "nelson2020").data["synthetic"]
-    overrides = [f"experiment={name}", *data.overrides, *SMALL]
+    overrides = [
+        f"experiment={name}",
+        *data.overrides,
+        "dataset.n_subjects=3",
+        "dataset.duration_s=55",
+    ]
     config = yaml.safe_load(cli("run", *overrides, "--cfg", "job").out)
     for group, key in (("protocol", "repeats"), ("model", "max_epochs")):
         if key in config[group]:

@@ -3,22 +3,27 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn import metrics
+from sklearn.dummy import DummyClassifier
 from sklearn.neighbors import KNeighborsClassifier
 
 from gaitexp import InputError
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import Classification, CrossSession, RandomSplit, Split
-from gaitexp.evaluation.trainer import Learner
-from gaitexp.features import FractionalDerivativeImage, Magnitude
+from gaitexp.evaluation.trial import Trial
+from gaitexp.features import FractionalDerivativeImage, Magnitude, RawAxes
 from gaitexp.models import CNN2D
-from gaitexp.preprocess import FixedWindows, segment
+from gaitexp.preprocess import FixedWindows, GaussianNoise, segment
 
 SEGMENTS = segment(Synthetic(n_subjects=4, duration_s=40).load(), [FixedWindows()])
-KNN = Learner(features=Magnitude(), model=KNeighborsClassifier(3))
+KNN = {"features": Magnitude(), "model": KNeighborsClassifier(3)}
+
+
+def trial(protocol, segments=SEGMENTS, **parts):
+    return Trial(segments=segments, protocol=protocol, **KNN | parts)
 
 
 def test_scores_and_tables_equal_scikit_learns_on_the_stored_predictions():
-    result = Classification().evaluate(SEGMENTS, KNN, CrossSession(), seed=0)
+    result = Classification().evaluate(trial(CrossSession()))
     predictions = result.tables["predictions"]
     for (repeat, name), part in predictions.groupby(["repeat", "test_set"]):
         pair = part["true"], part["predicted"]
@@ -39,9 +44,9 @@ def test_nothing_that_is_fitted_depends_on_test_data():
     train = next(protocol.split(SEGMENTS.table, "subject", 0)).train
     spoiled = np.random.default_rng(0).normal(50, 9, SEGMENTS.values.shape).astype(np.float32)
     spoiled[train] = SEGMENTS.values[train]
-    learner = Learner(features=FractionalDerivativeImage(n_orders=4), model=CNN2D(max_epochs=3))
+    parts = {"features": FractionalDerivativeImage(n_orders=4), "model": CNN2D(max_epochs=3)}
     clean, other = (
-        Classification().evaluate(segments, learner, protocol, seed=0)
+        Classification().evaluate(trial(protocol, segments, **parts))
         for segments in (SEGMENTS, replace(SEGMENTS, values=spoiled))
     )
     assert clean.tables["learning_curves"].equals(other.tables["learning_curves"])
@@ -51,7 +56,7 @@ def test_nothing_that_is_fitted_depends_on_test_data():
 
 
 def test_the_kept_pipeline_works_on_segments_and_was_scaled_on_training_rows():
-    result = Classification().evaluate(SEGMENTS, KNN, RandomSplit(repeats=1), seed=0)
+    result = Classification().evaluate(trial(RandomSplit(repeats=1)))
     train, tests = next(RandomSplit().split(SEGMENTS.table, "subject", 0))
     predicted = result.pipeline.predict(SEGMENTS.values[tests["test"]])
     assert list(predicted) == list(result.tables["predictions"]["predicted"])
@@ -60,7 +65,7 @@ def test_the_kept_pipeline_works_on_segments_and_was_scaled_on_training_rows():
 
 
 def test_later_repeats_are_counted_but_not_listed():
-    result = Classification(stored_repeats=2).evaluate(SEGMENTS, KNN, RandomSplit(repeats=6), 0)
+    result = Classification(stored_repeats=2).evaluate(trial(RandomSplit(repeats=6)))
     assert len(result.scores) == 6
     assert result.tables["confusion"]["count"].sum() == 3 * len(result.tables["predictions"])
 
@@ -71,4 +76,42 @@ def test_a_protocol_that_tests_on_training_segments_is_refused():
             yield Split(np.arange(len(table)), {"test": np.arange(5)})
 
     with pytest.raises(InputError, match="holds training segments"):
-        Classification().check(SEGMENTS, KNN, Leaky(), 0)
+        Classification().check(trial(Leaky()))
+
+
+def test_noise_is_fresh_in_each_repeat_on_training_and_test_and_follows_the_seed():
+    seen = []
+
+    class Spy(DummyClassifier):
+        def fit(self, X, y):
+            seen.append(X)
+            return super().fit(X, y)
+
+        def predict(self, X):
+            seen.append(X)
+            return super().predict(X)
+
+    class SameSplit(RandomSplit):
+        def split(self, table, target, seed):
+            return [next(super().split(table, target, seed))] * 2
+
+    noisy = trial(
+        SameSplit(),
+        features=RawAxes(),
+        model=Spy(),
+        standardise=False,
+        noise=GaussianNoise(variance_db=-10),
+    )
+    for _ in range(2):
+        Classification().evaluate(noisy)
+    for first, second, again in zip(seen[:2], seen[2:4], seen[4:6], strict=True):
+        np.testing.assert_array_equal(first, again)
+        assert np.var((first - second)[:, :300]) / 2 == pytest.approx(0.1 * 9.80665**2, rel=0.05)
+
+
+def test_a_flat_recording_is_named():
+    values = (
+        SEGMENTS.values * (SEGMENTS.table["recording"] != "2/day1/walk").to_numpy()[:, None, None]
+    )
+    with pytest.raises(InputError, match="flat in 2/day1/walk"):
+        Classification().check(trial(RandomSplit(), replace(SEGMENTS, values=values)))

@@ -7,7 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitexp import InputError
-from gaitexp.evaluation import CrossSession, LeaveOneSubjectOut, RandomSplit, TimeBlocks
+from gaitexp.evaluation import (
+    BalancedDraws,
+    CrossSession,
+    LeaveOneSubjectOut,
+    RandomSplit,
+    TimeBlocks,
+)
 from gaitexp.evaluation.overlap import overlaps
 
 
@@ -104,9 +110,20 @@ def test_the_subject_left_out_is_never_trained_on():
         (CrossSession(train_sessions="day1"), table(), "Unknown session.*day2, day10"),
         (RandomSplit(), table([("a", "1"), ("b", "1")], count=1), "at least 2 segments"),
         (RandomSplit(test_fraction=0.001), table(), "fewer than the 3 classes"),
+        (BalancedDraws(), table(), "at least 105 segments.*a has 40"),
         (TimeBlocks(), table(count=3), "Lower protocol.n_blocks"),
     ],
 )
 def test_a_protocol_that_the_data_cannot_support(protocol, frame, cause):
     with pytest.raises(InputError, match=cause):
         next(protocol.split(frame, "subject", 0))
+
+
+def test_draws_come_from_one_pool_that_is_balanced_over_people():
+    frame = table([("a", "1"), ("a", "2"), ("a", "3"), ("b", "1"), ("c", "1")])
+    splits = list(BalancedDraws(n_train=18, n_test=6, repeats=5).split(frame, "activity", 0))
+    pools = {tuple(sorted([*train, *tests["test"]])) for train, tests in splits}
+    assert len(pools) == 1
+    assert list(frame.iloc[list(*pools)].groupby(["activity", "subject"]).size()) == [8] * 6
+    assert len({tuple(split.train) for split in splits}) == 5
+    assert list(frame["activity"].iloc[splits[0].tests["test"]].value_counts()) == [6, 6]

@@ -111,3 +111,36 @@ def test_independent_components_are_the_planted_sources_by_falling_kurtosis():
     assert np.diag(np.corrcoef(found, sources), 3).min() > 0.99
     fast = FastICA(random_state=0).fit_transform(mixed.T).T
     assert np.abs(np.corrcoef(found, fast)[:3, 3:]).max(axis=1).min() > 0.99
+
+
+def test_autocorrelation_is_algorithm_1():
+    found = features.Autocorrelation().transform(X[:3]).reshape(3, -1)
+    for i, s in enumerate(X[:3].astype(float)):
+        for h in range(11):
+            for k, x in enumerate(s):
+                gamma = [
+                    sum((x[t + lag] - x.mean()) * (x[t] - x.mean()) for t in range(100 - lag)) / 100
+                    for lag in (h, 0)
+                ]
+                assert found[i, 6 * h + k] == pytest.approx(gamma[0] / gamma[1], abs=1e-5)
+
+
+def test_a_constant_channel_has_no_autocorrelation():
+    assert not features.Autocorrelation().transform(np.full((1, 2, 250), 9.81)).any()
+
+
+@pytest.mark.parametrize("samples", [3, 100])
+def test_modes_are_the_svd_of_the_standardised_frames(samples):
+    frames = ACC[:, :, :samples]
+    data = stats.zscore(frames.reshape(len(frames), -1).T, axis=0)
+    left, values, _ = np.linalg.svd(data)
+    modes = features.GaitModes(n_modes=min(data.shape) - 1).fit(frames)
+    np.testing.assert_allclose(modes.singular_values_, values[:-1], rtol=1e-5)
+    assert np.sum(values**2) == pytest.approx(data.size)
+    coordinates = modes.transform(frames)
+    np.testing.assert_allclose(
+        np.abs(coordinates), np.abs(left.T @ data).T[:, : modes.n_modes], atol=1e-3
+    )
+    np.testing.assert_allclose(
+        features.GaitModes(2, first_mode=2).fit_transform(frames), coordinates[:, 1:3], atol=1e-3
+    )

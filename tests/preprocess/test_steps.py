@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
 
-from gaitexp import InputError
+from gaitexp import InputError, Span
 from gaitexp.preprocess import (
     Butterworth,
+    Exclude,
     FixedWindows,
+    GaussianNoise,
+    IdleTrimming,
+    MovingAverage,
     SelectChannels,
     SplineResample,
     WalkingDetection,
@@ -102,3 +106,35 @@ def test_a_chain_that_leaves_nothing_names_the_step(steps, cause):
 def test_recordings_of_different_rates_are_not_mixed():
     with pytest.raises(InputError, match="one rate"):
         segment([recording(tone(1)), recording(tone(1), 100)], [FixedWindows()])
+
+
+@pytest.mark.parametrize("length", [1, 3, 12])
+def test_the_moving_average_is_equation_1(length):
+    x = np.random.default_rng(0).normal(size=length)
+    expected = [x[max(0, m - 2) : m + 3].mean() for m in range(length)]
+    np.testing.assert_allclose(MovingAverage()(recording(x)).values[:, 2], expected)
+
+
+@pytest.mark.parametrize("variance_db", [-12, 0, 2])
+def test_noise_has_the_stated_variance_in_g_squared_and_spares_the_gyroscope(variance_db):
+    noisy = GaussianNoise(variance_db=variance_db)(recording(np.zeros((50_000, 6))))
+    in_g = noisy.acc() / GRAVITY_M_S2
+    np.testing.assert_allclose(np.cov(in_g.T) / 10 ** (variance_db / 10), np.eye(3), atol=0.02)
+    assert not noisy.gyr().any()
+
+
+def test_trimming_cuts_the_ends_and_keeps_a_pause():
+    still, knock = np.zeros(400), np.r_[np.zeros(200), np.full(10, 9), np.zeros(190)]
+    (walk,) = IdleTrimming()(
+        recording(GRAVITY_M_S2 + np.r_[knock, 3 * tone(2), still, 3 * tone(2), still])
+    )
+    assert (walk.time_s[0], walk.time_s[-1]) == pytest.approx((8, 56), abs=0.5)
+
+
+def test_excluded_stretches_and_sessions_go_without_a_warning(caplog):
+    takes = [
+        recording(np.arange(400), name=s, session=s, spans=(Span(2, 4, "turn"),)) for s in "NF"
+    ]
+    cut = segment(takes, [Exclude(sessions=["F"], activities=["turn"]), FixedWindows()])
+    assert cut.table[["session", "start_s"]].values.tolist() == [["N", 0], ["N", 4], ["N", 6]]
+    assert not caplog.text

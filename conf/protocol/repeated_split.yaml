@@ -1,0 +1,6 @@
+# The random splits of adel2020.
+defaults:
+  - random_split
+  - _self_
+
+repeats: 15

@@ -1,0 +1,3 @@
+_target_: gaitexp.evaluation.Description
+target: subject
+example_segments: 6

@@ -1,0 +1,55 @@
+citation: >-
+  Adel, Nafea, Hesham and Gomaa, Gait-based Person Identification using Multiple Inertial Sensors,
+  2020.
+
+data:
+  original:
+    overrides: [dataset=ejust_ginr]
+  open:
+    overrides: [dataset=dsads, "dataset.activities=[a09]"]
+    remark: Eight people walking outdoors; five sensors at 25 Hz.
+  synthetic:
+    overrides: [dataset=synthetic, dataset.like=ejust_ginr]
+    quick: {dataset.duration_s: 50}
+
+quick: {protocol.repeats: 1, model.max_epochs: 3, model.n_estimators: 20}
+
+# The published values are those that the paper's text states.
+tables:
+  fig6:
+    title: accuracy of single sensors and of pairs
+    row_label: Sensors
+    plot: fusion
+    layouts: [singles, pairs]
+    columns: &models
+      random_forest: {label: Random forest, overrides: [model=random_forest]}
+      svm: {label: SVM, overrides: [model=svm]}
+      cnn: {label: CNN, overrides: [model=cnn]}
+    published:
+      LC: {random_forest: 0.95, svm: 0.968, cnn: 0.986}
+      RC: {random_forest: 0.955, svm: 0.964, cnn: 0.973}
+      Waist: {random_forest: 0.927, svm: 0.94, cnn: 0.969}
+      Back: {random_forest: 0.93, svm: 0.94, cnn: 0.968}
+      LW: {random_forest: 0.756, svm: 0.77, cnn: 0.828}
+      RW: {random_forest: 0.74, svm: 0.764, cnn: 0.823}
+      LC+RW: {svm: 0.98}
+      LC+LUA: {random_forest: 0.94, svm: 0.96, cnn: 0.95}
+      LC+RUA: {random_forest: 0.94, svm: 0.96, cnn: 0.95}
+    remark: &one_walk Training and test windows come from the same walks.
+
+  fig7:
+    title: macro F1 of single sensors and of pairs
+    row_label: Sensors
+    value_label: Macro F1
+    plot: fusion
+    layouts: [singles, pairs]
+    metric: test/f1
+    columns: *models
+    published:
+      LC: {random_forest: 0.95, svm: 0.97, cnn: 0.99}
+      RC: {random_forest: 0.95, svm: 0.96, cnn: 0.97}
+      Waist: {cnn: 0.97}
+      Back: {random_forest: 0.93, svm: 0.94, cnn: 0.97}
+      LW: {cnn: 0.83}
+      RW: {cnn: 0.82}
+    remark: *one_walk

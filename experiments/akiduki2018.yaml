@@ -1,0 +1,88 @@
+citation: >-
+  Akiduki, Kawamura, Zhang and Takahashi, Extraction and Classification of Human Gait Features from
+  Acceleration Data, 2018.
+
+data:
+  original:
+    overrides: [dataset=toyohashi]
+  open:
+    overrides: [dataset=ipol]
+    remark: Both feet and the lower back; straight walking only.
+  synthetic:
+    overrides: [dataset=synthetic, dataset.like=toyohashi]
+
+quick: {}
+
+tables:
+  table2:
+    title: degree of separation of each sensor layout
+    row_label: Sensors
+    value_label: Degree of separation J
+    layouts: [subsets]
+    columns: &separation
+      separation: {label: J, metric: all/separation}
+    published: &published
+      S1: {separation: 3.979}
+      S2: {separation: 2.460}
+      S3: {separation: 4.223}
+      S4: {separation: 3.788}
+      S1+S2: {separation: 2.491}
+      S1+S3: {separation: 4.024}
+      S1+S4: {separation: 2.419}
+      S2+S3: {separation: 2.262}
+      S2+S4: {separation: 0.801}
+      S3+S4: {separation: 2.521}
+      S1+S2+S3: {separation: 2.278}
+      S1+S2+S4: {separation: 1.837}
+      S1+S3+S4: {separation: 3.330}
+      S2+S3+S4: {separation: 2.276}
+      S1+S2+S3+S4: {separation: 2.222}
+
+  fig3:
+    title: a walk and its gait frames
+    row_label: Subject
+    plot: example
+    overrides: [task=description]
+    listing: {table: classes, by: class}
+    columns:
+      frames: {label: Gait frames, metric: count}
+      duration_s: {label: Mean duration (s), metric: duration_s}
+
+  fig4:
+    title: singular values and right singular vectors
+    row_label: Mode
+    plot: modes
+    listing: {table: modes, by: mode}
+    columns:
+      singular_value: {label: Singular value, metric: singular_value}
+    published:
+      1: {singular_value: 578.7}
+    remark: Singular values grow with the number of frames and sensors; the paper has 281 and four.
+
+  fig5:
+    title: gait frames on the first three modes
+    row_label: Subject
+    plot: mode_pairs
+    listing: {table: classes, by: class}
+    columns:
+      mode1: {label: Mean on mode 1, metric: d1}
+      mode2: {label: Mean on mode 2, metric: d2}
+      mode3: {label: Mean on mode 3, metric: d3}
+
+  fig6:
+    title: scatter within and between subjects, for each sensor
+    row_label: Sensor/subject
+    plot: class_variances
+    layouts: [singles]
+    listing: {table: classes, by: class}
+    columns:
+      within: {label: Within, metric: within}
+      between: {label: Between, metric: between}
+
+  fig7:
+    title: gait frames on modes 2 and 3, for each sensor layout
+    row_label: Sensors
+    plot: layout_scatter
+    layouts: [subsets]
+    columns: *separation
+    published: *published

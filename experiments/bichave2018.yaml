@@ -1,0 +1,67 @@
+citation: >-
+  Bichave, Brewer, Gusinov, Markopoulos and Puchades, Gait Recognition Based on Tensor Analysis of
+  Acceleration Data from Wearable Sensors, 2018.
+
+data:
+  original:
+    overrides: [dataset=rit_gait]
+  open:
+    overrides:
+      - dataset=dsads
+      - dataset.activities=[a09,a11,a12]
+      - sensors=RL
+      # This sensor's z points sideways and has no deep minimum; y is the forward axis.
+      - preprocess.segment.axis=y
+      # The paper smooths over 25 ms, which at 25 Hz is less than a sample.
+      - preprocess.smooth.width_samples=1
+    remark: Outdoor walk, inclined treadmill walk and treadmill run; right leg, cut on its y axis.
+  synthetic:
+    overrides: [dataset=synthetic, dataset.like=rit_gait]
+
+quick: {protocol.repeats: 20}
+
+tables:
+  fig2:
+    title: from raw acceleration to signatures
+    row_label: Gait
+    plot: signatures
+    overrides: [task=description]
+    listing: {table: classes, by: class}
+    columns:
+      cycles: {label: Cycles found, metric: count}
+      duration_s: {label: Mean duration (s), metric: duration_s}
+
+  fig4:
+    title: accuracy against the rank in time
+    row_label: d_time
+    plot: lines
+    rows:
+      2: {overrides: [model.d_time=2]}
+      3: {overrides: [model.d_time=3]}
+      4: {overrides: [model.d_time=4]}
+      5: {overrides: [model.d_time=5]}
+      6: {overrides: [model.d_time=6]}
+    columns: &methods
+      tucker2: {label: TUCKER2}
+      x: {label: X alone, overrides: [model.axis=x]}
+      y: {label: Y alone, overrides: [model.axis=y]}
+      z: {label: Z alone, overrides: [model.axis=z]}
+    published:
+      4: {tucker2: 0.98}
+    remark: The paper's text gives only a bound, "above 98%" from d_time = 4.
+
+  fig5:
+    title: accuracy under noise
+    row_label: σ² (dB re 1 g²)
+    plot: lines
+    rows:
+      -12: {overrides: [noise.variance_db=-12]}
+      -10: {overrides: [noise.variance_db=-10]}
+      -8: {overrides: [noise.variance_db=-8]}
+      -6: {overrides: [noise.variance_db=-6]}
+      -4: {overrides: [noise.variance_db=-4]}
+      -2: {overrides: [noise.variance_db=-2]}
+      0: {overrides: [noise.variance_db=0]}
+      2: {overrides: [noise.variance_db=2]}
+    columns: *methods
+    remark: The paper's text says "close to 98%" for TUCKER2 and for X alone, and gives no values.

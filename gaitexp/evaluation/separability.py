@@ -1,0 +1,76 @@
+"""How far apart the classes lie in a feature space (Akiduki et al. 2018, section 3.3)."""
+
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from sklearn.base import clone
+
+from gaitexp.errors import InputError
+from gaitexp.evaluation.trial import Target, Trial, labelled, require_per_class
+from gaitexp.labels import natural_order
+from gaitexp.result import Result
+from gaitexp.settings import Count, settings
+
+_STORED_DIMENSIONS = 13
+
+
+def class_scatter(points: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
+    """Eq. 7's terms: `within` is a sum over the class, and `between` is weighted by its size."""
+    centre, rows = points.mean(axis=0), []
+    for label in natural_order(labels):
+        own = points[labels == label]
+        within = np.square(own - own.mean(axis=0)).sum()
+        rows.append(
+            (label, len(own), within, len(own) * np.square(own.mean(axis=0) - centre).sum())
+        )
+    return pd.DataFrame(rows, columns=["class", "count", "within", "between"])
+
+
+@settings
+class Separability:
+    """The degree of separation J: median between-class over median within-class scatter.
+
+    `dimensions` picks features, counting from 1; None takes all. This describes the data and
+    predicts nothing, so the features are fitted on all segments and the metric is `all/separation`.
+    """
+
+    target: Target = "subject"
+    dimensions: Annotated[tuple[Count, ...], Field(min_length=1)] | None = (2, 3)
+
+    def check(self, trial: Trial) -> None:
+        self.evaluate(trial)  # nothing is trained, and only the result shows whether J exists
+
+    def evaluate(self, trial: Trial) -> Result:
+        trial.require(self, features="modes")
+        segments = labelled(trial.segments, self.target)
+        require_per_class(segments.table[self.target], 2, "The degree of separation")
+        labels = segments.table[self.target].to_numpy(dtype=str)
+        values = trial.noisy(segments.values, np.random.default_rng(trial.seed_of(0)))
+        features = clone(trial.features)
+        points = features.fit_transform(values).reshape(len(values), -1).astype(np.float64)
+        if self.dimensions and max(self.dimensions) > points.shape[1]:
+            raise InputError(
+                f"task.dimensions asks for feature {max(self.dimensions)}, and there are "
+                f"{points.shape[1]}. Lower it, or raise features.n_modes."
+            )
+        chosen = points[:, np.array(self.dimensions) - 1] if self.dimensions else points
+        scatter = class_scatter(chosen, labels)
+        if not scatter["within"].median() > 1e-12 * np.square(points).sum(axis=1).mean():
+            raise InputError(
+                f"Within most of the {self.target} classes the chosen features do not vary, so "
+                "the degree of separation is undefined. Look for copied or flat cycles."
+            )
+        shown = {f"d{i}": column for i, column in enumerate(points.T[:_STORED_DIMENSIONS], 1)}
+        table = segments.table.assign(**{"class": labels}, **shown)
+        means = table.groupby("class")[list(shown)].mean()
+        tables = {"points": table, "classes": scatter.join(means, on="class")}
+        if hasattr(features, "singular_values_"):
+            modes = enumerate(features.singular_values_, features.first_mode)
+            tables["modes"] = pd.DataFrame(modes, columns=["mode", "singular_value"])
+        separation = scatter["between"].median() / scatter["within"].median()
+        return Result(
+            scores=pd.DataFrame({"all/separation": [separation]}).rename_axis("repeat"),
+            tables=tables,
+        )

@@ -1,0 +1,33 @@
+"""Autocorrelation at the first few lags."""
+
+import numpy as np
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature
+from gaitexp.settings import Natural
+
+
+class Autocorrelation(StatelessFeature):
+    """Biased autocorrelation of each channel at lags 0..max_lag (Adel et al. 2020, eq. 2-3).
+
+    The result is a one-channel image of lags x channels, so flattened it is the paper's lag-major
+    vector. A constant channel has no autocorrelation and gives zeros.
+    """
+
+    def __init__(self, max_lag: Natural = 10) -> None:
+        self.max_lag = max_lag
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        length = segments.shape[2]
+        if self.max_lag >= length:
+            raise InputError(
+                f"features.max_lag={self.max_lag} is not below the {length} samples of a segment. "
+                "Lower it, or use longer segments."
+            )
+        # Taking off the first sample makes a constant exactly zero; its mean would leave rounding.
+        x = segments - segments[..., :1]
+        x -= (x @ np.full(length, 1 / length, dtype=x.dtype))[..., None]
+        lags = range(self.max_lag + 1)
+        covariance = np.stack([np.vecdot(x[..., lag:], x[..., : length - lag]) for lag in lags], 1)
+        variance = covariance[:, :1]
+        return (covariance / np.where(variance > 0, variance, 1))[:, None]

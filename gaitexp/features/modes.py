@@ -1,0 +1,58 @@
+"""Style and characteristic modes of gait frames (Akiduki et al. 2018, section 3.2)."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy.linalg import eigh
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.extmath import svd_flip
+from sklearn.utils.validation import check_is_fitted
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import as_segments
+from gaitexp.settings import Count, check_params
+
+
+class GaitModes(TransformerMixin, BaseEstimator):
+    """Each frame's coordinates on the leading left singular vectors of the data matrix (eq. 8).
+
+    A frame is all channels of a cycle, end to end. Each frame is standardised, not each feature,
+    and nothing is centred across frames: mode 1 is the style that all share, and the later modes
+    are characteristic. `first_mode=2` leaves the style out. A flat frame gives zeros.
+    """
+
+    def __init__(self, n_modes: Count = 13, first_mode: Count = 1) -> None:
+        self.n_modes = n_modes
+        self.first_mode = first_mode
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        check_params(self)
+        frames = gait_frames(X)
+        last = self.first_mode + self.n_modes - 1
+        if last > min(frames.shape):
+            raise InputError(
+                f"Mode {last} is more than {len(frames)} frames of {frames.shape[1]} values have. "
+                f"Keep features.first_mode + features.n_modes - 1 at or below {min(frames.shape)}."
+            )
+        # The few leading modes come from the smaller Gram matrix, far faster than a full SVD.
+        wide = len(frames) < frames.shape[1]
+        gram = frames @ frames.T if wide else frames.T @ frames
+        vectors = eigh(gram, subset_by_index=(len(gram) - last, len(gram) - 1))[1]
+        span = np.linalg.qr(frames.T @ vectors)[0] if wide else vectors
+        right, singular_values, turn = np.linalg.svd(frames @ span, full_matrices=False)
+        _, modes = svd_flip(right, turn @ span.T)
+        self.modes_ = modes[self.first_mode - 1 :]
+        self.singular_values_ = singular_values[self.first_mode - 1 :]
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
+        return (gait_frames(X) @ self.modes_.T).astype(np.float32)
+
+
+def gait_frames(X: np.ndarray) -> np.ndarray:
+    """The transpose of the paper's D: a row a frame, with mean 0 and deviation 1."""
+    frames = as_segments(X).reshape(len(X), -1).astype(np.float64)
+    frames -= frames.mean(axis=1, keepdims=True)
+    deviation = frames.std(axis=1, keepdims=True)
+    return frames / np.where(deviation > 1e-9, deviation, np.inf)

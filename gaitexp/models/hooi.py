@@ -1,0 +1,113 @@
+"""TUCKER2 by higher-order orthogonal iterations (Bichave et al. 2018, eq. 2-4).
+
+Both solvers take cycles `(cycles, axes, time)` and give orthonormal bases U `(axes, d_axis)` and
+V `(time, d_time)` that maximise the sum of ||Uᵀ X V||² over the cycles.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+# Directions tracked beyond d_time. The error of a power step falls with the first one left out.
+_SPARE_DIRECTIONS = 4
+# Where the spectrum is flat, as under heavy noise, power steps crawl and exact ones take over.
+_POWER_STEPS = 10
+_INNER_STEPS = 2
+
+
+class Bases(NamedTuple):
+    axis: np.ndarray
+    time: np.ndarray
+    # The objective after each iteration.
+    objectives: list[float]
+
+
+def objective(cycles: np.ndarray, axis: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """The projected energy of each cycle (eq. 5)."""
+    cores = axis.T @ (cycles.reshape(-1, cycles.shape[2]) @ time).reshape(
+        len(cycles), len(axis), -1
+    )
+    return np.einsum("nat,nat->n", cores, cores)
+
+
+def with_tensorly(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: float) -> Bases:
+    from tensorly.decomposition import partial_tucker
+
+    (_, (axis, time)), _ = partial_tucker(
+        cycles.transpose(1, 2, 0), [d_axis, d_time], modes=[0, 1], n_iter_max=max_iter, tol=tol
+    )
+    return Bases(axis, time, [float(objective(cycles, axis, time).sum())])
+
+
+def tuned(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: float) -> Bases:
+    """HOOI that never decomposes the long time mode anew.
+
+    It carries a few more time directions than it needs. Each iteration improves them by one power
+    step, and then solves eq. 3 and 4 exactly within them. Neither can lower the objective.
+    """
+    count, n_axes, length = cycles.shape
+    rows = cycles.reshape(-1, length)
+    if d_axis == n_axes:  # every axis is kept, so one eigenproblem is the answer
+        time = _leading_directions(rows, d_time)
+        return Bases(np.eye(n_axes), time, [float(np.square(rows @ time).sum())])
+
+    width = min(d_time + _SPARE_DIRECTIONS, length, count * d_axis)
+    start = rows[:: len(rows) // width][:width].T + _fixed_start(length, width)
+    span = _orthonormal(((rows @ start).T @ rows).T)
+    inside = rows @ span
+    mixing = np.eye(n_axes)  # all axes at first, which gives HOSVD's time basis
+
+    objectives: list[float] = []
+    for iteration in range(max_iter):
+        # blocks[a, b] is the Gram matrix of axes a and b within the span.
+        flat = inside.reshape(count, -1)
+        blocks = (flat.T @ flat).reshape(n_axes, width, n_axes, width).swapaxes(1, 2)
+        blocks = blocks.reshape(n_axes**2, width**2)
+        turn = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)[1]
+        for _ in range(_INNER_STEPS):
+            axis = _top((blocks @ (turn @ turn.T).ravel()).reshape(n_axes, n_axes), d_axis)[1]
+            mixing = axis @ axis.T
+            energies, turn = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)
+        objectives.append(float(energies.sum()))
+        time = span @ turn
+        if iteration and objectives[-1] - objectives[-2] <= tol * objectives[-1]:
+            break
+        if iteration < _POWER_STEPS:
+            mixed = mixing @ inside.reshape(count, n_axes, width)
+            span = _orthonormal((mixed.reshape(-1, width).T @ rows).T)
+        else:
+            span = _leading_directions((axis.T @ cycles).reshape(-1, length), width)
+        inside = rows @ span
+    return Bases(axis, time, objectives)
+
+
+@lru_cache(maxsize=8)
+def _fixed_start(length: int, width: int) -> np.ndarray:
+    """A little of every direction, so that none that the first rows lack is missed."""
+    return 1e-3 * np.random.default_rng(0).normal(size=(length, width))
+
+
+# LAPACK is called directly: on matrices this small, numpy's checks cost more than the work.
+
+
+def _top(symmetric: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The largest eigenvalues and their vectors, the largest first."""
+    size = len(symmetric)
+    if size <= 32:
+        values, vectors, _ = lapack.dsyev(symmetric)
+        return values[: -count - 1 : -1], vectors[:, : -count - 1 : -1]
+    values, vectors, *_ = lapack.dsyevr(symmetric, range="I", il=size - count + 1, iu=size)
+    return values[count - 1 :: -1], vectors[:, ::-1]
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    reflectors, factors, *_ = lapack.dgeqrf(columns)
+    return lapack.dorgqr(reflectors, factors, overwrite_a=True)[0]
+
+
+def _leading_directions(rows: np.ndarray, count: int) -> np.ndarray:
+    if len(rows) >= rows.shape[1]:
+        return _top(rows.T @ rows, count)[1]
+    return _orthonormal(rows.T @ _top(rows @ rows.T, count)[1])

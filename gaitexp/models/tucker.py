@@ -1,0 +1,109 @@
+"""The TUCKER2 nearest-subspace classifier (Bichave et al. 2018, section III)."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from gaitexp.errors import InputError
+from gaitexp.models import hooi
+from gaitexp.models.shapes import WAVEFORMS, require_shape
+from gaitexp.settings import Count, NonNegative, check_params
+
+
+class Tucker2(ClassifierMixin, BaseEstimator):
+    """Learn an axis basis and a time basis a class; a cycle goes where most of its energy lies.
+
+    Nothing is centred or scaled. `axis` fixes the axis vector to the first sensor's x, y or z,
+    which gives the paper's single-axis baselines. Both solvers reach the same optimum; `tol` is
+    the relative change at which they stop.
+    """
+
+    def __init__(
+        self,
+        d_axis: Count = 1,
+        d_time: Count = 4,
+        axis: Literal["x", "y", "z"] | None = None,
+        solver: Literal["tuned", "tensorly"] = "tuned",
+        max_iter: Count = 100,
+        tol: NonNegative = 1e-7,
+    ) -> None:
+        self.d_axis = d_axis
+        self.d_time = d_time
+        self.axis = axis
+        self.solver = solver
+        self.max_iter = max_iter
+        self.tol = tol
+
+    def check_input(self, shape: tuple[int, ...], fewest: int) -> None:
+        """`fewest` is the size of the smallest class in training."""
+        check_params(self)
+        require_shape(self, shape, WAVEFORMS)
+        n_axes, length = shape
+        if self.axis and (self.d_axis > 1 or "xyz".index(self.axis) >= n_axes):
+            raise InputError(
+                f"model.axis={self.axis} needs model.d_axis=1 and features that have that axis. "
+                "Use features=baseline, or set model.axis=null."
+            )
+        limits = {
+            "d_axis": (min(n_axes, fewest * self.d_time), f"{n_axes} channel(s)"),
+            "d_time": (min(length, fewest * self.d_axis), f"{length} samples a cycle"),
+        }
+        for name, (most, size) in limits.items():
+            if getattr(self, name) > most:
+                raise InputError(
+                    f"model.{name}={getattr(self, name)} is a larger rank than the data allows, "
+                    f"with {size} and {fewest} training cycle(s) in the smallest class. "
+                    f"Set it to {most} or less."
+                )
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        X = np.asarray(X)
+        self.classes_, targets = np.unique(y, return_inverse=True)
+        self.check_input(X.shape[1:], int(np.bincount(targets).min()))
+        solve = hooi.tuned if self.solver == "tuned" else hooi.with_tensorly
+        kept = np.arange(X.shape[1]) if self.axis is None else ["xyz".index(self.axis)]
+        self.axis_bases_ = np.zeros((len(self.classes_), X.shape[1], self.d_axis))
+        self.time_bases_ = np.zeros((len(self.classes_), X.shape[2], self.d_time))
+        for target, label in enumerate(self.classes_):
+            cycles = X[targets == target] if self.axis is None else X[targets == target][:, kept]
+            if not cycles.any():
+                raise InputError(
+                    f"The signal of class {label} is all zeros. Choose another axis or sensor."
+                )
+            axis, time, _ = solve(
+                cycles.astype(np.float64), self.d_axis, self.d_time, self.max_iter, self.tol
+            )
+            # The sign is free; fixing it makes the vectors of different draws comparable.
+            largest = axis[np.abs(axis).argmax(axis=0), np.arange(self.d_axis)]
+            self.axis_bases_[target, kept] = axis * np.sign(largest)
+            self.time_bases_[target] = time
+        return self
+
+    def energies(self, X: np.ndarray) -> np.ndarray:
+        """`(cycles, classes)`: the energy of each cycle within each class's bases (eq. 5)."""
+        check_is_fitted(self)
+        X = np.asarray(X, dtype=np.float64)
+        bases = zip(self.axis_bases_, self.time_bases_, strict=True)
+        return np.column_stack([hooi.objective(X, axis, time) for axis, time in bases])
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        best = self.energies(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
+        """The axis vectors: a row for each class and component, a column for each channel."""
+        rows = [
+            {"class": label, "component": number, **{f"u{i}": u for i, u in enumerate(vector, 1)}}
+            for label, basis in zip(self.classes_, self.axis_bases_, strict=True)
+            for number, vector in enumerate(basis.T, 1)
+        ]
+        return {"axis_vectors": rows}
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags

@@ -1,0 +1,109 @@
+"""Whole gait cycles, brought to one length."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
+
+from gaitexp.preprocess.strides import StrideSearch
+from gaitexp.recording import GRAVITY_M_S2, Recording
+from gaitexp.segments import Segments
+from gaitexp.settings import NonNegative, Positive, settings
+
+Length = Annotated[int, Field(ge=2, le=100_000)]
+# Of the recording's strong strides, the share below which a stride counts as standing.
+_WEAK = 0.4
+# The heel strikes within this share of a stride before the foot is at its stillest.
+_STRIKE_TO_REST = 0.45
+_STILLNESS_S = 0.12
+
+
+@settings
+class _Cycles(StrideSearch):
+    """Cuts all sensors between the starts that a subclass finds, and splines each cycle."""
+
+    length: Length = 100
+    min_range_m_s2: NonNegative = 1.0
+
+    def starts(self, recording: Recording) -> list[np.ndarray]:
+        """Runs of consecutive cycle starts, in samples."""
+        raise NotImplementedError
+
+    def cut(self, recording: Recording) -> Segments:
+        bounds = np.array([pair for run in self.starts(recording) for pair in pairwise(run)])
+        bounds = self._plausible(recording, bounds.reshape(-1, 2))
+        values = np.empty((0, self.length, len(recording.channels)))
+        if len(bounds):
+            spline = CubicSpline(np.arange(len(recording)), recording.values)
+            values = spline(np.linspace(*bounds.T, self.length, axis=1))
+        # The end of a cycle is the start of the next, and belongs to that one.
+        first, after = np.ceil(bounds).astype(int).T
+        return Segments.of(recording, values.swapaxes(1, 2), first, after - 1, None)
+
+    def _plausible(self, recording: Recording, bounds: np.ndarray) -> np.ndarray:
+        """Without what is too weak to be a stride, or too unlike its neighbours in duration."""
+        bounds = bounds[bounds[:, 1] - bounds[:, 0] >= 2]
+        if not len(bounds):
+            return bounds
+        acc = recording.acc(self.sensor)
+        ranges = np.array([np.ptp(acc[a:b], axis=0).max() for a, b in np.ceil(bounds).astype(int)])
+        bounds = bounds[ranges > max(self.min_range_m_s2, _WEAK * np.percentile(ranges, 90))]
+        durations = pd.Series(bounds[:, 1] - bounds[:, 0])
+        usual = durations.rolling(9, center=True, min_periods=1).median()
+        return bounds[(np.abs(durations / usual - 1) <= self.margin).to_numpy()]
+
+
+@settings
+class HeelOffCycles(_Cycles):
+    """Cycles from the zero crossing before each stride's deepest minimum (Bichave et al. 2018).
+
+    No fixed level marks a minimum: there is one a stride period. An `axis` that does not cross zero
+    in most strides, because gravity lies along it, is crossed at its mean.
+    """
+
+    length: Length = 283
+    axis: Literal["x", "y", "z"] = "z"
+    min_period_s: Positive = 0.55
+
+    def starts(self, recording: Recording) -> list[np.ndarray]:
+        acc = recording.acc(self.sensor)
+        signal = acc[:, "xyz".index(self.axis)]
+        runs = [run for run in self.peaks(-signal, recording.rate_hz, acc) if len(run) > 1]
+        strides = [signal[a : b + 1] for run in runs for a, b in pairwise(run)]
+        ranges = np.array([np.ptp(stride) for stride in strides])
+        crossing = np.array([stride[-1] < 0 < stride.max() for stride in strides])
+        if strides and np.average(crossing, weights=ranges**2) < 0.8:
+            signal = signal - signal.mean()
+        before = np.flatnonzero((signal[:-1] >= 0) & (signal[1:] < 0))
+        crossings = before + signal[before] / (signal[before] - signal[before + 1])
+        latest = (np.searchsorted(crossings, run) - 1 for run in runs)
+        return [crossings[index[index >= 0]] for index in latest]
+
+
+@settings
+class GaitFrames(_Cycles):
+    """Cycles from heel strike to heel strike of one leg (Akiduki et al. 2018, section 4).
+
+    The paper does not say how it cuts. A leg has strong peaks at toe-off too, so this finds the
+    stillest moment of each stride, mid-stance, and takes the highest acceleration shortly before.
+    `sensor` should be on a foot or a shank.
+    """
+
+    length: Length = 134
+
+    def starts(self, recording: Recording) -> list[np.ndarray]:
+        acc = recording.acc(self.sensor)
+        norm = np.linalg.norm(acc, axis=1)
+        unrest = gaussian_filter1d(np.abs(norm - GRAVITY_M_S2), _STILLNESS_S * recording.rate_hz)
+        unrest = np.minimum(unrest, np.percentile(unrest, 40))  # a dip in mid-swing is no rest
+        starts = []
+        for rests in self.peaks(-unrest, recording.rate_hz, acc):
+            if len(rests) > 1:
+                reach = max(2, round(_STRIKE_TO_REST * np.median(np.diff(rests))))
+                firsts = [(max(0, rest - reach), rest) for rest in rests]
+                starts.append(np.array([a + np.argmax(norm[a:b]) for a, b in firsts]))
+        return starts

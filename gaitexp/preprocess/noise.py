@@ -1,0 +1,48 @@
+"""White noise on the accelerometer."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from gaitexp.errors import InputError
+from gaitexp.recording import ACC, GRAVITY_M_S2, Recording
+from gaitexp.settings import Natural, settings
+
+
+@settings
+class GaussianNoise:
+    """Noise of variance 10^(variance_db / 10) g² on every acceleration (Bichave et al. 2018, IV).
+
+    As an experiment's `noise` it is added to the segments, training and test, afresh in each
+    repeat. With `before_preprocessing`, or as a preprocessing step, it is added once to the
+    recordings, drawn from `seed`.
+    """
+
+    variance_db: Annotated[float, Field(ge=-200, le=100)] | None = None
+    before_preprocessing: bool = False
+    seed: Natural = 0
+
+    def __call__(self, recording: Recording) -> Recording:
+        piece = zlib.crc32(f"{recording.name} {recording.time_s[0]}".encode())
+        random = np.random.default_rng([self.seed, piece])
+        return replace(recording, values=self.added(recording.values, recording.channels, random))
+
+    def added(
+        self, values: np.ndarray, channels: Sequence[str], random: np.random.Generator
+    ) -> np.ndarray:
+        """The second axis of `values` is the channel."""
+        if self.variance_db is None:
+            return values
+        deviation_m_s2 = GRAVITY_M_S2 * 10 ** (self.variance_db / 20)
+        scale = np.array([deviation_m_s2 * name.endswith(ACC) for name in channels], np.float32)
+        if not scale.any():
+            raise InputError(
+                "Noise is added to acceleration, and there is none. Set noise.variance_db=null."
+            )
+        noise = random.standard_normal(values.shape, dtype=np.float32)
+        noise *= scale.reshape(-1, *[1] * (values.ndim - 2))
+        return values + noise

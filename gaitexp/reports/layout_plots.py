@@ -1,0 +1,32 @@
+"""Plots of tables whose rows are sensor layouts."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gaitexp.reports.figure import figure
+from gaitexp.reports.table import Table
+
+
+def fusion(table: Table) -> Figure:
+    """A symmetric matrix a column: single sensors on the diagonal, and pairs off it."""
+    sensors = [row for row in dict.fromkeys(table.cells["row"]) if "+" not in row]
+    columns = table.cells.groupby("column", sort=False)
+    side_in = 1.3 + 0.42 * max(len(sensors), 4)
+    made = figure(table.title, table.notes, 1 + side_in * len(columns), side_in + 0.7)
+    panels = made.subplots(1, len(columns), squeeze=False)[0]
+    lowest = min(np.nanmin([*table.cells["value"], 1]), 0.99)
+    for axes, (name, cells) in zip(panels, columns, strict=True):
+        matrix = np.full((len(sensors), len(sensors)), np.nan)
+        for row, value in zip(cells["row"], cells["value"], strict=True):
+            places = [sensors.index(sensor) for sensor in row.split("+")]
+            matrix[places[0], places[-1]] = matrix[places[-1], places[0]] = value
+        image = axes.imshow(matrix, vmin=lowest, vmax=1, cmap="Blues")
+        for (i, j), value in np.ndenumerate(matrix):
+            colour = "white" if value > lowest + 0.6 * (1 - lowest) else "black"
+            text = "missing" if np.isnan(value) else f"{value:.3f}"
+            axes.text(j, i, text, ha="center", va="center", color=colour, fontsize=7.5)
+        axes.set_xticks(range(len(sensors)), sensors, rotation=45 * (max(map(len, sensors)) > 4))
+        axes.set_yticks(range(len(sensors)), sensors)
+        axes.set_title(table.column_label(str(name)))
+    made.colorbar(image, ax=panels, shrink=0.7, label=table.spec.value_label)
+    return made
