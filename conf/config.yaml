@@ -14,6 +14,15 @@ defaults:
 seed: 0
 # The sensors to keep, as in RL or RL+LL; null keeps all. With -m: singles, pairs or subsets.
 sensors: null
+mounting:
+  _target_: gaitexp.preprocess.Mounting
+  # From 0 to 1: the share of a random rotation by which each sensor is turned.
+  wrong: 0.0
+  # 1 is a loose strap; 0 is a tight one.
+  insecure: 0.0
+  resonance_hz: 8.0
+  damping: 0.08
+  seed: ${seed}
 noise:
   _target_: gaitexp.preprocess.GaussianNoise
   # 10 log10 of the variance in g²; null adds none.

@@ -11,7 +11,8 @@ from gaitexp.evaluation import Classification, RandomSplit
 from gaitexp.evaluation.trial import Trial
 from gaitexp.labels import listed
 from gaitexp.notes import collected_notes
-from gaitexp.preprocess import GaussianNoise, segment
+from gaitexp.preprocess import GaussianNoise, Mounting, segment
+from gaitexp.preprocess.chain import split_chain, transformed
 from gaitexp.recording import Recording, columns_of, content_hash
 from gaitexp.result import Result
 from gaitexp.segments import Segments
@@ -72,6 +73,7 @@ class Experiment:
     task: Any = field(default_factory=Classification)
     sensors: str | None = None
     noise: GaussianNoise | None = None
+    mounting: Mounting | None = None
     standardise: bool = True
     seed: int = 0
 
@@ -97,10 +99,7 @@ class Experiment:
             if sensor not in loaded.sensors:
                 raise unknown_name("sensor", sensor, loaded.sensors)
         with collected_notes() as notes:
-            recordings = loaded.recordings
-            if self._sensors and not loaded.uniform:
-                recordings = _with_sensors(recordings, self._sensors)
-            segments = segment(recordings, self.steps)
+            segments = segment(self._recordings(loaded), self.steps)
         return Prepared(loaded, segments, (*loaded.notes, *notes))
 
     def check(self, prepared: Prepared) -> None:
@@ -119,14 +118,21 @@ class Experiment:
     @property
     def steps(self) -> list[Any]:
         early = [self.noise] if self.noise and self.noise.before_preprocessing else []
-        return [*early, *self.preprocess]
+        return [*([self.mounting] if self.mounting else []), *early, *self.preprocess]
+
+    def _recordings(self, loaded: Loaded) -> list[Recording]:
+        if self._sensors and not loaded.uniform:
+            return _with_sensors(loaded.recordings, self._sensors)
+        return loaded.recordings
 
     def _trial(self, prepared: Prepared) -> Trial:
         noise = self.noise
         late = noise and noise.variance_db is not None and not noise.before_preprocessing
         return Trial(
             segments=self.segments(prepared),
-            recordings=lambda: prepared.loaded.recordings,
+            recordings=lambda: self._recordings(prepared.loaded),
+            signals=lambda: transformed(self._recordings(prepared.loaded), self.steps),
+            segmenter=split_chain(self.steps)[1],
             features=self.features,
             model=self.model,
             protocol=self.protocol,

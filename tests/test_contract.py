@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from sklearn.base import clone
+from sklearn.base import clone, is_classifier
+from sklearn.metrics import adjusted_rand_score
 
 from gaitexp import InputError
 from gaitexp.cli.build import build
@@ -21,6 +22,7 @@ Y = np.char.add("00", SEGMENTS.table["subject"].to_numpy(dtype=str))
 FEATURES_FOR = {
     "cnn1d": "baseline",
     "cnn2d": "stft",
+    "cnn2d_wide": "freq_autocorr",
     "cnn": "autocorrelation",
     "tucker2": "baseline",
 }
@@ -56,6 +58,35 @@ def test_feature(name):
 
 @pytest.mark.parametrize("name", options("model"))
 def test_model(name):
+    model = build("model", Composer().job([f"model={name}"]).config["model"])
+    assert clone(model).get_params() == model.get_params()
+    if hasattr(model, "detect"):
+        check_detector(model)
+    elif is_classifier(model):
+        check_classifier(name)
+    else:
+        check_clusterer(model)
+
+
+def check_detector(model):
+    (take,) = Synthetic(n_subjects=1, sessions=["a"], locations=["ankle"], duration_s=10).load()
+    stimuli = np.array([round(50 * event.time_s) for event in take.events if event.side == "right"])
+    features = np.eye(2)[np.arange(len(stimuli)) % 2]
+    found = model.detect(take.gyr(), 50, stimuli, lambda: features)
+    assert {kind for _, kind in found} == {"heel_strike", "toe_off"}
+    assert np.percentile([np.abs(stimuli - sample).min() for sample, _ in found], 80) <= 3
+    assert model.detect(np.zeros((99, 3)), 50, stimuli[:0], None) == []
+
+
+def check_clusterer(model):
+    points = np.repeat(np.eye(12)[:3], 60, axis=0) + np.random.default_rng(0).normal(
+        0, 1e-3, (180, 12)
+    )
+    model.set_params(**{"n_clusters": 3, "random_state": 0} if hasattr(model, "n_clusters") else {})
+    assert adjusted_rand_score(np.repeat(range(3), 60), model.fit_predict(points)) == 1
+
+
+def check_classifier(name):
     chosen = learner(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
     if "batch_size" in chosen.model.get_params():
         chosen.model.set_params(batch_size=8, max_epochs=8)

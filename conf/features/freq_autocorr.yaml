@@ -1,5 +1,5 @@
 defaults:
-  - override /model@_global_.model: cnn2d
+  - override /model@_global_.model: cnn2d_wide
 
 _target_: gaitexp.features.FrequencyInnerProducts
 n_frequencies: 24

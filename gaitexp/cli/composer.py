@@ -66,6 +66,7 @@ class Composer:
     def __init__(self, config_dir: str | None = None, config_name: str | None = None) -> None:
         # Data that jobs share is kept for one command only, as files may change between commands.
         self.command_id = uuid.uuid4().hex
+        self._jobs: dict[tuple[str, ...], Job] = {}
         self.config_name = config_name or "config"
         self.config_dir = Path(config_dir).expanduser().resolve() if config_dir else None
         search_path = create_config_search_path(f"file://{shipped_folder('conf')}")
@@ -112,10 +113,12 @@ class Composer:
         )
 
     def job(self, overrides: Sequence[str]) -> Job:
-        with self.explaining(overrides):
-            config = self._compose(overrides, RunMode.RUN)
-            HydraConfig.instance().set_config(config)
-            return Job.current(config)
+        if (key := tuple(overrides)) not in self._jobs:
+            with self.explaining(overrides):
+                config = self._compose(overrides, RunMode.RUN)
+                HydraConfig.instance().set_config(config)
+                self._jobs[key] = Job.current(config)
+        return self._jobs[key]
 
     def expand(self, overrides: Sequence[str]) -> list[list[str]]:
         """The overrides of each job of a grid. Of two for one key, the later wins."""

@@ -46,9 +46,9 @@ class _Recent:
 
     def prepare(self, experiment: Experiment, config: dict[str, Any], command_id: str) -> Prepared:
         data_key, loaded = self.load(config, command_id)
-        noise = config["noise"] if len(experiment.steps) > len(experiment.preprocess) else None
+        early = [repr(step) for step in experiment.steps[: -len(experiment.preprocess)]]
         key = json.dumps(
-            [data_key, noise, config["preprocess"], loaded.uniform or config["sensors"]]
+            [data_key, early, config["preprocess"], loaded.uniform or config["sensors"]]
         )
         if key not in self.prepared:
             self.prepared = {key: experiment.prepare(loaded)}

@@ -16,7 +16,16 @@ from gaitexp.cli.layouts import layouts, override_for
 from gaitexp.cli.overrides import key_of, quoted
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import home_folder
-from gaitexp.reports.paper import Cell, Heading, Paper, Source, TableSpec, paper_names, read_paper
+from gaitexp.reports.paper import (
+    Cell,
+    DataSpec,
+    Heading,
+    Paper,
+    Source,
+    TableSpec,
+    paper_names,
+    read_paper,
+)
 from gaitexp.tracking.location import redacted
 
 if TYPE_CHECKING:
@@ -84,22 +93,19 @@ class _Reproduction:
         self.composer, self.paper, self.source, self.overrides = composer, paper, source, overrides
         part = "" if len(tables) == len(paper.tables) else f"/{tables[0]}"
         self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
-        self.base = [f"experiment={paper.name}", *paper.data[source].overrides]
-        self.master = composer.master([*self.base, *overrides])
-        self.caps = {**paper.quick, **paper.data[source].quick} if quick else {}
+        self.quick = quick
+        self.master = composer.master([f"experiment={paper.name}", *overrides])
         self.cuts: dict[str, None] = {}
         self.jobs: dict[str, Job] = {}
         self.cells: dict[str, dict[Cell, str]] = {}
-        known: dict[tuple[str, ...], str] = {}
         self.specs = {table: self._with_layouts(paper.tables[table]) for table in tables}
         for table, spec in self.specs.items():
-            cells = spec.cells()
+            cells = spec.cells(source)
             self._refuse_relabelling(table, cells)
-            for overrides_of_cell in dict.fromkeys(cell.overrides for cell in cells):
-                known[overrides_of_cell] = known.get(overrides_of_cell) or self._add(
-                    overrides_of_cell
-                )
-            self.cells[table] = {cell: known[cell.overrides] for cell in cells}
+            self.cells[table] = {cell: self._add(self._job(spec, cell.overrides)) for cell in cells}
+
+    def _data(self, spec: TableSpec) -> DataSpec:
+        return (spec.data or self.paper.data)[self.source]
 
     def _with_layouts(self, spec: TableSpec) -> TableSpec:
         """Only the data set knows its sensors, and so the rows of a table of layouts."""
@@ -108,7 +114,7 @@ class _Reproduction:
         from gaitexp.cli.jobs import sensors_in
 
         with self._naming_other_data():
-            sensors = sensors_in(self._job([]), self.composer.command_id)
+            sensors = sensors_in(self._job(spec, []), self.composer.command_id)
         names = [name for shorthand in spec.layouts for name in layouts(shorthand, sensors)]
         rows = {name: Heading(overrides=[override_for(name)]) for name in names}
         return spec.model_copy(update={"rows": rows})
@@ -131,30 +137,32 @@ class _Reproduction:
                 "would be wrong. Leave that out, or sweep it with `gaitexp run -m`."
             )
 
-    def _add(self, own: Sequence[str]) -> str:
-        job = self._job(own)
+    def _add(self, job: Job) -> str:
         key = json.dumps(job.config)
         self.jobs.setdefault(key, job)
         return key
 
-    def _job(self, own: Sequence[str]) -> Job:
+    def _job(self, spec: TableSpec, own: Sequence[str]) -> Job:
         typed = [o for o in self.overrides if not key_of(o).startswith("hydra")]
-        grid = self.composer.expand([*self.base, *own, *typed])
+        data = self._data(spec)
+        grid = self.composer.expand(
+            [f"experiment={self.paper.name}", *data.overrides, *own, *typed]
+        )
         if len(grid) > 1:
             raise InputError(
                 "gaitexp reproduce takes one value a key. Sweep with `gaitexp run -m`; "
                 "write a list as key=[a,b]."
             )
         job = self.composer.job(grid[0])
-        if cuts := self._cuts(job.config):
+        if self.quick and (cuts := self._cuts(job.config, self.paper.quick | data.quick)):
             self.cuts |= dict.fromkeys(cuts)
             job = self.composer.job(self.composer.expand([*grid[0], *cuts])[0])
         return job
 
-    def _cuts(self, config: Mapping[str, Any]) -> list[str]:
+    def _cuts(self, config: Mapping[str, Any], caps: Mapping[str, float]) -> list[str]:
         """Overrides for the caps of --quick: where the key exists, and the user did not set it."""
         cuts = []
-        for key, cap in self.caps.items():
+        for key, cap in caps.items():
             *parents, last = key.split(".")
             node = reduce(lambda node, part: node.get(part) or {}, parents, config)
             above = last in node and (node[last] is None or node[last] > cap)
@@ -164,7 +172,7 @@ class _Reproduction:
 
     @property
     def quick_remark(self) -> str:
-        if not self.caps:
+        if not self.quick:
             return ""
         return (
             f"Quick run ({' '.join(self.cuts) or 'nothing to cut'}): a trial, not a reproduction."
@@ -173,7 +181,7 @@ class _Reproduction:
     def checked_sweep(self) -> "Sweep":
         from gaitexp.cli.sweep import Sweep
 
-        tags = {"gaitexp.quick": "true"} if self.caps else {}
+        tags = {"gaitexp.quick": "true"} if self.quick else {}
         with self._naming_other_data():
             return Sweep(self.composer, self.master, list(self.jobs.values()), tags)
 
@@ -188,7 +196,7 @@ class _Reproduction:
         folder = home_folder() / "reports" / self.paper.name
         for name, cells in self.cells.items():
             spec = self.specs[name]
-            stand_in = self.paper.data[self.source].remark if sweep.kinds == {self.source} else ""
+            stand_in = self._data(spec).remark if sweep.kinds == {self.source} else ""
             changed = f"Changed by: {' '.join(self.overrides)}." if self.overrides else ""
             table = fill(
                 spec,

@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.errors import InputError
+from gaitexp.labels import natural_order
 from gaitexp.progress import progress
 from gaitexp.reading.files import read_tables
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import Recording, channel_names
+from gaitexp.recording import Recording, Span, channel_names
 from gaitexp.settings import settings
 
 log = logging.getLogger(__name__)
@@ -20,13 +23,18 @@ _RATE_HZ, _ROWS, _COLUMNS = 25.0, 125, 45
 _CHANNELS = channel_names(["T", "RA", "LA", "RL", "LL"])
 # Each unit has nine columns, of which the last three are its magnetometer.
 _KEPT = [9 * unit + axis for unit in range(5) for axis in range(6)]
+_STANDING = "a02"
 # Only these activities' 5 s files are known to follow each other without a break.
 _CONTINUOUS = ("a09", "a10", "a11", "a12")
 
 
 @settings
 class Dsads(FileDataset):
-    """Subjects `1` to `8`; sensors T, RA, LA, RL and LL. Activity and session are both `aNN`."""
+    """Subjects `1` to `8`; sensors T, RA, LA, RL and LL. Activity and session are both `aNN`.
+
+    With `splice_s`, each person gives one sequence instead: that many seconds of each activity in
+    turn, with standing (a02) between them.
+    """
 
     about = About(
         name="dsads",
@@ -38,15 +46,24 @@ class Dsads(FileDataset):
         url="https://archive.ics.uci.edu/static/public/256/daily+and+sports+activities.zip",
     )
 
+    splice_s: Annotated[int, Field(ge=5, le=300, multiple_of=5)] | None = None
+
     @property
     def reading(self) -> ReadOptions:
         return ReadOptions(columns=dict(zip(_CHANNELS, _KEPT, strict=True)), rate_hz=_RATE_HZ)
 
     def read(self) -> Iterator[Recording]:
         files = self.find(r"a(?P<a>\d\d)/p(?P<p>\d+)/s(?P<s>\d+)\.txt", "a09/p1/s01.txt")
-        takes = self.chosen(
-            [Take(path, at["p"], f"a{at['a']}", f"a{at['a']}") for path, at in files]
-        )
+        found = [Take(path, at["p"], f"a{at['a']}", f"a{at['a']}") for path, at in files]
+        takes = self.chosen(found)
+        if self.splice_s:
+            log.warning("These sequences are spliced from separate recordings of each activity.")
+            for subject in natural_order(take.subject for take in takes):
+                own, all_own = (
+                    [t for t in each if t.subject == subject] for each in (takes, found)
+                )
+                yield _spliced(own, [t for t in all_own if t.activity == _STANDING], self.splice_s)
+            return
         groups = [list(group) for _, group in groupby(takes, lambda take: take[1:])]
         with progress(len(groups), "reading") as advance:
             for group in groups:
@@ -77,6 +94,35 @@ def _recordings(takes: list[Take]) -> Iterator[Recording]:
             activity=activity,
             timing_sensor="RL",
         )
+
+
+def _spliced(takes: list[Take], standing: list[Take], each_s: int) -> Recording:
+    by_activity = groupby((t for t in takes if t.activity != _STANDING), lambda take: take.activity)
+    actions = [list(own)[: round(each_s * _RATE_HZ / _ROWS)] for _, own in by_activity]
+    if len(standing) <= len(actions):
+        raise InputError(
+            f"Splicing needs the standing files, {_STANDING}. Unpack the whole data set."
+        )
+    stretches = [standing[:1]]
+    for number, action in enumerate(actions, 1):
+        stretches += [action, standing[number : number + 1]]
+    signals = [np.concatenate([piece.values for piece in _recordings(each)]) for each in stretches]
+    borders_s = pairwise(np.cumsum([0, *map(len, signals)]) / _RATE_HZ)
+    values = np.concatenate(signals)
+    return Recording(
+        name=f"spliced/p{takes[0].subject}",
+        time_s=np.arange(len(values)) / _RATE_HZ,
+        values=values,
+        channels=_CHANNELS,
+        rate_hz=_RATE_HZ,
+        subject=takes[0].subject,
+        session="spliced",
+        spans=tuple(
+            Span(*times_s, each[0].activity)
+            for times_s, each in zip(borders_s, stretches, strict=True)
+        ),
+        timing_sensor="RL",
+    )
 
 
 def _read(path: Path) -> np.ndarray:

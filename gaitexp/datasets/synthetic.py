@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from itertools import product
+from itertools import product, repeat
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -11,7 +11,8 @@ from scipy.spatial.transform import Rotation
 
 from gaitexp.datasets.base import About
 from gaitexp.datasets.simulator import timeline
-from gaitexp.datasets.simulator.body import GAITS, locate
+from gaitexp.datasets.simulator.body import locate
+from gaitexp.datasets.simulator.gaits import ACTION_SEQUENCE, GAITS
 from gaitexp.datasets.simulator.sensor import measure
 from gaitexp.datasets.simulator.signature import Traits, generator, signature
 from gaitexp.datasets.simulator.study import TWINS, Orientation, Study
@@ -20,7 +21,6 @@ from gaitexp.progress import progress
 from gaitexp.recording import ACC, GYR, Recording, Span, channel_names
 from gaitexp.settings import Count, Labels, Natural, NonNegative, Positive, Probability, settings
 
-_STRIDE_SPREAD = 0.05
 _MOUNTING_TILT_RAD = 0.08
 _MAX_VALUES = 10**9
 
@@ -81,8 +81,8 @@ class Synthetic:
         base = TWINS[self.like] if self.like else Study()
         study = replace(base, **{name: v for name, v in given.items() if v is not None})
         for activity in study.activities:
-            if activity not in GAITS:
-                raise unknown_name("simulated activity", activity, GAITS)
+            if activity not in (*GAITS, "actions"):
+                raise unknown_name("simulated activity", activity, (*GAITS, "actions"))
         return study
 
 
@@ -96,12 +96,20 @@ class _Take:
     def record(self) -> Recording:
         study = self.study
         random = generator(self.seed, "timeline", self.subject, self.session, self.activity)
-        gait = GAITS[self.activity]
-        stride_s = gait.stride_s * np.exp(_STRIDE_SPREAD * self._traits("pace").draw())
-        stride_s /= study.paces.get(self.session, 1.0)
-        stretches = timeline.moving_stretches(study.duration_s, study.idle_fraction, random)
-        tried = (timeline.bout(a, b, stride_s, gait.stance, random) for a, b in stretches)
-        bouts = [bout for bout in tried if bout is not None]
+        sequence = ACTION_SEQUENCE if self.activity == "actions" else None
+        stretches = timeline.moving_stretches(
+            study.duration_s, study.idle_fraction, len(sequence) if sequence else None, random
+        )
+        pace = self._traits("pace").draw()
+        bouts, spans = [], []
+        for name, (start_s, end_s) in zip(
+            sequence or repeat(self.activity), stretches, strict=False
+        ):
+            gait = GAITS[name]
+            stride_s = gait.stride_s * np.exp(gait.spread * pace) / study.paces.get(self.session, 1)
+            if bout := timeline.bout(start_s, end_s, stride_s, gait, random):
+                bouts.append(bout)
+                spans.append(Span(bout.start_s, bout.end_s, name))
 
         count = max(1, round(study.duration_s * study.rate_hz))
         lateness = np.clip(study.jitter * random.normal(size=count), -0.45, 0.45)
@@ -110,11 +118,9 @@ class _Take:
         signals = [
             self._sense(time_s, bouts, at)[:, : len(axes)] for at in study.locations.values()
         ]
-        edges_s = [
-            0.0,
-            *(t for bout in bouts for t in (bout.start_s, bout.end_s)),
-            study.duration_s,
-        ]
+        edges_s = [0.0, *(time_s for span in spans for time_s in span[:2]), study.duration_s]
+        pauses = zip(edges_s[::2], edges_s[1::2], strict=True)
+        spans += [Span(start_s, end_s, "idle") for start_s, end_s in pauses if end_s > start_s]
         return Recording(
             name=f"{self.subject}/{self.session}/{self.activity}",
             time_s=time_s,
@@ -125,11 +131,7 @@ class _Take:
             session=self.session,
             activity=self.activity,
             events=tuple(event for bout in bouts for event in bout.events()),
-            spans=tuple(
-                Span(a, b, "idle")
-                for a, b in zip(edges_s[::2], edges_s[1::2], strict=True)
-                if b > a
-            ),
+            spans=tuple(sorted(spans)),
         )
 
     def _traits(self, of: str) -> Traits:
@@ -139,7 +141,7 @@ class _Take:
 
     def _sense(self, time_s: np.ndarray, bouts: list[timeline.Bout], location: str) -> np.ndarray:
         part, left = locate(location)
-        curves = signature(part, GAITS[self.activity], self._traits(location))
+        motions = [(bout, signature(part, bout.gait, self._traits(location))) for bout in bouts]
         occasion = self.session if self.study.remounted else ""
         strap = generator(self.seed, "mounting", self.subject, occasion, location)
         if self.study.orientation == "random":
@@ -147,4 +149,4 @@ class _Take:
         else:
             mounting = Rotation.from_rotvec(_MOUNTING_TILT_RAD * strap.normal(size=3))
         random = generator(self.seed, "sensor", self.subject, self.session, self.activity, location)
-        return measure(time_s, [(bout, curves) for bout in bouts], left, mounting, random)
+        return measure(time_s, motions, left, mounting, random)

@@ -1,7 +1,9 @@
 """Protocols say who is tested on what; tasks say what is scored."""
 
 from gaitexp.evaluation.classification import Classification
+from gaitexp.evaluation.clustering import Clustering
 from gaitexp.evaluation.description import Description
+from gaitexp.evaluation.event_detection import EventDetection
 from gaitexp.evaluation.protocols import (
     BalancedDraws,
     CrossSession,
@@ -15,8 +17,10 @@ from gaitexp.evaluation.separability import Separability
 __all__ = [
     "BalancedDraws",
     "Classification",
+    "Clustering",
     "CrossSession",
     "Description",
+    "EventDetection",
     "LeaveOneSubjectOut",
     "RandomSplit",
     "Separability",

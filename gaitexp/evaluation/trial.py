@@ -20,10 +20,12 @@ _FLAT = 1e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """`recordings` gives them as they were loaded; most tasks never ask."""
+    """`recordings` gives them as they were loaded, and `signals` as the segmenter got them."""
 
     segments: Segments
     recordings: Callable[[], Sequence[Recording]] = list
+    signals: Callable[[], Sequence[Recording]] = list
+    segmenter: Any = None
     features: Any = None
     model: Any = None
     protocol: Any = None

@@ -6,8 +6,9 @@ from gaitexp.features.components import IndependentComponents, PrincipalComponen
 from gaitexp.features.fractional import FractionalDerivativeImage
 from gaitexp.features.inner_products import FrequencyInnerProducts, TimeInnerProducts
 from gaitexp.features.modes import GaitModes
+from gaitexp.features.pldm import StimulusHistograms
 from gaitexp.features.spectrogram import Spectrogram
-from gaitexp.features.statistical import Statistical
+from gaitexp.features.statistical import Means, Statistical
 from gaitexp.features.waveforms import Magnitude, RawAxes
 from gaitexp.features.wavelet import Scaleogram
 
@@ -18,11 +19,13 @@ __all__ = [
     "GaitModes",
     "IndependentComponents",
     "Magnitude",
+    "Means",
     "PrincipalComponents",
     "RawAxes",
     "Scaleogram",
     "Spectrogram",
     "StatelessFeature",
     "Statistical",
+    "StimulusHistograms",
     "TimeInnerProducts",
 ]

@@ -14,3 +14,10 @@ class Statistical(StatelessFeature):
     def compute(self, segments: np.ndarray) -> np.ndarray:
         x = segments.astype(np.float64)
         return np.hstack([x.mean(axis=2), x.std(axis=2), np.ptp(x, axis=2), (x**2).mean(axis=2)])
+
+
+class Means(StatelessFeature):
+    """The mean of each channel. Over short windows, these are the frames that ACA aligns."""
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        return segments.mean(axis=2)

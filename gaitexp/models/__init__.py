@@ -1,6 +1,20 @@
 """Models: scikit-learn estimators. torch is imported only when a network is built."""
 
+from gaitexp.models.aca import AlignedClusterAnalysis
+from gaitexp.models.events import ClusteredStimuli, SwingAnchoredStimuli, ThresholdPeaks
+from gaitexp.models.lossy_coding import LossyCoding
 from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
 from gaitexp.models.tucker import Tucker2
 
-__all__ = ["CNN1D", "CNN2D", "MLP", "NetworkClassifier", "Tucker2"]
+__all__ = [
+    "CNN1D",
+    "CNN2D",
+    "MLP",
+    "AlignedClusterAnalysis",
+    "ClusteredStimuli",
+    "LossyCoding",
+    "NetworkClassifier",
+    "SwingAnchoredStimuli",
+    "ThresholdPeaks",
+    "Tucker2",
+]

@@ -154,6 +154,8 @@ def train(
         )
         with torch.backends.cudnn.flags(enabled=True, deterministic=True):
             trainer.fit(module, batches)
+    # Lightning's objects refer to each other, and would hold the data until Python collects them.
+    del batches.features, best.features
     if not best.weights:
         raise FloatingPointError("The loss was not finite. Lower model.learning_rate.")
     return best.weights, best.curve

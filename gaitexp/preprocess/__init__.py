@@ -6,8 +6,10 @@ from gaitexp.preprocess.cycles import CycleWindows
 from gaitexp.preprocess.exclude import Exclude
 from gaitexp.preprocess.filters import Butterworth, MovingAverage
 from gaitexp.preprocess.frames import GaitFrames, HeelOffCycles
+from gaitexp.preprocess.mounting import Mounting
 from gaitexp.preprocess.noise import GaussianNoise
 from gaitexp.preprocess.resample import SplineResample
+from gaitexp.preprocess.stimuli import StimulusPieces
 from gaitexp.preprocess.walking import IdleTrimming, WalkingDetection
 from gaitexp.preprocess.windows import FixedWindows
 
@@ -20,9 +22,11 @@ __all__ = [
     "GaussianNoise",
     "HeelOffCycles",
     "IdleTrimming",
+    "Mounting",
     "MovingAverage",
     "SelectChannels",
     "SplineResample",
+    "StimulusPieces",
     "WalkingDetection",
     "segment",
 ]

@@ -11,6 +11,7 @@ from gaitexp.errors import InputError
 from gaitexp.labels import listed
 from gaitexp.preprocess.channels import SelectChannels
 from gaitexp.preprocess.exclude import Exclude
+from gaitexp.preprocess.mounting import Mounting
 from gaitexp.preprocess.noise import GaussianNoise
 from gaitexp.preprocess.windows import windows_at
 from gaitexp.progress import progress
@@ -27,7 +28,7 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
     has a method `cut(recording) -> Segments`. It runs last wherever it is listed, because Hydra
     appends a step that is added on the command line.
     """
-    transforms, segmenter = _split(list(steps))
+    transforms, segmenter = split_chain(list(steps))
     parts: list[Segments] = []
     expected = {recording.name for recording in recordings}
     # For each step, the longest piece that it let through: this explains an empty result.
@@ -44,9 +45,11 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
                 if isinstance(step, Exclude) and not pieces:
                     expected.discard(recording.name)
                 longest_s[index] = max([longest_s[index], *(p.duration_s for p in pieces)])
-            parts += [part for part in map(segmenter.cut, pieces) if len(part)]
+            parts += map(segmenter.cut, pieces)
             advance()
-    if not parts:
+    if parts and getattr(segmenter, "may_find_nothing", False):
+        return Segments.join([part for part in parts if len(part)] or parts[:1])
+    if not (parts := [part for part in parts if len(part)]):
         raise _nothing_left(transforms, segmenter, longest_s)
     segments = Segments.join(parts)
     if lost := expected - set(segments.table["recording"]):
@@ -54,7 +57,15 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
     return segments
 
 
-def _split(steps: list[Any]) -> tuple[list[Any], Any]:
+def transformed(recordings: Sequence[Recording], steps: Iterable[Any]) -> list[Recording]:
+    """The recordings as the segmenter gets them."""
+    pieces = list(recordings)
+    for step in split_chain(list(steps))[0]:
+        pieces = [out for piece in pieces for out in _apply(step, piece)]
+    return pieces
+
+
+def split_chain(steps: list[Any]) -> tuple[list[Any], Any]:
     segmenters = [step for step in steps if hasattr(step, "cut")]
     if len(segmenters) != 1:
         raise InputError(
@@ -79,7 +90,7 @@ def _apply(step: Any, recording: Recording) -> list[Recording]:
 def _already_cut(recording: Recording, length: int, transforms: list[Any]) -> Segments:
     log.warning("Cycles that are already cut skip all preprocessing but the choice of channels.")
     for step in transforms:
-        if isinstance(step, SelectChannels | GaussianNoise):
+        if isinstance(step, SelectChannels | GaussianNoise | Mounting):
             recording = step(recording)
     starts = np.arange(0, len(recording), length)
     return replace(windows_at(recording, starts, length), rate_hz=None)

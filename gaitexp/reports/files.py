@@ -5,7 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from gaitexp.reports import cycle_plots, layout_plots, markup, mode_plots, table_plots
+from gaitexp.reports import (
+    cycle_plots,
+    layout_plots,
+    markup,
+    mode_plots,
+    table_plots,
+    timeline_plots,
+)
 from gaitexp.reports.figure import save
 from gaitexp.reports.table import Table
 from gaitexp.result import Estimate
@@ -14,6 +21,9 @@ from gaitexp.spreadsheet import write_csv
 PLOTS = {
     "bars": table_plots.bars,
     "lines": table_plots.lines,
+    "curvature": timeline_plots.curvature,
+    "events": timeline_plots.events,
+    "timelines": timeline_plots.timelines,
     "fusion": layout_plots.fusion,
     "example": cycle_plots.example,
     "signatures": cycle_plots.signatures,

@@ -22,11 +22,18 @@ class Heading(_Spec):
 
     label: str | None = None
     overrides: list[str] = []
+    # Other overrides for one kind of data, where a condition was recorded and is not simulated.
+    instead: dict[Source, list[str]] = {}
     metric: str | None = None
     # In a listing: the lines of the run's table that count.
     where: dict[str, str] = {}
+    # Left out, and not shown as missing, where the data has no annotations to score against.
+    optional: bool = False
     # Taken by the paper from elsewhere: shown, and not measured.
     quoted: bool = False
+
+    def overrides_on(self, source: Source) -> list[str]:
+        return self.instead.get(source, self.overrides)
 
 
 class Cell(NamedTuple):
@@ -34,6 +41,14 @@ class Cell(NamedTuple):
     column: str
     overrides: tuple[str, ...]
     metric: str
+
+
+class DataSpec(_Spec):
+    """How to run on one kind of data. `quick` holds further caps for `--quick`."""
+
+    overrides: list[str]
+    remark: str = ""
+    quick: dict[str, float] = {}
 
 
 class Listing(_Spec):
@@ -55,6 +70,8 @@ class TableSpec(_Spec):
     rows: dict[str, Heading] = {"": Heading()}
     layouts: list[Literal["singles", "pairs", "subsets"]] = []
     listing: Listing | None = None
+    # In place of the paper's own.
+    data: dict[Source, DataSpec] | None = None
     columns: dict[str, Heading]
     published: dict[str, dict[str, float]] = {}
     remark: str = ""
@@ -69,12 +86,12 @@ class TableSpec(_Spec):
         )
         return next(rows, {}).get(column)
 
-    def cells(self) -> list[Cell]:
+    def cells(self, source: Source) -> list[Cell]:
         return [
             Cell(
                 row_name,
                 column_name,
-                (*self.overrides, *row.overrides, *column.overrides),
+                (*self.overrides, *row.overrides_on(source), *column.overrides_on(source)),
                 column.metric or row.metric or self.metric,
             )
             for (row_name, row), (column_name, column) in product(
@@ -82,14 +99,6 @@ class TableSpec(_Spec):
             )
             if not row.quoted
         ]
-
-
-class DataSpec(_Spec):
-    """How to run on one kind of data. `quick` holds further caps for `--quick`."""
-
-    overrides: list[str]
-    remark: str = ""
-    quick: dict[str, float] = {}
 
 
 class Paper(_Spec):

@@ -11,7 +11,7 @@ from gaitexp.result import Estimate
 from gaitexp.tracking.store import Store, StoredRun
 
 COLUMNS = ["row", "column", "value", "low", "high", "published", "data", "run_id"]
-INTERVAL_NOTE = "Intervals hold the mean over repeats with 95% confidence."
+INTERVAL_NOTE = "Intervals hold the mean over repeats, or recordings, with 95% confidence."
 DATA_WORDS = {
     "original": "Original data",
     "open": "Open stand-in data, not the paper's",
@@ -64,6 +64,8 @@ def fill(
     for cell, run in runs.items():
         origin = (run.data_kind, run.run_id) if run else ("", "")
         for row, estimate in _estimates(spec, cell, run, store):
+            if run and estimate is None and spec.columns[cell.column].optional:
+                continue
             published = spec.published_value(row, cell.column)
             records.append((row, cell.column, *(estimate or [None] * 3), published, *origin))
     for row, heading in spec.rows.items():

@@ -146,3 +146,34 @@ def test_the_svm_on_dsads_agrees_with_an_independent_trial(cli, real):
     assert found == pytest.approx(
         {"T": 0.990, "RA": 0.985, "LA": 0.983, "RL": 0.999, "LL": 0.996}, abs=0.015
     )
+
+
+def test_gong2014_on_files_in_the_documented_layout(cli, home):
+    study = {"like": "uva_bsn", "n_subjects": 1, "duration_s": 30, "rate_hz": 50}
+    takes = Synthetic(**study, sessions=["correct", "wrong", "insecure"]).load()
+    for take in (*takes, *Synthetic(**study, activities=["walk"]).load()):
+        stem = f"data/uva_bsn/1/{take.activity}_{take.session}"
+        for sensor in ("LA", "RW"):
+            frame = pd.DataFrame(
+                np.c_[take.time_s, take.acc(sensor), take.gyr(sensor)], columns=NAMES
+            )
+            write(frame.to_csv(index=False), f"{stem}_{sensor}.csv")
+        write(pd.DataFrame(take.spans).to_csv(index=False), f"{stem}_LA.spans.csv")
+    done = cli("reproduce", "gong2014")
+    assert done.status == 0, done.err
+    found = tables(home, "gong2014")
+    assert len(found["fig9"]) == 2 * 3 * 3
+    assert set(found["fig10"]["column"]) == {"pairs"}  # these walks have no annotated events
+    assert found["fig11"].set_index("column")["value"]["swing_anchored"] == pytest.approx(24, abs=3)
+
+
+def test_named_clusters_are_exported(cli):
+    data = [
+        "dataset=synthetic",
+        "dataset.like=uva_bsn",
+        "dataset.n_subjects=1",
+        "dataset.duration_s=30",
+    ]
+    done = cli("run", "experiment=gong2014", *data, "+task.names={1:walking}", "export=my spans")
+    assert done.status == 0, done.err
+    assert "walking" in set(pd.read_csv("my spans/spans.csv")["label"])

@@ -70,7 +70,7 @@ def test_every_experiment_runs_with_tracking(cli, name):
     ]
     config = yaml.safe_load(cli("run", *overrides, "--cfg", "job").out)
     for group, key in (("protocol", "repeats"), ("model", "max_epochs")):
-        if key in config[group]:
+        if key in config.get(group, {}):
             overrides.append(f"{group}.{key}=1")
     done = cli("run", *overrides)
     assert done.status == 0, done.err

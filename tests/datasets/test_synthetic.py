@@ -5,7 +5,8 @@ from sklearn.ensemble import RandomForestClassifier
 
 from gaitexp import Experiment, InputError
 from gaitexp.datasets import Synthetic
-from gaitexp.datasets.simulator.body import GAITS, PARTS
+from gaitexp.datasets.simulator.body import PARTS
+from gaitexp.datasets.simulator.gaits import GAITS
 from gaitexp.evaluation import CrossSession
 from gaitexp.features import Statistical
 from gaitexp.preprocess import FixedWindows, WalkingDetection
@@ -29,7 +30,8 @@ def test_the_seed_decides_everything_and_more_people_or_sensors_change_no_other(
 @pytest.mark.parametrize("location", PARTS)
 def test_standing_reads_gravity_and_walking_does_not(location):
     take = one(locations=[location], orientation="random", idle_fraction=0.3)
-    idle = np.any([(take.time_s >= a) & (take.time_s < b) for a, b, _ in take.spans], axis=0)
+    pauses = [span for span in take.spans if span.label == "idle"]
+    idle = np.any([(take.time_s >= a) & (take.time_s < b) for a, b, _ in pauses], axis=0)
     norm = np.linalg.norm(take.acc(), axis=1)
     assert 0.25 < idle.mean() < 0.4
     assert np.abs(norm[idle] - GRAVITY_M_S2).max() < 0.4

@@ -47,14 +47,17 @@ def test_heel_off_cycles_are_the_simulators_strides_and_none_is_found_in_standin
 
 
 def test_gait_frames_run_from_true_heel_strike_to_the_next():
+    found = true = 0
     for take in Synthetic(like="toyohashi", n_subjects=4).load():
         cut = segment([take], [Butterworth(cutoff_hz=12.5), GaitFrames()])
         borders = borders_in_strides(cut, take, "heel_strike", "right")
         assert cut.values.shape[1:] == (24, 134)
-        assert len(cut) >= len(times(take, "heel_strike", "right")) - 3
+        found += len(cut)
+        true += len(times(take, "heel_strike", "right")) - 1
         # The first stride from standing has no swing before it.
         assert np.abs(borders - np.round(borders))[1:].max() < 0.03
         assert set(np.diff(np.round(borders)).ravel()) == {1}
+    assert found > 0.8 * true  # of about eight strides a walk, the last ends in standing
 
 
 @pytest.mark.parametrize("segmenter", [HeelOffCycles(), GaitFrames()])

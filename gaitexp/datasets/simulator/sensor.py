@@ -51,7 +51,7 @@ def _moving(
 
     def state(at_s: np.ndarray) -> np.ndarray:
         strides = bout.strides_at(at_s)
-        regular = stride(strides - 0.5 * left) * (1 + gain(strides))
+        regular = stride(strides - bout.gait.lag * left) * (1 + gain(strides))
         return bout.effort(strides)[:, None] * (regular + irregular(strides))
 
     now = state(time_s)

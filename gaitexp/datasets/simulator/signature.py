@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitexp.datasets.simulator.body import TOE_OFF, Bumps, Gait, Part
+from gaitexp.datasets.simulator.body import TOE_OFF, Bumps, Part
+from gaitexp.datasets.simulator.gaits import Gait
 
 PHASE = np.arange(512) / 512
 _HARMONICS = np.arange(1, 7)
@@ -38,6 +39,7 @@ class Signature:
 
 
 def signature(part: Part, gait: Gait, traits: Traits) -> Signature:
+    part = gait.parts.get(part.limb, part)
     # Pitching nose-down is positive about y, so a forward swing is negative.
     pitch_rad = -np.cumsum(_curve(part.turning_rad_s, gait, traits)) / len(PHASE)
     pitch_rad -= pitch_rad[round(gait.stance / 2 * len(PHASE))]
@@ -45,6 +47,10 @@ def signature(part: Part, gait: Gait, traits: Traits) -> Signature:
     forward, upward = (_curve(b, gait, traits) for b in (part.forward_m_s2, part.upward_m_s2))
     acceleration = np.array([forward, flat, upward]) + part.sway_m_s2 * _ripples(traits, 0.7)
     angles = np.array([flat, pitch_rad, flat]) + part.sway_rad * _ripples(traits, 1.8)
+    # A limb that turns about another axis than y moves sideways, and not forward.
+    if gait.about != "y":
+        acceleration = acceleration[[1, 0, 2]]
+        angles = angles[[1, 0, 2] if gait.about == "x" else [0, 2, 1]]
     return Signature(gait.vigour * acceleration, gait.vigour**0.3 * angles)
 
 

@@ -80,6 +80,7 @@ TWINS = {
     "uva_bsn": Study(
         n_subjects=2,
         sessions=("correct",),
+        activities=("actions",),
         locations={
             "LA": "left_ankle",
             "LW": "left_wrist",

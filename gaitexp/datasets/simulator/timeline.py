@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.signal import lfilter
 
+from gaitexp.datasets.simulator.gaits import Gait
 from gaitexp.recording import Event
 
-_STRIDE_VARIATION = 0.025
 # Motion fades in over this share of a stride before the first heel strike, and out after the last.
 _FADE = 0.35
 
@@ -18,7 +18,7 @@ class Bout:
     """Uninterrupted strides, given by the right foot's heel strikes."""
 
     heel_strikes_s: np.ndarray
-    stance: float
+    gait: Gait
 
     @property
     def start_s(self) -> float:
@@ -48,29 +48,29 @@ class Bout:
     def events(self) -> list[Event]:
         last = len(self.heel_strikes_s) - 1
         events = []
-        for side, lag in (("right", 0.0), ("left", 0.5)):
-            for kind, phase in (("heel_strike", lag), ("toe_off", (lag + self.stance) % 1)):
+        for side, lag in (("right", 0.0), ("left", self.gait.lag)) if self.gait.has_steps else ():
+            for kind, phase in (("heel_strike", lag), ("toe_off", (lag + self.gait.stance) % 1)):
                 times_s = self.time_at(np.arange(phase, last + 1e-9))
                 events += [Event(float(time_s), kind, side) for time_s in times_s]
         return sorted(events)
 
 
 def bout(
-    start_s: float, end_s: float, stride_s: float, stance: float, random: np.random.Generator
+    start_s: float, end_s: float, stride_s: float, gait: Gait, random: np.random.Generator
 ) -> Bout | None:
     """As many strides as fit, each a little like the one before; None if there is no room."""
     noise = random.normal(size=int(1.5 * (end_s - start_s) / stride_s) + 2)
-    durations_s = stride_s * np.exp(_STRIDE_VARIATION * lfilter([0.6], [1, -0.8], noise))
+    durations_s = stride_s * np.exp(gait.variation * lfilter([0.6], [1, -0.8], noise))
     strikes_s = start_s + _FADE * durations_s[0] + np.cumsum([0, *durations_s])
     strikes_s = strikes_s[strikes_s < end_s - 1.2 * _FADE * stride_s]
-    return Bout(strikes_s, stance) if len(strikes_s) >= 2 else None
+    return Bout(strikes_s, gait) if len(strikes_s) >= 2 else None
 
 
 def moving_stretches(
-    duration_s: float, idle_fraction: float, random: np.random.Generator
+    duration_s: float, idle_fraction: float, count: int | None, random: np.random.Generator
 ) -> np.ndarray:
-    """`(start_s, end_s)` rows, with standing before, after, and about once a minute between."""
-    count = max(1, round(duration_s / 60)) if idle_fraction else 1
+    """`(start_s, end_s)` rows with standing around them; by default about one a minute."""
+    count = count or (max(1, round(duration_s / 60)) if idle_fraction else 1)
     lengths_s = np.empty(2 * count + 1)
     lengths_s[0::2] = idle_fraction * duration_s * random.dirichlet(np.full(count + 1, 8.0))
     lengths_s[1::2] = (1 - idle_fraction) * duration_s * random.dirichlet(np.full(count, 8.0))

@@ -1,0 +1,10 @@
+# @package _global_
+defaults:
+  - override /dataset: uva_bsn
+  - override /preprocess: gong2014_events
+  - override /model: swing_anchored
+  - override /features: pldm
+  - override /protocol: null
+  - override /task: event_detection
+
+paper: gong2014

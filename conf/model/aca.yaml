@@ -1,0 +1,5 @@
+_target_: gaitexp.models.AlignedClusterAnalysis
+n_clusters: null  # null is the number of labelled actions
+min_frames: 8
+max_frames: 20
+max_iter: 8

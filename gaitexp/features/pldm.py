@@ -1,0 +1,79 @@
+"""PLDM features: histograms of the stimulus behind each piece (Gong et al. 2014, section 3.3)."""
+
+import logging
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature, as_segments
+from gaitexp.features.dynamics import fit_pieces
+from gaitexp.progress import progress
+from gaitexp.recording import GRAVITY_M_S2
+from gaitexp.settings import Count, NonNegative, Positive, check_params
+
+log = logging.getLogger(__name__)
+BINS = 11
+_FITTED_AT_ONCE = 250
+
+
+class StimulusHistograms(StatelessFeature):
+    """For each node, the share of the piece's stimulus values in 11 bins on [-1, 1], stacked.
+
+    A node's accelerometer, in g, and its gyroscope, in rad/s, are the outputs of one system of
+    `order` states, driven by at most `k` stimuli. `mu` bounds the summed Euclidean sizes of the
+    impulse response; eq. 3's sum of absolute values would change with the node's orientation.
+    A fit ends when an iteration lowers its cost by less than the share `tol`.
+    """
+
+    def __init__(
+        self,
+        order: Annotated[int, Field(ge=2, multiple_of=2)] = 4,
+        k: Count = 8,
+        mu: Positive = 20.0,
+        max_iter: Count = 30,
+        tol: NonNegative = 0.01,
+    ) -> None:
+        self.order = order
+        self.k = k
+        self.mu = mu
+        self.max_iter = max_iter
+        self.tol = tol
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        histograms, converged = self.with_convergence(X)
+        if not converged.all():
+            log.warning("Some PLDM fits did not converge. Raise features.max_iter or features.tol.")
+        return histograms
+
+    def with_convergence(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The features, and for each piece whether the fits of all its nodes converged."""
+        check_params(self)
+        count, channels, length = as_segments(X).shape
+        if channels % 6:
+            raise InputError(
+                f"PLDM needs an accelerometer and a gyroscope on each node, and there are "
+                f"{channels} channels. Choose sensors that have both."
+            )
+        if length <= max(self.k, 2 * self.order):
+            raise InputError(
+                f"Pieces of {length} samples are too short for features.k={self.k} and "
+                f"features.order={self.order}. Lower those, or raise preprocess.segment.window_s."
+            )
+        nodes = as_segments(X).reshape(-1, 6, length)
+        units = np.repeat([GRAVITY_M_S2, 1], 3)
+        histograms, converged = [], []
+        parts = np.split(nodes, range(_FITTED_AT_ONCE, len(nodes), _FITTED_AT_ONCE))
+        with progress(len(parts), "fitting pieces") as advance:
+            for part in parts:
+                y = np.ascontiguousarray(part.swapaxes(1, 2) / units)
+                fit, settled, _ = fit_pieces(
+                    y, self.order, self.k, self.mu, self.max_iter, self.tol
+                )
+                bins = np.minimum((fit.stimulus + 1) / 2 * BINS, BINS - 1).astype(int)
+                histograms.append((bins[..., None] == np.arange(BINS)).mean(axis=1))
+                converged.append(settled)
+                advance()
+        stacked = np.concatenate(histograms).reshape(count, -1).astype(np.float32)
+        return stacked, np.concatenate(converged).reshape(count, -1).all(axis=1)

@@ -1,0 +1,139 @@
+"""Aligned cluster analysis (Zhou, De la Torre and Hodgins 2013), the baseline of Gong 2014."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.cluster import spectral_clustering
+
+from gaitexp.errors import InputError
+from gaitexp.settings import Count, Natural, check_params
+
+# Cluster means are taken over at most this many segments, which keeps the time linear.
+_MOST_MEMBERS = 150
+_STARTS_AT_ONCE = 256
+
+
+class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
+    """Kernel k-means over segments of a sequence of frames, whose borders it finds as well.
+
+    Rows of X are frames in order of time. Segments are compared by the dynamic time-alignment
+    kernel. Each iteration finds the best borders and labels for the current clusters by dynamic
+    programming. The start is a spectral clustering of equal segments. `n_clusters` must be given;
+    the clustering task sets None to the number of labelled actions.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count | None = None,
+        min_frames: Count = 8,
+        max_frames: Count = 20,
+        max_iter: Count = 8,
+        random_state: Natural | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.min_frames = min_frames
+        self.max_frames = max_frames
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        check_params(self)
+        frames = _balanced(np.asarray(X, dtype=np.float64).reshape(len(X), -1))
+        count = -(-len(frames) // self.max_frames)
+        if (
+            not self.n_clusters
+            or count <= self.n_clusters
+            or 2 * self.min_frames > self.max_frames + 1
+        ):
+            raise InputError(
+                f"ACA needs model.n_clusters (it is {self.n_clusters}), more than that many times "
+                f"model.max_frames frames (there are {len(frames)}), and a model.min_frames of at "
+                "most half of model.max_frames."
+            )
+        borders = np.linspace(0, len(frames), count + 1).astype(int)
+        width = _kernel_width(frames)
+        labels = None
+        for _ in range(self.max_iter):
+            members = np.linspace(0, len(borders) - 2, min(len(borders) - 1, _MOST_MEMBERS)).astype(
+                int
+            )
+            starts, lengths = borders[members], np.diff(borders)[members]
+            kernel = alignments(frames, starts, lengths, self.max_frames, width)
+            among = kernel[starts, lengths - 1]
+            own = self._first_labels(among) if labels is None else labels[members]
+            shares = (own[:, None] == np.unique(own)) / np.bincount(own)[np.unique(own)]
+            distances = (
+                1 - 2 * kernel @ shares.astype(np.float32) + np.diag(shares.T @ among @ shares)
+            )
+            previous = borders, labels
+            borders, labels, self.cost_ = best_segmentation(distances, self.min_frames)
+            if all(map(np.array_equal, previous, (borders, labels))):
+                break
+        self.labels_ = np.repeat(labels, np.diff(borders))
+        return self
+
+    def _first_labels(self, among: np.ndarray) -> np.ndarray:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about a graph that falls apart, which suits us
+            return spectral_clustering(
+                (among + among.T) / 2, n_clusters=self.n_clusters, random_state=self.random_state
+            )
+
+
+def _balanced(frames: np.ndarray) -> np.ndarray:
+    """Give each instrument the same spread, and not each axis, which would depend on mounting."""
+    vectors = frames.reshape(len(frames), -1, 1 if frames.shape[1] % 3 else 3)
+    spread = np.sqrt(vectors.var(axis=0).sum(axis=1, keepdims=True))
+    return (vectors / np.where(spread > 1e-9, spread, 1)).reshape(frames.shape)
+
+
+def _kernel_width(frames: np.ndarray) -> float:
+    return float(np.median(pdist(frames[:: max(1, len(frames) // 500)]))) / 2 or 1.0
+
+
+def alignments(
+    frames: np.ndarray, starts: np.ndarray, lengths: np.ndarray, longest: int, width: float
+) -> np.ndarray:
+    """The kernel `(start, length - 1, member)` between every possible segment and the members."""
+    depth = int(lengths.max())
+    theirs = frames[np.minimum(starts + np.arange(depth)[:, None], len(frames) - 1)]
+    kernel = np.zeros((len(frames), longest, len(starts)), dtype=np.float32)
+    padded = np.pad(frames, ((0, longest), (0, 0)), mode="edge")
+    for first in range(0, len(frames), _STARTS_AT_ONCE):
+        count = min(_STARTS_AT_ONCE, len(frames) - first)
+        ours = padded[first : first + count + longest]
+        squares = cdist(ours, theirs.reshape(-1, frames.shape[1]), "sqeuclidean")
+        likeness = np.exp(-squares / (2 * width**2), dtype=np.float32)
+        likeness = np.ascontiguousarray(likeness.reshape(len(ours), depth, -1).swapaxes(0, 1))
+        # best[j] is the best path's sum up to our frame i and the member's frame j - 1.
+        best = np.full((depth + 1, count, len(starts)), -np.inf, dtype=np.float32)
+        best[0] = 0
+        for i in range(longest):
+            here = likeness[:, i : i + count]
+            from_above = np.maximum(best[1:], best[:-1] + here)
+            best[0] = -np.inf
+            for j in range(depth):
+                best[j + 1] = np.maximum(from_above[j], best[j]) + here[j]
+            ends = best[lengths, :, np.arange(len(starts))].T
+            kernel[first : first + count, i] = ends / (i + 1 + lengths)
+    return kernel
+
+
+def best_segmentation(distances: np.ndarray, shortest: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """The borders and labels with the least summed `distances (start, length - 1, cluster)`."""
+    count, longest, _ = distances.shape
+    nearest = distances.min(axis=2)
+    cost, length = np.full(count + 1, np.inf), np.zeros(count + 1, dtype=int)
+    cost[0] = 0
+    for end in range(shortest, count + 1):
+        options = np.arange(shortest, min(longest, end) + 1)
+        totals = cost[end - options] + nearest[end - options, options - 1]
+        cost[end], length[end] = totals.min(), options[totals.argmin()]
+    borders = [count]
+    while borders[-1]:
+        borders.append(borders[-1] - length[borders[-1]])
+    found = np.array(borders[::-1])
+    return found, distances[found[:-1], np.diff(found) - 1].argmin(axis=1), float(cost[-1])

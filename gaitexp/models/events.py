@@ -1,0 +1,168 @@
+"""Heel strikes and toe-offs from one gyroscope on a foot or an ankle.
+
+A detector has `detect(gyr, rate_hz, stimuli, describe)`. `stimuli` are ARCD's sample numbers, and
+`describe()` computes their features. It gives `(sample, kind)` pairs.
+"""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
+from sklearn.base import BaseEstimator
+
+from gaitexp.models.lossy_coding import LossyCoding
+from gaitexp.recording import true_runs
+from gaitexp.settings import Count, Fraction, NonNegative, Positive, check_params
+
+Detections = list[tuple[int, str]]
+HEEL_STRIKE, TOE_OFF = "heel_strike", "toe_off"
+_SMOOTHING_S = 0.03
+_PUSH_OFF_S = 0.2
+
+
+def swing_rate(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Angular velocity about the axis that the leg turns about most, positive in forward swing.
+
+    The swing undoes in one stroke what stance does in two, at heel strike and at push-off. So the
+    direction with the larger strokes is forward, however the sensor is worn.
+    """
+    smooth = gaussian_filter1d(gyr, _SMOOTHING_S * rate_hz, axis=0)
+    rate = smooth @ np.linalg.eigh(smooth.T @ smooth)[1][:, -1]
+    level = 0.2 * np.percentile(np.abs(rate), 99)
+
+    def strokes(signal: np.ndarray) -> float:
+        return sum((signal[a:b] - level).sum() ** 2 for a, b in true_runs(signal > level))
+
+    return rate if strokes(rate) >= strokes(-rate) else -rate
+
+
+class ClusteredStimuli(BaseEstimator):
+    """The paper's recipe: cluster the stimuli by their PLDM features; clusters are event types.
+
+    The paper leaves naming to the user. Here a cluster is toe-off if its stimuli come before a
+    forward swing, and heel strike if they come after one. Others keep their number.
+    """
+
+    def __init__(
+        self, epsilon: Positive = 1e-5, max_points: Count = 500, reach_s: Positive = 0.25
+    ) -> None:
+        self.epsilon = epsilon
+        self.max_points = max_points
+        self.reach_s = reach_s
+
+    def detect(
+        self,
+        gyr: np.ndarray,
+        rate_hz: float,
+        stimuli: np.ndarray,
+        describe: Callable[[], np.ndarray],
+    ) -> Detections:
+        check_params(self)
+        if not len(stimuli):
+            return []
+        clusters = LossyCoding(self.epsilon, self.max_points).fit_predict(describe())
+        swung = np.cumsum(np.maximum(swing_rate(gyr, rate_hz), 0))
+        reach = round(self.reach_s * rate_hz)
+        before, now, after = (
+            swung.take(stimuli + shift, mode="clip") for shift in (-reach, 0, reach)
+        )
+        lead = (after - now) - (now - before)
+        leads = np.bincount(clusters, lead) / np.bincount(clusters)
+        clear = np.abs(leads) > 0.25 * np.percentile(np.abs(lead), 90)
+        names = [
+            (TOE_OFF if leads[c] > 0 else HEEL_STRIKE) if clear[c] else str(c + 1)
+            for c in range(len(leads))
+        ]
+        return [
+            (int(sample), names[cluster]) for sample, cluster in zip(stimuli, clusters, strict=True)
+        ]
+
+
+class SwingAnchoredStimuli(BaseEstimator):
+    """Our refinement, not the paper's method: name the stimuli by the swing that they border.
+
+    A swing is a forward stroke of at least `min_share` of the recording's large ones, and of
+    `min_angle_rad`. Toe-off is the stimulus nearest to the push-off before it, and heel strike the
+    one nearest to its end; those instants stand in if none is within `reach_s`.
+    No dynamical model is fitted.
+    """
+
+    def __init__(
+        self,
+        min_share: Fraction = 0.2,
+        min_angle_rad: NonNegative = 0.15,
+        reach_s: NonNegative = 0.06,
+    ) -> None:
+        self.min_share = min_share
+        self.min_angle_rad = min_angle_rad
+        self.reach_s = reach_s
+
+    def detect(
+        self,
+        gyr: np.ndarray,
+        rate_hz: float,
+        stimuli: np.ndarray,
+        describe: Callable[[], np.ndarray],
+    ) -> Detections:
+        check_params(self)
+        if not len(stimuli):
+            return []
+        rate = swing_rate(gyr, rate_hz)
+        strokes = true_runs(rate > 0.05 * np.percentile(np.abs(rate), 99))
+        angles_rad = np.array([rate[a:b].sum() / rate_hz for a, b in strokes])
+        if not (large := angles_rad[angles_rad > self.min_angle_rad]).size:
+            return []
+        least_rad = max(self.min_angle_rad, self.min_share * np.percentile(large, 75))
+        detections = []
+        for start, stop in strokes[angles_rad > least_rad]:
+            first = max(0, start - round(_PUSH_OFF_S * rate_hz))
+            push_off = first + rate[first : start + 1].argmin()
+            for edge, kind in ((push_off, TOE_OFF), (stop, HEEL_STRIKE)):
+                if 0 < edge < len(rate):  # else the recording cuts the swing off
+                    near = stimuli[max(0, np.searchsorted(stimuli, edge) - 1) :][:2]
+                    nearest = near[np.abs(near - edge).argmin()]
+                    detections.append(
+                        (
+                            int(nearest if abs(nearest - edge) <= self.reach_s * rate_hz else edge),
+                            kind,
+                        )
+                    )
+        return detections
+
+
+class ThresholdPeaks(BaseEstimator):
+    """The baseline, in the manner of Chen et al. 2011: one axis, and a fixed threshold.
+
+    Mid-swing is a peak above `threshold_rad_s` about `axis`, which is the direction of the forward
+    swing on a correctly mounted sensor. The minima before and after are toe-off and heel strike.
+    """
+
+    def __init__(
+        self,
+        axis: Literal["x", "y", "z", "-x", "-y", "-z"] = "-y",
+        threshold_rad_s: Positive = 2.5,
+        reach_s: Positive = 0.4,
+    ) -> None:
+        self.axis = axis
+        self.threshold_rad_s = threshold_rad_s
+        self.reach_s = reach_s
+
+    def detect(
+        self,
+        gyr: np.ndarray,
+        rate_hz: float,
+        stimuli: np.ndarray,
+        describe: Callable[[], np.ndarray],
+    ) -> Detections:
+        check_params(self)
+        rate = gyr[:, "xyz".index(self.axis[-1])] * (-1 if "-" in self.axis else 1)
+        rate = gaussian_filter1d(rate, _SMOOTHING_S / 2 * rate_hz)
+        reach = max(1, round(self.reach_s * rate_hz))
+        detections = []
+        for peak in find_peaks(rate, self.threshold_rad_s, distance=1.5 * reach)[0]:
+            first = max(0, peak - reach)
+            detections.append((int(first + rate[first:peak].argmin()), TOE_OFF))
+            detections.append((int(peak + rate[peak : peak + reach].argmin()), HEEL_STRIKE))
+        return detections

@@ -1,0 +1,67 @@
+"""Badly worn sensors (Gong et al. 2014, section 2)."""
+
+import zlib
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy import signal
+from scipy.spatial.transform import Rotation
+
+from gaitexp.errors import InputError
+from gaitexp.recording import Recording, columns_of
+from gaitexp.settings import Fraction, Natural, NonNegative, Positive, settings
+
+# Straps differ: each node's resonance lies within this share of `resonance_hz`.
+_STRAP_SPREAD = 0.15
+
+
+@settings
+class Mounting:
+    """Turn each node by a fixed random rotation, and let it swing on its strap.
+
+    `wrong` is the share of the rotation's angle that is applied: 1 gives any orientation.
+    `insecure` scales the motion of a lightly damped spring that the body's own motion drives.
+    A node keeps its rotation and its strap through a person's session.
+    """
+
+    wrong: Annotated[float, Field(ge=0, le=1)] = 0.0
+    insecure: NonNegative = 0.0
+    resonance_hz: Positive = 8.0
+    damping: Fraction = 0.08
+    seed: Natural = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.wrong or self.insecure)
+
+    def __call__(self, recording: Recording) -> Recording:
+        values = recording.values.astype(float)
+        for sensor in recording.sensors:
+            node = f"{recording.subject or recording.name}/{recording.session}/{sensor}"
+            random = np.random.default_rng([self.seed, zlib.crc32(node.encode())])
+            turn = Rotation.from_rotvec(
+                self.wrong * Rotation.from_quat(random.normal(size=4)).as_rotvec()
+            )
+            columns = columns_of(recording.channels, [sensor])
+            own = values[:, columns]
+            if self.insecure:
+                own += self.insecure * self._swing(own, recording, random.uniform(-1, 1))
+            values[:, columns] = (own.reshape(len(own), -1, 3) @ turn.as_matrix()).reshape(
+                own.shape
+            )
+        return replace(recording, values=values)
+
+    def _swing(self, values: np.ndarray, recording: Recording, strap: float) -> np.ndarray:
+        """The node's motion relative to the limb: -s² / (s² + 2ζωs + ω²) times the limb's."""
+        rate_hz = recording.rate_hz
+        if (1 + _STRAP_SPREAD) * self.resonance_hz >= rate_hz / 2:
+            raise InputError(
+                f"A strap resonance near {self.resonance_hz:g} Hz is above the Nyquist frequency "
+                f"of {recording.name}. Set mounting.resonance_hz below {rate_hz / 2.4:.3g}."
+            )
+        omega = (
+            2 * rate_hz * np.tan(np.pi * self.resonance_hz * (1 + _STRAP_SPREAD * strap) / rate_hz)
+        )
+        b, a = signal.bilinear([-1, 0, 0], [1, 2 * self.damping * omega, omega**2], rate_hz)
+        return signal.lfilter(b, a, values - values[0], axis=0)

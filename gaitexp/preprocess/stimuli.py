@@ -1,0 +1,56 @@
+"""The angular rate curvature detector, ARCD (Gong et al. 2014, section 3.2)."""
+
+from typing import ClassVar
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
+
+from gaitexp.preprocess.windows import window_samples, windows_at
+from gaitexp.recording import Recording, columns_of
+from gaitexp.segments import Segments
+from gaitexp.settings import NonNegative, Positive, settings
+
+
+def curvature(gyr: np.ndarray, rate_hz: float, smoothing_s: float) -> np.ndarray:
+    """The norm of the angular velocity's second derivative, in rad/s³. No rotation changes it."""
+    if smoothing_s:
+        gyr = gaussian_filter1d(gyr, smoothing_s * rate_hz, axis=0, mode="nearest")
+    second = np.diff(np.pad(gyr, ((1, 1), (0, 0)), "reflect", reflect_type="odd"), 2, axis=0)
+    return np.linalg.norm(second, axis=1) * rate_hz**2
+
+
+@settings
+class StimulusPieces:
+    """A piece around each peak of the curvature. A motionless recording has none.
+
+    The curvature is summed over `sensors` (`"LA+RA"`). By default that is all of them, or with
+    `one_sensor` the data set's timing sensor. A peak must pass `threshold_rad_s3` a sensor.
+    """
+
+    may_find_nothing: ClassVar[bool] = True
+
+    window_s: Positive = 0.64
+    smoothing_s: NonNegative = 0.02
+    threshold_rad_s3: NonNegative = 50.0
+    min_distance_s: Positive = 0.2
+    sensors: str | None = None
+    one_sensor: bool = False
+
+    def nodes(self, recording: Recording) -> list[str]:
+        if self.sensors:
+            return [name.strip() for name in self.sensors.split("+")]
+        return [recording.default_sensor] if self.one_sensor else list(recording.sensors)
+
+    def curvature(self, recording: Recording) -> np.ndarray:
+        """The mean over the nodes."""
+        gyros = map(recording.gyr, self.nodes(recording))
+        return np.mean([curvature(gyr, recording.rate_hz, self.smoothing_s) for gyr in gyros], 0)
+
+    def cut(self, recording: Recording) -> Segments:
+        distance = max(1, round(self.min_distance_s * recording.rate_hz))
+        peaks, _ = find_peaks(self.curvature(recording), self.threshold_rad_s3, distance=distance)
+        # An odd width puts the stimulus in the middle of the piece's time span.
+        half = window_samples(self.window_s, recording) // 2
+        nodes = recording.with_columns(columns_of(recording.channels, self.nodes(recording)))
+        return windows_at(nodes, peaks[peaks >= half] - half, 2 * half + 1)
