@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint benchmark constraints
+.PHONY: demo test test-services lint benchmark constraints
 
 # A small sweep on the simulator. It needs no data and, once .venv exists, no network.
 demo: .venv/installed
-	$(BIN)/gaitexp run -m protocol=cross_session preprocess=nelson2020 dataset.orientation=random \
-		features=statistical,magnitude,cwt model=random_forest,knn
-	@echo "In this checkout: $(BIN)/gaitexp ui, then open http://127.0.0.1:5000"
+	$(BIN)/gaitexp run -m preprocess=nelson2020 protocol=cross_session dataset.orientation=random \
+		features=statistical,magnitude,autocorrelation model=random_forest,knn
+	@echo "To open the UI: $(BIN)/gaitexp ui, then http://127.0.0.1:5000"
 
 test: .venv/installed
 	$(BIN)/pytest -n 2
+
+# PostgreSQL, Ray, a full disk and installation from a wheel. Needs root; see docs/development.md.
+test-services: .venv/extras
+	$(BIN)/pytest -n 2 -m services
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -18,13 +23,22 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-.venv/installed: pyproject.toml constraints.txt
-	@test -d .venv || $(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "gaitexp needs Python 3.11 to 3.13: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	@touch $@
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks.methods
+	$(BIN)/python -m benchmarks.sweeps
 
 # Record the versions in .venv as the tested ones.
-constraints:
+constraints: .venv/extras
 	{ echo "# The tested versions. Rewrite with: make constraints"; \
-	  $(BIN)/pip list --format=freeze --exclude gaitexp --exclude pip | sed 's/+.*//'; } > constraints.txt
+	  $(BIN)/pip list --format=freeze --exclude gaitexp --exclude pip --exclude setuptools \
+	  | sed 's/+.*//'; } > constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	@test -d .venv || $(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "gaitexp needs Python 3.11 to 3.13, as in: make demo PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) '.[dev]'
+	@touch $@
+
+.venv/extras: .venv/installed
+	$(INSTALL) '.[dev,optuna,postgres,ray,submitit]'
+	@touch $@

@@ -33,6 +33,10 @@ noise:
 standardise: true
 # Store the fitted pipeline for `gaitexp predict`. null does so in a single run, not in a sweep.
 save_model: null
+# Copy the run's tables, such as spans.csv and events.csv, to this folder.
+export: null
+# validation scores within the first split's training set; test then uses that split alone.
+holdout: null
 # The paper that a run belongs to. It decides whether a data set counts as original.
 paper: null
 tracking:
@@ -52,7 +56,8 @@ hydra:
     template: |
       usage: gaitexp run [-m] [--config-dir DIR] [--cfg job] [group=option ...] [key=value ...]
 
-      Run one experiment and store it in MLflow. With -m, sweep: key=a,b runs a job for each value.
+      Run one experiment and store it in MLflow. With -m, sweep: key=a,b runs a job for each value,
+      and reuses finished ones unless --force is given.
       --cfg job prints the config and runs nothing; --hydra-help lists Hydra's other flags.
 
       == Config groups ==

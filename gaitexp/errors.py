@@ -15,3 +15,15 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower(), by_lower, n=1)
     hint = f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
     return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {', '.join(names)}.")
+
+
+class DiskFullError(OSError):
+    def __init__(self, folder: object) -> None:
+        super().__init__(folder)
+        self.folder = folder
+
+    def __str__(self) -> str:
+        return (
+            f"The disk of {self.folder} is full. Free some space (`gaitexp cache clear` may help) "
+            "and run the command again: finished jobs are kept."
+        )

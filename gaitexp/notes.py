@@ -2,8 +2,10 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+
+_READING = "Reading "
 
 
 class _Collector(logging.Handler):
@@ -12,7 +14,8 @@ class _Collector(logging.Handler):
         self.notes: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (note := record.getMessage()) not in self.notes:
+        note = _READING * record.name.startswith("gaitexp.reading") + record.getMessage()
+        if note not in self.notes:
             self.notes.append(note)
 
 
@@ -46,3 +49,11 @@ def warnings_as_notes() -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = log_once  # type: ignore[assignment]
         yield
+
+
+def for_captions(notes: Sequence[str]) -> list[str]:
+    """Warnings about single files are counted, so that they do not bury the rest."""
+    others = [note for note in notes if not note.startswith(_READING)]
+    if count := len(notes) - len(others):
+        others.append(f"Reading the files gave {count} warning(s), listed in each run's notes.txt.")
+    return others

@@ -47,7 +47,7 @@ class Predictor:
     @classmethod
     def of(cls, experiment: Experiment, prepared: Prepared, pipeline: Any) -> "Predictor":
         segments, dataset = experiment.segments(prepared), experiment.dataset
-        timing = prepared.loaded.recordings[0].default_sensor
+        timing = prepared.loaded.timing_sensor
         reading = getattr(dataset, "reading", ReadOptions())
         given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
         return cls(

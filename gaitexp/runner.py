@@ -1,14 +1,17 @@
 """An experiment from data set to result, with no Hydra and no MLflow."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
+from gaitexp.cache import digest
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation import Classification, RandomSplit
-from gaitexp.evaluation.trial import Trial
+from gaitexp.evaluation.holdout import Holdout
+from gaitexp.evaluation.trial import Remember, Trial, computed
 from gaitexp.labels import listed
 from gaitexp.notes import collected_notes
 from gaitexp.preprocess import GaussianNoise, Mounting, segment
@@ -20,26 +23,30 @@ from gaitexp.segments import Segments
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Loaded:
-    """A data set's recordings, their hash, and the warnings that reading them gave."""
+    """What is known of a data set. Its recordings may wait in a cache until they are needed.
 
-    recordings: list[Recording]
+    `identity` covers the recordings' names as well as their content. `uniform` says that all
+    have the same sensors.
+    """
+
+    read: Callable[[], list[Recording]]
     data_hash: str
+    identity: str
     notes: tuple[str, ...]
+    sensors: tuple[str, ...]
+    timing_sensor: str
+    uniform: bool
 
-    @property
-    def sensors(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(s for recording in self.recordings for s in recording.sensors))
-
-    @property
-    def uniform(self) -> bool:
-        return len({recording.sensors for recording in self.recordings}) == 1
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.read()
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """The segments of all sensors, with the warnings so far."""
+    """The segments of all sensors, with the warnings that cutting them gave."""
 
     loaded: Loaded
     segments: Segments
@@ -54,7 +61,16 @@ def load(dataset: Any) -> Loaded:
             "The data set gave no recordings. Check its settings; its load() must return "
             "a list of gaitexp.Recording."
         )
-    return Loaded(recordings, content_hash(recordings), tuple(notes))
+    data_hash = content_hash(recordings)
+    return Loaded(
+        read=lambda: recordings,
+        data_hash=data_hash,
+        identity=digest(data_hash, [recording.name for recording in recordings]),
+        notes=tuple(notes),
+        sensors=tuple(dict.fromkeys(s for recording in recordings for s in recording.sensors)),
+        timing_sensor=recordings[0].default_sensor,
+        uniform=len({recording.sensors for recording in recordings}) == 1,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +78,8 @@ class Experiment:
     """`dataset` is anything with a `load()` that gives recordings, or a list of recordings.
 
     `sensors` keeps some sensors, as in `"RL+LL"`. They are chosen after segmentation, so that
-    every layout is scored on the same instants and the same splits.
+    every layout is scored on the same instants and the same splits. `holdout` is for choosing
+    settings: "validation" never touches the first split's test sets, and "test" uses only those.
     """
 
     dataset: Any
@@ -76,12 +93,16 @@ class Experiment:
     mounting: Mounting | None = None
     standardise: bool = True
     seed: int = 0
+    holdout: Literal["validation", "test"] | None = None
 
     def __post_init__(self) -> None:
         if type(self.seed) is bool or not isinstance(self.seed, Integral) or self.seed >> 32:
             raise InputError(f"seed={self.seed!r} is not valid. Give a whole number from 0.")
         if not isinstance(self.standardise, bool):
             raise InputError(f"standardise={self.standardise!r} is not valid. Give true or false.")
+        holds_out = self.holdout in ("validation", "test") and isinstance(self.task, Classification)
+        if self.holdout is not None and not (holds_out and self.protocol):
+            raise InputError("holdout is validation, test or null, and needs task=classification.")
         if len(set(self._sensors)) < len(self._sensors):
             raise InputError(f"sensors={self.sensors} names a sensor twice. Name each once.")
 
@@ -100,15 +121,15 @@ class Experiment:
                 raise unknown_name("sensor", sensor, loaded.sensors)
         with collected_notes() as notes:
             segments = segment(self._recordings(loaded), self.steps)
-        return Prepared(loaded, segments, (*loaded.notes, *notes))
+        return Prepared(loaded, segments, tuple(notes))
 
     def check(self, prepared: Prepared) -> None:
         self.task.check(self._trial(prepared))
 
-    def evaluate(self, prepared: Prepared) -> Result:
+    def evaluate(self, prepared: Prepared, remember: Remember = computed) -> Result:
         with collected_notes() as notes:
-            result = self.task.evaluate(self._trial(prepared))
-        result.notes = list(dict.fromkeys([*prepared.notes, *notes]))
+            result = self.task.evaluate(replace(self._trial(prepared), remember=remember))
+        result.notes = list(dict.fromkeys([*prepared.loaded.notes, *prepared.notes, *notes]))
         return result
 
     @property
@@ -135,7 +156,7 @@ class Experiment:
             segmenter=split_chain(self.steps)[1],
             features=self.features,
             model=self.model,
-            protocol=self.protocol,
+            protocol=Holdout(self.protocol, self.holdout) if self.holdout else self.protocol,
             noise=noise if late else None,
             standardise=self.standardise,
             seed=self.seed,

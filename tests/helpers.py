@@ -2,6 +2,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import requests
@@ -69,3 +70,39 @@ def answers(url):
         return requests.get(url, timeout=5).ok
     except requests.RequestException:
         return False
+
+
+_GATE = """
+import time
+from pathlib import Path
+from sklearn.dummy import DummyClassifier
+
+class Gate(DummyClassifier):
+    def __init__(self, wait_at, fail_with):
+        super().__init__()
+        self.wait_at, self.fail_with = wait_at, fail_with
+
+    def __sklearn_tags__(self):
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags
+
+    def fit(self, X, y):
+        assert X.shape[1] != self.fail_with, "not these features"
+        with open("fits", "a") as fits:
+            print(file=fits)
+        if len(Path("fits").read_text()) == self.wait_at:
+            Path("waiting").touch()
+            while not Path("go").exists():
+                time.sleep(0.05)
+        return super().fit(X, y)
+"""
+
+
+def gate(wait_at=0, fail_with=0):
+    """Arguments for a model that halts in one fit until the file `go` exists, or that fails."""
+    Path("gated/model").mkdir(parents=True)
+    Path("gated/gate_model.py").write_text(_GATE)
+    config = f"{{_target_: gate_model.Gate, wait_at: {wait_at}, fail_with: {fail_with}}}"
+    Path("gated/model/gate.yaml").write_text(config)
+    return ["--config-dir", "gated", "model=gate"]

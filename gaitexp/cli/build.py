@@ -22,6 +22,7 @@ def build_experiment(config: Mapping[str, Any]) -> Experiment:
         sensors=config["sensors"],
         standardise=config["standardise"],
         seed=config["seed"],
+        holdout=config["holdout"],
         dataset=build("dataset", config.get("dataset")),
         task=build("task", config.get("task")),
         **{key: None if config.get(key) is None else build(key, config[key]) for key in _OPTIONAL},

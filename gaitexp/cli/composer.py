@@ -25,7 +25,9 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
+from hydra.core.utils import JobReturn
 from hydra.errors import HydraException
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
@@ -120,11 +122,15 @@ class Composer:
                 self._jobs[key] = Job.current(config)
         return self._jobs[key]
 
-    def expand(self, overrides: Sequence[str]) -> list[list[str]]:
-        """The overrides of each job of a grid. Of two for one key, the later wins."""
+    def parse(self, overrides: Sequence[str]) -> list[Override]:
         parser = OverridesParser.create(config_loader=self.hydra.config_loader)
         with self.explaining(overrides):
-            parsed = parser.parse_overrides(list(overrides))
+            return parser.parse_overrides(list(overrides))
+
+    def expand(self, overrides: Sequence[str]) -> list[list[str]]:
+        """The overrides of each job of a grid. Of two for one key, the later wins."""
+        parsed = self.parse(overrides)
+        with self.explaining(overrides):
             grid = BasicSweeper.split_arguments([o for o in parsed if not o.is_delete()], None)[0]
         return [[*job, *(str(o.input_line) for o in parsed if o.is_delete())] for job in grid]
 
@@ -134,8 +140,12 @@ class Composer:
             return self._compose(overrides, RunMode.MULTIRUN)
 
     def launch(
-        self, master: DictConfig, jobs: Sequence[Job], work: Callable[[DictConfig], Any]
-    ) -> list[Any]:
+        self,
+        master: DictConfig,
+        jobs: Sequence[Job],
+        work: Callable[[DictConfig], Any],
+        first_number: int,
+    ) -> Sequence[JobReturn]:
         callbacks = Callbacks(master)
         context = HydraContext(config_loader=self.hydra.config_loader, callbacks=callbacks)
         with self.explaining([]):
@@ -143,9 +153,9 @@ class Composer:
                 hydra_context=context, task_function=work, config=master
             )
         callbacks.on_multirun_start(config=master, config_name=self.config_name)
-        returns = launcher.launch([job.overrides for job in jobs], initial_job_idx=0)
+        returns = launcher.launch([job.overrides for job in jobs], first_number)
         callbacks.on_multirun_end(config=master, config_name=self.config_name)
-        return [each.return_value for each in returns]
+        return returns
 
     def answer(self, parser: argparse.ArgumentParser, flags: argparse.Namespace) -> bool:
         """Answer Hydra's flags that only ask something. False if none was given."""

@@ -22,9 +22,9 @@ class _Console(logging.Handler):
         # File names reach messages, and a terminal would obey control characters in them.
         text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", redacted(self.format(record)))
         if record.levelno == logging.WARNING:
-            if text in self.given:
+            if (plain := text.removeprefix("Reading ")) in self.given:  # as a cache repeats it
                 return
-            self.given.add(text)
+            self.given.add(plain)
         if record.levelno >= logging.WARNING:
             text = f"{record.levelname.lower()}: {text}"
         tqdm.write(text, file=sys.stderr)

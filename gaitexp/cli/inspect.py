@@ -133,7 +133,9 @@ def _as_text(found: Inspection) -> str:
             for n, c in channels
         ]
         parts.append(markup.plain([["channel", "mean", "deviation", "unit"], *stats]))
-    problems = [f"- {markup.one_line(warning)}" for warning in found.warnings]
+    problems = [
+        f"- {markup.one_line(warning.removeprefix('Reading '))}" for warning in found.warnings
+    ]
     parts.append(
         "\n".join(["What looks wrong:", *problems]) if problems else "Nothing looks wrong."
     )

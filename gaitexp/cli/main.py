@@ -20,12 +20,15 @@ _COMMANDS = {
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
     "predict": "label recordings with the model of a run",
+    "cache": "see or clear the disk cache",
     "ui": "serve the MLflow UI on 127.0.0.1",
 }
 
 
 def _parser() -> argparse.ArgumentParser:
-    groups = sorted(path for path in shipped_folder("conf").iterdir() if path.is_dir())
+    groups = sorted(
+        path for path in shipped_folder("conf").iterdir() if path.is_dir() and path.name != "hydra"
+    )
     options = {g.name: sorted(path.stem for path in g.glob("*.yaml")) for g in groups}
     lines = [
         "commands (each has its own --help):",

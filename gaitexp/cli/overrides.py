@@ -9,7 +9,7 @@ from hydra.errors import MissingConfigException, OverrideParseException
 from gaitexp.errors import InputError, unknown_name
 
 _GRAMMAR = re.compile(r"""[,'"\[\]{}()=\\]""")
-_PATH_KEYS = ("dataset.root", "dataset.manifest", "dataset.pattern")
+_PATH_KEYS = ("dataset.root", "dataset.manifest", "dataset.pattern", "export")
 
 
 def key_of(override: str) -> str:
@@ -37,6 +37,8 @@ def explained(error: Exception, known_keys: Sequence[str]) -> InputError:
     text = str(error).split("\nConfig search path")[0].strip()
     if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
         group, _, name = error.missing_cfg_file.rpartition("/")
+        if group == "hydra/launcher" and (plugin := name.partition("_")[0]) in ("ray", "submitit"):
+            return InputError(f"This launcher needs a plugin: pip install hydra-{plugin}-launcher")
         return unknown_name(group, name, error.options)
     if known_keys and (match := re.match(r"Could not override '([^']+)'", text)):
         message = unknown_name("key", match[1], known_keys)

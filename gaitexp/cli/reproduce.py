@@ -48,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
         "--on", choices=get_args(Source), default="original", help="the data (default: original)"
     )
     parser.add_argument("--quick", action="store_true", help="cut repeats and epochs, for a trial")
+    parser.add_argument("--force", action="store_true", help="run finished jobs again")
     parser.add_argument("--config-dir", metavar="DIR", help="a folder of your own configs")
     return parser
 
@@ -60,12 +61,14 @@ def main(arguments: list[str]) -> int:
         _Reproduction(composer, paper, tables, flags.on, flags.quick, overrides)
         for paper, tables in _selection(flags.what)
     ]
-    sweeps = [plan.checked_sweep() for plan in plans]
+    sweeps = [plan.checked_sweep(reuse=not flags.force) for plan in plans]
     command = shlex.join(["gaitexp", "reproduce", *arguments])
     for plan, sweep in zip(plans, sweeps, strict=True):
         if plan.quick_remark:
             log.warning("%s", plan.quick_remark)
-        with sweep.run(plan.name) as parent_files:
+        sweep.say_reused()
+        with sweep.parent(plan.name) as parent_files:
+            sweep.run_pending()
             plan.write_tables(sweep, command, parent_files)
     return max(sweep.exit_status() for sweep in sweeps)
 
@@ -94,7 +97,8 @@ class _Reproduction:
         part = "" if len(tables) == len(paper.tables) else f"/{tables[0]}"
         self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
         self.quick = quick
-        self.master = composer.master([f"experiment={paper.name}", *overrides])
+        launch = [override for override in overrides if key_of(override).startswith("hydra")]
+        self.master = composer.master([f"experiment={paper.name}", *launch])
         self.cuts: dict[str, None] = {}
         self.jobs: dict[str, Job] = {}
         self.cells: dict[str, dict[Cell, str]] = {}
@@ -111,10 +115,10 @@ class _Reproduction:
         """Only the data set knows its sensors, and so the rows of a table of layouts."""
         if not spec.layouts:
             return spec
-        from gaitexp.cli.jobs import sensors_in
+        from gaitexp.cli.stages import stages_of
 
         with self._naming_other_data():
-            sensors = sensors_in(self._job(spec, []), self.composer.command_id)
+            sensors = stages_of(self.composer.command_id).loaded(self._job(spec, []).config).sensors
         names = [name for shorthand in spec.layouts for name in layouts(shorthand, sensors)]
         rows = {name: Heading(overrides=[override_for(name)]) for name in names}
         return spec.model_copy(update={"rows": rows})
@@ -178,21 +182,27 @@ class _Reproduction:
             f"Quick run ({' '.join(self.cuts) or 'nothing to cut'}): a trial, not a reproduction."
         )
 
-    def checked_sweep(self) -> "Sweep":
+    def checked_sweep(self, reuse: bool) -> "Sweep":
         from gaitexp.cli.sweep import Sweep
 
         tags = {"gaitexp.quick": "true"} if self.quick else {}
         with self._naming_other_data():
-            return Sweep(self.composer, self.master, list(self.jobs.values()), tags)
+            return Sweep(self.composer, self.master, list(self.jobs.values()), reuse, tags)
 
     def write_tables(self, sweep: "Sweep", command: str, parent_files: Path) -> None:
         from gaitexp.reports import files, markup
         from gaitexp.reports.table import fill
         from gaitexp.tracking.store import open_store
 
+        runs = dict(zip(self.jobs, sweep.runs(), strict=True))
+        if any(
+            not (run or each.error) for run, each in zip(runs.values(), sweep.outcomes, strict=True)
+        ):
+            raise OSError(
+                "The tables are built from the run store, which does not answer. The results are "
+                "kept: run the same command when it is back, and no job is computed again."
+            )
         store = open_store()
-        outcomes = zip(self.jobs, sweep.outcomes, strict=True)
-        runs = {key: None if each.error else store.run(each.run_id) for key, each in outcomes}
         folder = home_folder() / "reports" / self.paper.name
         for name, cells in self.cells.items():
             spec = self.specs[name]

@@ -1,21 +1,23 @@
 """`gaitexp run`: one job, or with -m a sweep."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
 
 from gaitexp.cli.composer import Composer, Job, hydra_arguments
 from gaitexp.cli.layouts import SHORTHANDS, layouts, override_for
 from gaitexp.cli.overrides import quoted
 from gaitexp.errors import InputError
+from gaitexp.tracking.location import store_label
 
 if TYPE_CHECKING:
-    from gaitexp.cli.jobs import Outcome
+    from gaitexp.cli.sweep import Sweep
 
 
 def main(arguments: list[str]) -> int:
     parser = hydra_arguments()
+    parser.add_argument("--force", action="store_true", help="With -m, run finished jobs again")
     flags = parser.parse_intermixed_args(arguments)
     if flags.config_path or flags.shell_completion or flags.experimental_rerun:
         raise InputError(
@@ -28,35 +30,55 @@ def main(arguments: list[str]) -> int:
 
     overrides = [quoted(override) for override in flags.overrides]
     master = composer.master(overrides)
-    multirun = flags.multirun or master.hydra.mode is RunMode.MULTIRUN
-    if multirun:
-        preset = [f"{key}={value}" for key, value in (master.hydra.sweeper.params or {}).items()]
-        grid = composer.expand([*preset, *master.hydra.overrides.task])
-        jobs = [each for job in grid for each in _for_each_layout(composer, composer.job(job))]
+    if flags.multirun or master.hydra.mode is RunMode.MULTIRUN:
+        sweep = _sweep(composer, master, reuse=not flags.force)
     else:
         jobs = _for_each_layout(composer, composer.job(overrides))
         if len(jobs) > 1:
             raise InputError(f"These sensors make a sweep of {len(jobs)} jobs. Add -m.")
+        from gaitexp.cli.sweep import Sweep  # late, so that a typo is answered at once
 
-    from gaitexp.cli.sweep import Sweep  # late, so that a typo is answered at once
-
-    sweep = Sweep(composer, master, jobs)
-    if multirun:
-        with sweep.run(" ".join(["sweep", *overrides])):
-            _print_summary(sweep.outcomes)
-    else:
+        sweep = Sweep(composer, master, jobs, reuse=False)
         sweep.run_alone()
-        _print_summary(sweep.outcomes)
+    _print_summary(sweep)
     return sweep.exit_status()
+
+
+def _sweep(composer: Composer, master: DictConfig, reuse: bool) -> "Sweep":
+    sweeper = cast(dict[str, Any], OmegaConf.to_container(master.hydra.sweeper, resolve=True))
+    typed = list(master.hydra.overrides.task)
+    overrides = [
+        *(f"{key}={value}" for key, value in (sweeper.get("params") or {}).items()),
+        *typed,
+    ]
+    if sweeper["_target_"].startswith("gaitexp."):
+        from gaitexp.cli.build import build
+
+        return build("hydra.sweeper", sweeper).run(composer, master, overrides, reuse)
+    if not sweeper["_target_"].endswith(".BasicSweeper"):
+        raise InputError("That sweeper would choose by test scores. Use hydra/sweeper=optuna.")
+    jobs = [
+        each
+        for job in composer.expand(overrides)
+        for each in _for_each_layout(composer, composer.job(job))
+    ]
+    from gaitexp.cli.sweep import Sweep
+
+    sweep = Sweep(composer, master, jobs, reuse)
+    sweep.say_reused()
+    if sweep.pending:
+        with sweep.parent(" ".join(["sweep", *typed])):
+            sweep.run_pending()
+    return sweep
 
 
 def _for_each_layout(composer: Composer, job: Job) -> list[Job]:
     """`sensors=pairs` and the like stand for a job a layout, unless a sensor has that name."""
     if (shorthand := job.config["sensors"]) not in SHORTHANDS:
         return [job]
-    from gaitexp.cli.jobs import sensors_in
+    from gaitexp.cli.stages import stages_of
 
-    if shorthand in (sensors := sensors_in(job, composer.command_id)):
+    if shorthand in (sensors := stages_of(composer.command_id).loaded(job.config).sensors):
         return [job]
     if not (found := layouts(shorthand, sensors)):
         raise InputError(f"sensors={shorthand} needs two sensors, and there is only {sensors[0]}.")
@@ -65,10 +87,14 @@ def _for_each_layout(composer: Composer, job: Job) -> list[Job]:
     ]
 
 
-def _print_summary(outcomes: Sequence["Outcome"]) -> None:
+def _print_summary(sweep: "Sweep") -> None:
     from gaitexp.reports.summary import summary_text
-    from gaitexp.tracking.store import open_store
 
-    store = open_store()
-    print(summary_text([store.run(outcome.run_id) for outcome in outcomes]))
-    print(f"\nStored in {store.label}. Compare runs with: gaitexp ui")
+    runs = sweep.runs()
+    rows = [
+        (each.name, run or ("failed" if each.error else "kept on disk"))
+        for each, run in zip(sweep.outcomes, runs, strict=True)
+    ]
+    print(summary_text(rows))
+    sweep.export(runs)
+    print(f"\nStored in {store_label()}. Compare runs with: gaitexp ui")

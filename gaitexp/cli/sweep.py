@@ -1,39 +1,25 @@
-"""Many jobs: check them all, then launch them under one parent run."""
+"""Many jobs: reuse the finished ones, check the rest, and launch those under one parent run."""
 
 import logging
-import tempfile
+import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
-from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from gaitexp.cli.composer import Composer, Job
-from gaitexp.cli.jobs import Outcome, Worker, check
+from gaitexp.cli.jobs import Outcome, Worker
+from gaitexp.cli.launching import Launcher
 from gaitexp.errors import InputError
 from gaitexp.progress import progress, time_left
 from gaitexp.tracking.provenance import version_tags
-from gaitexp.tracking.store import open_store
+from gaitexp.tracking.store import StoredRun, open_store
+from gaitexp.tracking.tracker import open_tracker
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Announcing:
-    """Says before each job how far the sweep is."""
-
-    worker: Worker
-    total: int
-    started_s: float = field(default_factory=time.time)
-
-    def __call__(self, config: DictConfig) -> Outcome:
-        done = int(HydraConfig.get().job.num)
-        left = f", {time_left(time.time() - self.started_s, done, self.total)}" if done else ""
-        log.info("[%d/%d%s] %s", done + 1, self.total, left, self.worker.name(Job.current(config)))
-        return self.worker(config)
 
 
 class Sweep:
@@ -44,59 +30,126 @@ class Sweep:
         composer: Composer,
         master: DictConfig,
         jobs: Sequence[Job],
+        reuse: bool,
         tags: Mapping[str, str] | None = None,
     ) -> None:
-        self.composer, self.master, self.jobs = composer, master, jobs
-        shared = frozenset.intersection(*(frozenset(job.overrides) for job in jobs))
+        self.launcher = Launcher(composer, master)
+        self.tracker = open_tracker()
         self.worker = Worker(
             command_id=composer.command_id,
             experiment=str(jobs[0].config["tracking"]["experiment"] or "gaitexp"),
-            common=shared,
+            reuse=reuse,
+            common=frozenset.intersection(*(frozenset(job.overrides) for job in jobs)),
             tags=dict(tags or {}),
             config_dir=composer.config_dir,
         )
-        self.outcomes: list[Outcome] = []
+        self.jobs: list[Job] = []
         self.kinds: set[str] = set()
+        self._outcomes: dict[int, Outcome] = {}
+        self.tracker.catch_up(insist=True)
+        self.add(jobs)
+
+    def add(self, jobs: Sequence[Job], failing: bool = False) -> None:
+        """With `failing`, a job with wrong input counts as failed and stops nothing."""
         with progress(len(jobs), "checking jobs") as advance:
             for job in jobs:
                 try:
-                    self.kinds.add(check(job, self.worker.command_id))
+                    if outcome := self.worker.finished(job):
+                        self._outcomes[len(self.jobs)] = outcome
+                    else:
+                        self.worker.check(job)
                 except InputError as error:
-                    if len(jobs) == 1 or type(error) is not InputError:
+                    name = self.worker.name(job)
+                    if failing:
+                        self._outcomes[len(self.jobs)] = Outcome(name, "", None, str(error))
+                    elif len(jobs) == 1 or type(error) is not InputError:
                         raise
-                    raise InputError(f"In the job {self.worker.name(job)}: {error}") from None
+                    else:
+                        raise InputError(f"In the job {name}: {error}") from None
+                self.kinds.add(self.worker.data_kind(job))
+                self.jobs.append(job)
                 advance()
 
     @property
-    def failures(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes if outcome.error]
+    def pending(self) -> list[int]:
+        return [index for index in range(len(self.jobs)) if index not in self._outcomes]
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [outcome for _, outcome in sorted(self._outcomes.items())]
 
     def run_alone(self) -> None:
         """Run the only job here, with no parent, named for all that was typed."""
-        self.outcomes = [replace(self.worker, common=frozenset()).execute(self.jobs[0])]
+        worker = replace(self.worker, common=frozenset(), saves_models=True)
+        self._outcomes = {0: worker.execute(self.jobs[0])}
 
     @contextmanager
-    def run(self, name: str) -> Iterator[Path]:
-        """Run the jobs, then give a folder whose files are stored with the parent run."""
-        store = open_store()
+    def parent(self, name: str) -> Iterator[Path]:
+        """Jobs that run inside the block nest under one run, which keeps this folder's files."""
         tags = {**version_tags(), **self.worker.tags, "gaitexp.data": ",".join(sorted(self.kinds))}
-        parent_id = store.start(self.worker.experiment, name, tags)
-        status = "FAILED"
-        with tempfile.TemporaryDirectory() as folder:
-            try:
-                work = _Announcing(replace(self.worker, parent_id=parent_id), len(self.jobs))
-                self.outcomes = self.composer.launch(self.master, self.jobs, work)
-                yield Path(folder)
-                status = "FAILED" if self.failures else "FINISHED"
-            except KeyboardInterrupt:
-                status = "KILLED"
-                raise
-            finally:
-                store.finish(parent_id, status, Path(folder))
+        with self.tracker.run(self.worker.experiment, name, tags, {}) as (record, folder):
+            self.worker = replace(self.worker, parent_id=record.run_id)
+            yield folder
+            if any(outcome.error for outcome in self.outcomes):
+                record.status = "FAILED"
+
+    def run_pending(self) -> None:
+        pending, start_s = self.pending, time.monotonic()
+        for batch in self.launcher.batches(pending):
+            done = pending.index(batch[0])
+            left = f", {time_left(time.monotonic() - start_s, done, len(pending))}" if done else ""
+            more = f" and {len(batch) - 1} more" if len(batch) > 1 else ""
+            log.info(
+                "[%d/%d%s] %s%s",
+                done + 1,
+                len(pending),
+                left,
+                self.worker.name(self.jobs[batch[0]]),
+                more,
+            )
+            outcomes = self.launcher.launch(self.worker, [self.jobs[i] for i in batch], batch[0])
+            self._outcomes.update(zip(batch, outcomes, strict=True))
+
+    def say_reused(self) -> None:
+        if reused := sum(outcome.reused for outcome in self.outcomes):
+            log.info(
+                "Reusing %d finished job(s) of %d; --force runs them again.", reused, len(self.jobs)
+            )
+
+    def runs(self, last: int = 0) -> list[StoredRun | None]:
+        """Each job's run; None where it failed, or where the store does not have it yet."""
+        self.tracker.catch_up(insist=True)
+
+        def stored(outcome: Outcome) -> StoredRun | None:
+            if outcome.error or not (run_id := outcome.run_id):
+                return None if outcome.error else self.tracker.finished(outcome.fingerprint)
+            return self.tracker.ask(lambda store: store.run(run_id))
+
+        return [stored(outcome) for outcome in self.outcomes[-last:]]
+
+    def export(self, runs: Sequence[StoredRun | None]) -> None:
+        """Copy the runs' tables to where `export` says; in a sweep, to a folder a run."""
+        for job, run in zip(self.jobs, runs, strict=True):
+            if run and job.config["export"]:
+                target = Path(str(job.config["export"])).expanduser() / (
+                    run.run_id if len(runs) > 1 else ""
+                )
+                target.mkdir(parents=True, exist_ok=True)
+                with open_store().artifact(run.run_id, "") as folder:
+                    for path in folder.glob("*.csv"):
+                        shutil.copy(path, target)
+                log.info("Tables exported to %s", target)
 
     def exit_status(self) -> int:
-        """List every failure."""
-        if self.failures:
-            lines = [f"  {each.name} (run {each.run_id}): {each.error}" for each in self.failures]
+        """List every failure, and what the store still lacks."""
+        if kept := self.tracker.kept():
+            log.warning(
+                "%d run(s) are kept in %s. The next run or reproduce with this store logs them.",
+                len(kept),
+                self.tracker.outbox.folder,
+            )
+        failures = [outcome for outcome in self.outcomes if outcome.error]
+        if failures:
+            lines = [f"  {each.name} (run {each.run_id}): {each.error}" for each in failures]
             log.error("%d of %d job(s) failed:\n%s", len(lines), len(self.jobs), "\n".join(lines))
-        return 1 if self.failures else 0
+        return 1 if failures else 0

@@ -2,7 +2,7 @@
 
 import argparse
 
-from gaitexp.tracking.location import is_server, redacted, tracking_uri
+from gaitexp.tracking.location import is_server, redacted, store_label, tracking_uri
 
 
 def main(arguments: list[str]) -> int:
@@ -20,5 +20,5 @@ def main(arguments: list[str]) -> int:
 
     require_free(port)
     store = open_store()
-    print(f"Serving {store.label} at http://{HOST}:{port} (Ctrl-C stops it)")
+    print(f"Serving {store_label()} at http://{HOST}:{port} (Ctrl-C stops it)")
     return serve(store, port)

@@ -11,7 +11,7 @@ from gaitexp.folders import data_folder
 from gaitexp.labels import natural_key, natural_order
 from gaitexp.progress import progress
 from gaitexp.reading.align import aligned
-from gaitexp.reading.files import visible_files
+from gaitexp.reading.files import SUFFIXES, visible_files
 from gaitexp.reading.options import ReadOptions
 from gaitexp.reading.streams import read_streams
 from gaitexp.recording import MAX_GAP_S, Recording
@@ -93,6 +93,14 @@ class FileDataset:
 
     def read(self) -> Iterable[Recording]:
         raise NotImplementedError
+
+    def files(self) -> list[Path]:
+        """Every file that `load` may read."""
+        return [
+            path
+            for path in visible_files(self.folder)
+            if path.suffix.lower() in (*SUFFIXES, ".json")
+        ]
 
     def load(self) -> list[Recording]:
         return [p for recording in self.read() for p in recording.split_at_gaps(self.max_gap_s)]

@@ -77,7 +77,7 @@ def _recordings(takes: list[Take]) -> Iterator[Recording]:
     values = np.concatenate([_read(take.path) for take in takes])
     numbers = np.array([int(take.path.stem[1:]) - 1 for take in takes])
     rows = (_ROWS * numbers[:, None] + np.arange(_ROWS)).ravel()
-    sound = np.isfinite(values).all(axis=1) & values.reshape(-1, 5, 6).any(axis=2).all(axis=1)
+    sound = np.isfinite(values).all(axis=1) & np.all(values.reshape(-1, 5, 6).any(axis=2), axis=1)
     if not sound.all():
         log.warning("dsads %s: %d all-zero or missing row(s) left out.", name, (~sound).sum())
     pieces = np.zeros_like(rows) if activity in _CONTINUOUS else rows // _ROWS

@@ -15,6 +15,7 @@ from gaitexp.progress import progress
 from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.annotations import annotated
 from gaitexp.reading.defects import report_copies
+from gaitexp.reading.files import visible_files
 from gaitexp.reading.grouping import streams_in, takes
 from gaitexp.reading.options import AccUnit, Columns, Encoding, GyrUnit, ReadOptions, TimeUnit
 from gaitexp.reading.streams import Stream
@@ -56,11 +57,31 @@ class Folder(FileDataset):
         given = {f.name: getattr(self, f.name) for f in fields(ReadOptions) if f.name != "strict"}
         return ReadOptions(**given)
 
-    def entries(self) -> list[Entry]:
-        manifest = self.folder if self.folder.is_file() else find_manifest(self.folder)
+    def files(self) -> list[Path]:
+        entries = self.entries()
+        named = [self._manifest(), *(path for e in entries for path in (e.path, e.spans, e.events))]
+        beside = [
+            path
+            for e in entries
+            for kind in ("spans", "events")
+            for path in _annotation_files([e], kind)
+        ]
+        paths = dict.fromkeys(filter(None, [*named, *beside]))
+        return [
+            file
+            for path in paths
+            for file in (visible_files(path) if path.is_dir() else [path])
+            if file.exists()
+        ]
+
+    def _manifest(self) -> Path | None:
         if self.manifest:
             named = self.manifest.expanduser()
-            manifest = self.folder / named if (self.folder / named).is_file() else named
+            return self.folder / named if (self.folder / named).is_file() else named
+        return self.folder if self.folder.is_file() else find_manifest(self.folder)
+
+    def entries(self) -> list[Entry]:
+        manifest = self._manifest()
         if manifest and not self.pattern:
             return from_manifest(manifest, self.reading)
         if (pattern := self.pattern or self.usual_pattern) is None:
@@ -106,9 +127,7 @@ class Folder(FileDataset):
                     "The %ss of %s are %s; these files also have: %s.",
                     *(field, self.about.name, ", ".join(usual), listed(o or "none" for o in odd)),
                 )
-            entries = [
-                replace(e, **{field: label}) for e, label in zip(entries, labels, strict=True)
-            ]  # type: ignore[arg-type]
+            entries = [e.labelled(field, label) for e, label in zip(entries, labels, strict=True)]
         return entries
 
     def _recording(self, sensors: dict[str, list[Stream]], entries: list[Entry]) -> Recording:

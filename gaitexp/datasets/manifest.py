@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -47,6 +48,9 @@ class Entry:
     take: str = ""
     spans: Path | None = None
     events: Path | None = None
+
+    def labelled(self, field: str, label: Any) -> "Entry":
+        return replace(self, **{field: label})
 
 
 def find_manifest(folder: Path) -> Path | None:
@@ -135,7 +139,7 @@ def from_pattern(folder: Path, pattern: str, options: ReadOptions) -> list[Entry
     for path in filter(is_recording_file, visible_files(folder)):
         relative = unicodedata.normalize("NFC", path.relative_to(folder).as_posix())
         if match := expression.search(relative):
-            labels = {name: clean(text) for name, text in match.groupdict().items()}
+            labels: dict[str, Any] = {name: clean(text) for name, text in match.groupdict().items()}
             # In 01/walk_gyro.csv the "sensor" is an instrument of the one device.
             words = words_of(labels.get("sensor", ""))
             if kind_in(words):
@@ -179,7 +183,6 @@ def _one_spelling(entries: Sequence[Entry]) -> list[Entry]:
             if (first := usual.setdefault(_folded(label).rstrip("."), label)) != label:
                 log.warning("The %s '%s' is read as '%s'.", field, label, first)
                 mended = [
-                    replace(e, **{field: first}) if getattr(e, field) == label else e
-                    for e in mended
-                ]  # type: ignore[arg-type]
+                    e.labelled(field, first) if getattr(e, field) == label else e for e in mended
+                ]
     return mended

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from itertools import product, repeat
+from pathlib import Path
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -55,6 +56,9 @@ class Synthetic:
     jitter: Annotated[float, Field(ge=0, le=0.5)] | None = None
     idle_fraction: Probability | None = None
     day_change: NonNegative | None = None
+
+    def files(self) -> list[Path]:
+        return []
 
     def load(self) -> list[Recording]:
         study = self._study()

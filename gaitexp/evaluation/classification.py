@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,8 @@ class Classification:
         trial = self._labelled(trial)
         trainer = Trainer(trial, self.target)
         tally = Tally(trial.segments.table, self.target, self.stored_repeats)
-        first, fitted = None, defaultdict(list)
+        first = None
+        fitted: dict[str, list[dict[str, Any]]] = defaultdict(list)
         with (
             progress(trial.protocol.n_splits(trial.segments.table), "repeat") as advance,
             warnings_as_notes(),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitexp.evaluation.trial import Target, Trial
 from gaitexp.labels import natural_order
@@ -36,9 +37,12 @@ class Description:
 
         name = table["recording"].iloc[0]
         own_rows = np.flatnonzero(table["recording"] == name)
-        rows = own_rows[max(0, (len(own_rows) - self.example_segments) // 2) :][
-            : self.example_segments
-        ]
+        # Neighbours that follow each other without a pause take the least time.
+        options = sliding_window_view(own_rows, min(self.example_segments, len(own_rows)))
+        spans_s = (
+            table["end_s"].to_numpy()[options[:, -1]] - table["start_s"].to_numpy()[options[:, 0]]
+        )
+        rows = options[spans_s.argmin()]
         cut = [
             _long(segments.channels, value=values[row]).assign(
                 **table.iloc[row][["start_s", "end_s"]]

@@ -71,7 +71,7 @@ class Trainer:
 
     @cached_property
     def _features(self) -> np.ndarray:
-        return self.learner.features.transform(self.values)
+        return self.trial.remember(lambda x: [self.learner.features.transform(x)], self.values)[0]
 
     def _inputs(self, rows: np.ndarray) -> np.ndarray:
         return (

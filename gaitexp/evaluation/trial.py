@@ -16,6 +16,13 @@ from gaitexp.segments import Segments
 log = logging.getLogger(__name__)
 Target = Literal["subject", "activity", "session"]
 _FLAT = 1e-5
+_Compute = Callable[[np.ndarray], Sequence[np.ndarray]]
+# Gives `compute(values)` for stateless features, perhaps from a cache.
+Remember = Callable[[_Compute, np.ndarray], Sequence[np.ndarray]]
+
+
+def computed(compute: _Compute, values: np.ndarray) -> Sequence[np.ndarray]:
+    return compute(values)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +39,7 @@ class Trial:
     noise: Any = None
     standardise: bool = True
     seed: int = 0
+    remember: Remember = computed
 
     def require(self, task: object, **examples: str) -> None:
         """Each keyword is a part that the task needs, with an option to suggest."""

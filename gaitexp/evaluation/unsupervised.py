@@ -28,7 +28,7 @@ class Describer:
         values = self.trial.noisy(self.trial.segments.values[rows], self.random)
         if not hasattr(self.trial.features, "with_convergence"):
             return clone(self.trial.features).fit_transform(values)
-        features, converged = self.trial.features.with_convergence(values)
+        features, converged = self.trial.remember(self.trial.features.with_convergence, values)
         self.fitted += len(converged)
         self.unconverged += int((~converged).sum())
         return features

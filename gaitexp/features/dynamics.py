@@ -166,7 +166,7 @@ def _better_poles(y: np.ndarray, fit: Fit, damping: np.ndarray) -> np.ndarray:
     residual = y - basis @ _real_gains(fit.gains)
     # Parameter (pole, part) moves the output by slopes[pole's two columns] @ mix[parameter].
     count, n_poles, channels = fit.gains.shape
-    mix = np.zeros((count, n_poles, 2, n_poles, 2, channels))
+    mix: np.ndarray = np.zeros((count, n_poles, 2, n_poles, 2, channels))
     for pole in range(n_poles):
         for part, factor in enumerate((1, 1j)):
             mix[:, pole, part, pole] = _real_gains(factor * fit.gains[:, pole : pole + 1])

@@ -76,4 +76,4 @@ class StimulusHistograms(StatelessFeature):
                 converged.append(settled)
                 advance()
         stacked = np.concatenate(histograms).reshape(count, -1).astype(np.float32)
-        return stacked, np.concatenate(converged).reshape(count, -1).all(axis=1)
+        return stacked, np.asarray(np.concatenate(converged).reshape(count, -1).all(axis=1))

@@ -55,7 +55,7 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
             )
         borders = np.linspace(0, len(frames), count + 1).astype(int)
         width = _kernel_width(frames)
-        labels = None
+        labels = np.empty(0, dtype=int)
         for _ in range(self.max_iter):
             members = np.linspace(0, len(borders) - 2, min(len(borders) - 1, _MOST_MEMBERS)).astype(
                 int
@@ -63,7 +63,7 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
             starts, lengths = borders[members], np.diff(borders)[members]
             kernel = alignments(frames, starts, lengths, self.max_frames, width)
             among = kernel[starts, lengths - 1]
-            own = self._first_labels(among) if labels is None else labels[members]
+            own = labels[members] if labels.size else self._first_labels(among)
             shares = (own[:, None] == np.unique(own)) / np.bincount(own)[np.unique(own)]
             distances = (
                 1 - 2 * kernel @ shares.astype(np.float32) + np.diag(shares.T @ among @ shares)

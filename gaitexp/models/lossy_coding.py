@@ -72,7 +72,7 @@ def _merge(points: np.ndarray, coder: _Coder) -> np.ndarray:
         joint[one] = np.inf
         return joint - bits - bits[one]
 
-    change = np.array([changes(one) for one in owners])
+    change = np.array([changes(one) for one in range(len(points))])
     while change.min() < 0:
         kept, gone = np.unravel_index(change.argmin(), change.shape)
         owners[owners == gone] = kept

@@ -39,7 +39,7 @@ class _Cycles(StrideSearch):
         values = np.empty((0, self.length, len(recording.channels)))
         if len(bounds):
             spline = CubicSpline(np.arange(len(recording)), recording.values)
-            values = spline(np.linspace(*bounds.T, self.length, axis=1))
+            values = spline(np.linspace(bounds[:, 0], bounds[:, 1], self.length, axis=1))
         # The end of a cycle is the start of the next, and belongs to that one.
         first, after = np.ceil(bounds).astype(int).T
         return Segments.of(recording, values.swapaxes(1, 2), first, after - 1, None)

@@ -50,7 +50,7 @@ def _frozen(recording: Recording) -> list[str]:
     found = []
     for first in range(0, len(recording.channels), 3):
         same = ~np.diff(recording.values[:, first : first + 3], axis=0).any(axis=1)
-        runs = true_runs(same)
+        runs = true_runs(np.asarray(same))
         runs_s = np.diff(runs)[:, 0] / recording.rate_hz
         if (long := runs_s[runs_s >= _FROZEN_S]).size:
             instrument = recording.channels[first].removesuffix("_x")

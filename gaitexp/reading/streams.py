@@ -176,5 +176,5 @@ class _TableReader:
 
 def _dropouts(values: np.ndarray) -> np.ndarray:
     """Rows of exact zeros in an accelerometer `(3, rows)` that otherwise measures something."""
-    zero = ~values.any(axis=0)
+    zero = np.asarray(~values.any(axis=0))
     return zero if zero.mean() < 0.9 else np.zeros_like(zero)

@@ -46,7 +46,7 @@ def signatures(table: Table) -> Figure:
     )
     notes = [*table.notes, "Bands are one standard deviation over all cycles."]
     made = figure(table.title, notes, 12.5, 1 + 1.9 * max(3, len(classes)))
-    steps, grid = made.subfigures(1, 2, width_ratios=(2, 3))
+    steps, grid = made.subfigures(1, 2, squeeze=False, width_ratios=(2, 3))[0]
     raw, cut, normalised = steps.subplots(3)
     raw.plot(signal["time_s"], signal["value"], color=COLOURS[0], linewidth=1)
     _mark_cycles(raw, cycles)

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitexp.labels import natural_order
 from gaitexp.reports.figure import figure, save
 from gaitexp.result import Result
 
-_MOST_TICKS = 40
+_MOST_TICKS = 30
+_SIDE_IN = 4.0
 
 
 def write_plots(result: Result, title: str, notes: Sequence[str], folder: Path) -> None:
@@ -21,16 +23,30 @@ def write_plots(result: Result, title: str, notes: Sequence[str], folder: Path) 
 def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
     classes = natural_order([*counts["true"], *counts["predicted"]])
     test_sets = counts.groupby("test_set", sort=False)
-    made = figure(title, notes, 1.4 + 4.4 * len(test_sets), 5)
-    panels = made.subplots(1, len(test_sets), squeeze=False)[0]
     ticks = range(0, len(classes), -(-len(classes) // _MOST_TICKS))
     labels = [classes[tick][:24] for tick in ticks]
-    for axes, (name, part) in zip(panels, test_sets, strict=True):
+    # Every job draws this, and fixed margins take half the time of a layout engine.
+    margin_in = 0.6 + 0.075 * max(map(len, labels))
+    width_in = len(test_sets) * (margin_in + _SIDE_IN) + 1.2
+    made = figure(title, notes, width_in, margin_in + _SIDE_IN + 0.9)
+    made.set_layout_engine(None)
+    height_in = made.get_figheight()
+
+    def placed(left_in: float, across_in: float) -> Axes:
+        bottom_in = height_in - _SIDE_IN - 0.8
+        return made.add_axes(
+            (left_in / width_in, bottom_in / height_in, across_in / width_in, _SIDE_IN / height_in)
+        )
+
+    for index, (name, part) in enumerate(test_sets):
+        axes = placed(margin_in + index * (margin_in + _SIDE_IN), _SIDE_IN)
         matrix = part.pivot(index="true", columns="predicted", values="count")
         matrix = matrix.reindex(index=classes, columns=classes).fillna(0)
         image = axes.imshow(matrix.div(matrix.sum(axis=1), axis=0), vmin=0, vmax=1, cmap="Blues")
         axes.set_xticks(ticks, labels, rotation=90 if max(map(len, labels)) > 2 else 0)
         axes.set_yticks(ticks, labels)
         axes.set(title=name, xlabel="predicted", ylabel="true")
-    made.colorbar(image, ax=panels, shrink=0.8, label="share of the true class, over all repeats")
+    made.colorbar(
+        image, cax=placed(width_in - 1, 0.15), label="share of the true class, over all repeats"
+    )
     return made

@@ -67,7 +67,8 @@ def timelines(table: Table) -> Figure:
     ]
     made = figure(table.title, notes, 11, 1.8 + 0.55 * len(spans))
     axes = made.subplots()
-    names, shown = [], None
+    names: list[str] = []
+    shown = None
     for row, found in spans.items():
         first = found["recording"].iloc[0]
         truth = truths[row][truths[row]["recording"] == first]

@@ -2,10 +2,10 @@
 
 import os
 import re
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from gaitexp.errors import InputError
-from gaitexp.folders import home_folder
+from gaitexp.folders import data_folder, home_folder
 
 
 def tracking_uri() -> str:
@@ -22,6 +22,23 @@ def tracking_uri() -> str:
 
 def is_server(uri: str) -> bool:
     return uri.startswith(("http://", "https://", "databricks"))
+
+
+def is_local(uri: str) -> bool:
+    return uri.startswith("sqlite:")
+
+
+def store_label() -> str:
+    return unquote(redacted(tracking_uri())).removeprefix("sqlite:///")
+
+
+def shared_environment() -> dict[str, str]:
+    """What a worker in another process needs to know. A password is not sent along."""
+    shared = {"GAITEXP_HOME": str(home_folder()), "GAITEXP_DATA": str(data_folder())}
+    for name in ("MLFLOW_TRACKING_URI", "GAITEXP_CACHE_GB"):
+        if (value := os.environ.get(name)) and value == redacted(value):
+            shared[name] = value
+    return shared
 
 
 def redacted(text: str) -> str:

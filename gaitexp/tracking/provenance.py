@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import gaitexp
+from gaitexp.tracking.sources import identities, targets
 
 _PACKAGE = Path(gaitexp.__file__).parent
 _LIBRARIES = (
@@ -67,6 +68,9 @@ def version_tags() -> dict[str, str]:
     return tags
 
 
-def fingerprint(config: dict[str, Any], data_hash: str) -> str:
-    """Equal for jobs with the same config, data and code."""
-    return hashlib.sha256(json.dumps([config, data_hash, code_hash()]).encode()).hexdigest()
+def code_behind(config: Any) -> list[Any]:
+    """What identifies the code that a config runs: ours, the libraries', and the user's own."""
+    versions = {
+        name: value for name, value in version_tags().items() if name.startswith("version.")
+    }
+    return [code_hash(), versions, [identities(target) for target in targets(config)]]

@@ -10,12 +10,16 @@ from gaitexp.result import Result
 from gaitexp.spreadsheet import write_csv
 
 
+def _storable(name: str) -> str:
+    """MLflow allows few characters in a name, and this one may be a user's."""
+    return re.sub(r"[^\w\-./ ]|\.(?=\.)|^[./]|(?<=/)[./]|/$", "_", name)[:120]
+
+
 def flat_params(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """Keys as they are typed on the command line, such as `model.max_epochs`."""
     params: dict[str, str] = {}
     for key, value in config.items():
-        # MLflow allows few characters in a key, and a key may be a user's sensor name.
-        name = prefix + re.sub(r"[^\w\-. ]", "_", str(key))
+        name = prefix + _storable(str(key))
         if isinstance(value, Mapping):
             params |= flat_params(value, f"{name}.")
         else:
@@ -28,6 +32,7 @@ def flat_params(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
     """Each mean with its interval, and the first repeat's learning curve by epoch."""
     for name, (value, low, high) in result.metrics.items():
+        name = _storable(name)
         yield name, value, 0
         if low is not None and high is not None:
             yield f"{name}_low", low, 0
@@ -35,7 +40,7 @@ def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
     if (curves := result.tables.get("learning_curves")) is not None:
         for point in curves[curves["repeat"] == 0].drop(columns="repeat").to_dict("records"):
             epoch = int(point.pop("epoch"))
-            yield from ((f"curve/{name}", value, epoch) for name, value in point.items())
+            yield from ((_storable(f"curve/{name}"), value, epoch) for name, value in point.items())
 
 
 def write_tables(result: Result, folder: Path) -> None:

@@ -40,9 +40,7 @@ _TRUSTED = {
 }
 
 
-def save(
-    predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder: Path, run_id: str
-) -> None:
+def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder: Path) -> None:
     import skops.io
     from mlflow.models import Model
 
@@ -57,7 +55,7 @@ def save(
     folder.mkdir()
     (folder / "predictor.json").write_text(json.dumps(description, indent=2), encoding="utf-8")
     skops.io.dump(predictor.pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
-    model = Model(artifact_path="model", run_id=run_id)
+    model = Model(artifact_path="model")
     model.add_flavor("gaitexp", format=MODEL_FORMAT, gaitexp_version=gaitexp.__version__)
     model.add_flavor("python_function", loader_module=__name__)
     model.save(str(folder / "MLmodel"))

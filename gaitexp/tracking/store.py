@@ -4,32 +4,34 @@ import json
 import logging
 import re
 import tempfile
-import time
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import count, islice
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import quote
 
 import pandas as pd
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.exceptions import MlflowException
+from sqlalchemy import make_url
 
 from gaitexp.errors import InputError
 from gaitexp.folders import home_folder
 from gaitexp.result import Estimate
 from gaitexp.spreadsheet import read_csv
-from gaitexp.tracking.location import is_server, redacted, tracking_uri
+from gaitexp.tracking.location import is_local, is_server, redacted, store_label, tracking_uri
+from gaitexp.tracking.outbox import Record
 
 # The layout of a run's tags, metrics and artifacts, described in docs/tracking.md.
 RUN_FORMAT = 1
 _LONGEST_VALUE = 6000
 
-logging.getLogger("mlflow").setLevel(logging.WARNING)
+# Its log repeats errors that we report, and may quote an address with its password.
+logging.getLogger("mlflow").setLevel(logging.CRITICAL)
 
 
 @dataclass(frozen=True)
@@ -78,21 +80,13 @@ class Store:
     def __init__(self, uri: str, home: Path) -> None:
         self.uri, self.home = uri, home
         self._experiments: dict[str, str] = {}
-        try:
-            home.mkdir(parents=True, exist_ok=True)
-            # Processes that open a new store together break its schema migration.
-            self._lock = FileLock(home / "mlflow.lock")
-            with self._lock:
-                self.client = MlflowClient(uri)
-        except (OSError, MlflowException) as error:
-            raise InputError(
-                redacted(f"Cannot open the run store {uri}: {error}. ")
-                + "Check that GAITEXP_HOME is a writable folder, and MLFLOW_TRACKING_URI if set."
-            ) from None
-
-    @property
-    def label(self) -> str:
-        return unquote(redacted(self.uri)).removeprefix("sqlite:///")
+        home.mkdir(parents=True, exist_ok=True)
+        # Processes that open a new store together break its schema migration.
+        self._lock = FileLock(home / "mlflow.lock")
+        with self._lock:
+            if is_local(uri):
+                _create_whole(Path(make_url(uri).database or ""))
+            self.client = MlflowClient(uri)
 
     def _experiment_id(self, name: str) -> str:
         if name not in self._experiments:
@@ -113,38 +107,54 @@ class Store:
         kind = {"mlflow.experimentKind": "custom_model_development"}
         return self.client.create_experiment(candidate, artifacts, kind)
 
-    def start(
-        self, experiment: str, name: str, tags: Mapping[str, str], parent_id: str | None = None
-    ) -> str:
-        all_tags = {"gaitexp.format": str(RUN_FORMAT), **tags}
-        if parent_id:
-            all_tags["mlflow.parentRunId"] = parent_id
-        all_tags = {key: _storable(value) for key, value in all_tags.items()}
+    def start(self, record: Record) -> str:
+        tags = {
+            "gaitexp.format": str(RUN_FORMAT),
+            "gaitexp.record": record.record_id,
+            **record.tags,
+        }
         run = self.client.create_run(
-            self._experiment_id(experiment), tags=all_tags, run_name=redacted(name)[:250]
+            self._experiment_id(record.experiment),
+            record.start_ms,
+            {key: value[:_LONGEST_VALUE] for key, value in tags.items()},
+            record.name[:250],
         )
+        self._log_params(run.info.run_id, record)
         return run.info.run_id
 
-    def log(
-        self,
-        run_id: str,
-        params: Mapping[str, str] | None = None,
-        metrics: Iterable[tuple[str, float, int]] = (),
-        notes: Collection[str] = (),
-    ) -> None:
-        """One batch of parameters, `(name, value, step)` metrics and notes."""
-        now_ms = int(time.time() * 1000)
+    def _log_params(self, run_id: str, record: Record) -> None:
+        params = [Param(key, value[:_LONGEST_VALUE]) for key, value in record.params.items()]
+        self.client.log_batch(run_id, params=params)
+
+    def finish(self, record: Record, artifacts: Path) -> str:
+        """Complete the record's run, making it if need be. Doing so twice does no harm."""
+        try:
+            return self._complete(record.run_id or self._started(record), record, artifacts)
+        except MlflowException as error:
+            if error.error_code not in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
+                raise
+        # The run or its experiment was deleted meanwhile, or the store was replaced.
+        self._experiments.clear()
+        return self._complete(self._started(record), record, artifacts)
+
+    def _started(self, record: Record) -> str:
+        """The store may have made the run without our hearing of it."""
+        for run in self.search(f"tags.gaitexp.record = '{record.record_id}'"):
+            self._log_params(run.run_id, record)
+            return run.run_id
+        return self.start(record)
+
+    def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
+        end_ms = record.end_ms or record.start_ms
         self.client.log_batch(
             run_id,
-            metrics=[Metric(name, value, now_ms, step) for name, value, step in metrics],
-            params=[Param(key, _storable(value)) for key, value in (params or {}).items()],
-            tags=[RunTag("gaitexp.notes", _notes_tag(notes))] if notes else [],
+            metrics=[Metric(name, value, end_ms, step) for name, value, step in record.metrics],
+            tags=[RunTag("gaitexp.notes", _notes_tag(record.notes))] if record.notes else [],
         )
-
-    def finish(self, run_id: str, status: str, artifacts: Path | None = None) -> None:
-        if artifacts:
+        if artifacts.is_dir():
             self.client.log_artifacts(run_id, str(artifacts))
-        self.client.set_terminated(run_id, status)
+        self.client.set_terminated(run_id, record.status, record.end_ms)
+        return run_id
 
     def run(self, run_id: str) -> StoredRun:
         return StoredRun.of(self.client.get_run(run_id))
@@ -163,7 +173,7 @@ class Store:
         if len(found) != 1:
             ids = f" ({', '.join(run.run_id for run in found[:5])})" if found else ""
             raise InputError(
-                f"{len(found) or 'No'} finished runs in {self.label} match '{reference}'{ids}. "
+                f"{len(found) or 'No'} finished runs in {store_label()} match '{reference}'{ids}. "
                 "Give "
                 "the run id that `gaitexp run` printed or `gaitexp ui` shows, or 'latest'."
             )
@@ -196,8 +206,18 @@ class Store:
             return read_csv(path)
 
 
-def _storable(value: str) -> str:
-    return redacted(value)[:_LONGEST_VALUE]
+def _create_whole(path: Path) -> None:
+    """Migrate a new database under another name, so that no interruption leaves half a store."""
+    if path.name in ("", ":memory:") or (path.exists() and path.stat().st_size):
+        return
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-store-") as folder:
+        new = Path(folder).resolve() / path.name
+        uri = f"sqlite:///{quote(new.as_posix(), safe='/:')}"
+        SqlAlchemyStore(uri, (path.parent.resolve() / "artifacts").as_uri()).engine.dispose()
+        new.replace(path)
 
 
 def _notes_tag(notes: Collection[str]) -> str:

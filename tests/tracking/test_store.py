@@ -5,6 +5,7 @@ import pytest
 
 from gaitexp import InputError
 from gaitexp.tracking.location import redacted
+from gaitexp.tracking.outbox import Record
 from gaitexp.tracking.store import open_store
 from tests.helpers import SMALL, all_runs
 
@@ -33,7 +34,7 @@ def test_an_experiment_deleted_in_the_ui_does_not_block_new_runs(cli):
 
 
 def test_a_run_of_a_later_format_is_not_misread(cli):
-    run_id = open_store().start("e", "later", {"gaitexp.format": "99"})
+    run_id = open_store().start(Record(experiment="e", name="later", tags={"gaitexp.format": "99"}))
     with pytest.raises(InputError, match="newer gaitexp"):
         open_store().run(run_id)
 

@@ -1,0 +1,7 @@
+# gaitexp drives Optuna itself, so that a search can only ever see validation scores.
+_target_: gaitexp.cli.search.Search
+n_trials: 20
+n_jobs: 1
+metric: validation/accuracy
+seed: 0
+params: null

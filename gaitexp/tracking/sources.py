@@ -1,0 +1,97 @@
+"""Identify the code behind a `_target_`, so that a change to it is noticed."""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+from typing import Any
+
+_INSTALLED = {Path(sysconfig.get_path(name)).resolve() for name in ("purelib", "platlib")}
+
+
+def targets(node: Any) -> Iterator[str]:
+    if isinstance(node, dict):
+        if isinstance(target := node.get("_target_"), str):
+            yield target
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from targets(child)
+
+
+def identities(target: str) -> dict[str, str]:
+    """For the target's module and all that it imports: a library's version, or a file's hash."""
+    found: dict[str, str] = {}
+    waiting = [target]
+    while waiting:
+        name = waiting.pop()
+        top = name.partition(".")[0]
+        if top == "gaitexp" or top in sys.stdlib_module_names:
+            continue
+        for module, path in _files_along(name):
+            if module in found:
+                continue
+            if version := _published_version(top, path):
+                found[top] = version
+                break
+            source = path.read_bytes()
+            found[module] = hashlib.sha256(source).hexdigest()
+            package = module if path.stem == "__init__" else module.rpartition(".")[0]
+            with suppress(SyntaxError, ValueError):  # a compiled module has only its bytes
+                waiting += _imports(ast.parse(source), package)
+    return found
+
+
+def _files_along(name: str) -> Iterator[tuple[str, Path]]:
+    """The files of `a`, `a.b` and `a.b.c`, as far as those are modules. None is imported."""
+    parts, locations = name.split("."), None
+    for depth in range(1, len(parts) + 1):
+        module = ".".join(parts[:depth])
+        try:
+            spec = (
+                find_spec(module)
+                if depth == 1
+                else PathFinder.find_spec(parts[depth - 1], locations)
+            )
+        except (ImportError, ValueError):
+            return
+        if spec and spec.has_location and spec.origin:
+            yield module, Path(spec.origin)
+        if not (spec and (locations := list(spec.submodule_search_locations or ()))):
+            return
+
+
+def _imports(tree: ast.AST, package: str) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+def _published_version(top: str, path: Path) -> str | None:
+    """A package installed from a folder or from git may change under one version number."""
+    return _version_of(top) if _INSTALLED & set(path.resolve().parents) else None
+
+
+@cache
+def _version_of(top: str) -> str | None:
+    names = ["scikit-learn"] if top == "sklearn" else _distributions().get(top, [])
+    found = [metadata.distribution(name) for name in names]
+    if any(
+        "archive_info" not in (each.read_text("direct_url.json") or "archive_info")
+        for each in found
+    ):
+        return None
+    return " ".join(each.version for each in found) or None
+
+
+# This reads every installed package's file list, so the usual case above does without it.
+_distributions = cache(metadata.packages_distributions)
