@@ -48,7 +48,7 @@ def test_an_installed_copy_runs_from_another_directory(tmp_path, source):
         requirement,
     )
     shutil.rmtree(project)
-    # The dependencies are borrowed. A path in a .pth file does not bring the editable install along.
+    # Borrow the dependencies. A path in a .pth file does not bring the editable install along.
     (site,) = tmp_path.glob("env/lib/*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     assert run(python, "-c", "import gaitexp; print(gaitexp.__file__)").startswith(str(site))

@@ -41,7 +41,8 @@ def grid(table: Table) -> list[list[str]]:
     columns = [[table.spec.row_label, *map(table.row_label, rows)]]
     for name, part in table.cells.groupby("column", sort=False):
         found = [cells.get((row, name)) for row in rows]
-        columns.append([table.column_label(str(name)), *map(_ours, found)])
+        counts = (part["value"].dropna() % 1 == 0).all() and part["value"].max() > 1
+        columns.append([table.column_label(str(name)), *(_ours(cell, counts) for cell in found)])
         if part["published"].notna().any():
             published = [cell["published"] if cell else None for cell in found]
             columns.append(["published", *(_number(value, ".4f") for value in published)])
@@ -55,11 +56,13 @@ def _number(value: float | None, style: str) -> str:
     return "" if pd.isna(value) else format(value, style)
 
 
-def _ours(cell: dict[Any, Any] | None) -> str:
+def _ours(cell: dict[Any, Any] | None, is_count: bool) -> str:
     if cell is None or cell["data"] == "quoted":
         return ""
     if pd.isna(cell["value"]):
         return "missing"
+    if is_count:
+        return f"{cell['value']:.0f}"
     interval = () if pd.isna(cell["low"]) else (cell["low"], cell["high"])
     return markup.estimate_text(Estimate(cell["value"], *interval))
 
