@@ -1,4 +1,4 @@
 _target_: gaitexp.evaluation.Clustering
 context_s: 8.0
 reach_s: 0.6
-names: {}  # such as {1: walking, 2: running}
+names: null  # such as {1: walking, 2: running}

@@ -5,12 +5,14 @@ import logging
 import os
 import shlex
 import shutil
+import time
 import traceback
 from contextlib import chdir
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import yaml
+from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from gaitexp.cache import digest
@@ -21,6 +23,7 @@ from gaitexp.cli.stages import Stages, stages_of
 from gaitexp.errors import InputError
 from gaitexp.notes import for_captions
 from gaitexp.predictor import Predictor
+from gaitexp.progress import time_left
 from gaitexp.reports.run_plots import write_plots
 from gaitexp.reports.table import DATA_WORDS
 from gaitexp.result import Result
@@ -57,6 +60,8 @@ class Worker:
     # Overrides that all jobs share, and that therefore are no part of a name.
     common: frozenset[str] = frozenset()
     saves_models: bool = False
+    total: int = 1
+    started_s: float = 0.0
     tags: dict[str, str] = field(default_factory=dict)
     config_dir: Path | None = None
     # Another process may have another working directory, and may be on another machine.
@@ -67,7 +72,14 @@ class Worker:
         importable(self.config_dir)
         os.environ.update(self.environment)
         with logging_to_console(), chdir(self.directory):
-            return self.execute(Job.current(config))
+            return self.announced(Job.current(config), int(HydraConfig.get().job.num))
+
+    def announced(self, job: Job, number: int) -> Outcome:
+        """Say how far the sweep is, then execute the job."""
+        elapsed_s = time.time() - self.started_s
+        left = f", {time_left(elapsed_s, number, self.total)}" if number else ""
+        log.info("[%d/%d%s] %s", number + 1, self.total, left, self.name(job))
+        return self.execute(job)
 
     @property
     def stages(self) -> Stages:

@@ -28,15 +28,14 @@ class Launcher:
             with open_dict(hydra.launcher.ray.init):
                 hydra.launcher.ray.init.setdefault("include_dashboard", False)
 
-    def batches(self, jobs: list[int]) -> list[list[int]]:
-        size = 1 if self.direct else max(1, len(jobs))
+    def batch_size(self, total: int) -> int:
         if self.kind == "JoblibLauncher":
-            size = _JOBLIB_JOBS_A_WORKER * effective_n_jobs(self.master.hydra.launcher.n_jobs)
-        return [jobs[start : start + size] for start in range(0, len(jobs), size)]
+            return _JOBLIB_JOBS_A_WORKER * effective_n_jobs(self.master.hydra.launcher.n_jobs)
+        return max(1, total)
 
     def launch(self, worker: Worker, jobs: Sequence[Job], first_number: int) -> list[Outcome]:
         if self.direct:
-            return [worker.execute(job) for job in jobs]
+            return [worker.announced(job, number) for number, job in enumerate(jobs, first_number)]
         try:
             returns = self.composer.launch(self.master, jobs, worker, first_number)
         except (InputError, DiskFullError):

@@ -71,8 +71,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except OSError as error:
             log.error("%s", error)
             return 1
-        except Exception:
-            log.exception("Something unexpected failed.")
+        except Exception as error:
+            if type(error).__module__.startswith(("mlflow.", "sqlalchemy.")):
+                log.error("The run store failed: %s. Check that it is running.", error)
+            else:
+                log.exception("Something unexpected failed.")
             return 1
         finally:
             signal.signal(signal.SIGTERM, previous)

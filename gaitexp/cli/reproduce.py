@@ -203,6 +203,7 @@ class _Reproduction:
                 "kept: run the same command when it is back, and no job is computed again."
             )
         store = open_store()
+        sweep.export(list(runs.values()))
         folder = home_folder() / "reports" / self.paper.name
         for name, cells in self.cells.items():
             spec = self.specs[name]

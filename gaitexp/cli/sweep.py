@@ -14,7 +14,7 @@ from gaitexp.cli.composer import Composer, Job
 from gaitexp.cli.jobs import Outcome, Worker
 from gaitexp.cli.launching import Launcher
 from gaitexp.errors import InputError
-from gaitexp.progress import progress, time_left
+from gaitexp.progress import progress
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.store import StoredRun, open_store
 from gaitexp.tracking.tracker import open_tracker
@@ -94,20 +94,12 @@ class Sweep:
                 record.status = "FAILED"
 
     def run_pending(self) -> None:
-        pending, start_s = self.pending, time.monotonic()
-        for batch in self.launcher.batches(pending):
-            done = pending.index(batch[0])
-            left = f", {time_left(time.monotonic() - start_s, done, len(pending))}" if done else ""
-            more = f" and {len(batch) - 1} more" if len(batch) > 1 else ""
-            log.info(
-                "[%d/%d%s] %s%s",
-                done + 1,
-                len(pending),
-                left,
-                self.worker.name(self.jobs[batch[0]]),
-                more,
-            )
-            outcomes = self.launcher.launch(self.worker, [self.jobs[i] for i in batch], batch[0])
+        pending = self.pending
+        worker = replace(self.worker, total=len(pending), started_s=time.time())
+        size = self.launcher.batch_size(len(pending))
+        for first in range(0, len(pending), size):
+            batch = pending[first : first + size]
+            outcomes = self.launcher.launch(worker, [self.jobs[i] for i in batch], first)
             self._outcomes.update(zip(batch, outcomes, strict=True))
 
     def say_reused(self) -> None:

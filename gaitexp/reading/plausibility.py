@@ -36,14 +36,20 @@ def gravity_problem(size: float, unit: str) -> str | None:
     return f"gravity reads {size:.3g}, which does not match the unit {unit}. {cause}"
 
 
-def is_other_acc_unit(size: float) -> bool:
-    """Is a steady part of this size gravity in some unit that is not m/s²?"""
-    return looks_like_gravity(size * GRAVITY_M_S2) or size > 2.5 * GRAVITY_M_S2
+def is_other_acc_unit(size: float, values: np.ndarray, unit: str) -> bool:
+    """Is this steady part gravity in another unit, and not the drift of a signal without any?"""
+    typical = np.median(np.linalg.norm(_sampled(values), axis=1))
+    size_m_s2 = size * TO_SI["acc"][unit]
+    elsewhere = looks_like_gravity(size_m_s2 * GRAVITY_M_S2) or size_m_s2 > 2.5 * GRAVITY_M_S2
+    return bool(elsewhere and size > 0.25 * typical)
+
+
+def _sampled(values: np.ndarray) -> np.ndarray:
+    return values[:: max(1, len(values) // 5000)]
 
 
 def speed_problem(values: np.ndarray, unit: str) -> str | None:
-    sampled = values[:: max(1, len(values) // 20_000)]
-    fast = float(np.percentile(np.linalg.norm(sampled, axis=1), 99))
+    fast = float(np.percentile(np.linalg.norm(_sampled(values), axis=1), 99))
     if fast * TO_SI["gyr"][unit] <= _FASTEST_RAD_S:
         return None
     return f"the gyroscope reaches {fast:.3g}, too fast for a body in {unit}. It may be in deg/s"

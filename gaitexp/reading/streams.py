@@ -166,7 +166,7 @@ class _TableReader:
             if not stated and unit != SI["acc"] and plausibility.looks_like_gravity(steady):
                 self.usual, unit = ReadOptions(), SI["acc"]
             problem = plausibility.gravity_problem(steady, unit)
-            doubtful = plausibility.is_other_acc_unit(steady * TO_SI["acc"][unit])
+            doubtful = plausibility.is_other_acc_unit(steady, values, unit)
         if problem and doubtful and not stated and self.options.strict:
             raise plausibility.unclear(self.table.source, problem, quantity)
         if problem:

@@ -17,6 +17,11 @@ def tracking_uri() -> str:
             f"MLFLOW_TRACKING_URI={redacted(uri)} names a folder, which MLflow no longer supports. "
             "Unset it, or give sqlite:///PATH.db or the address of an MLflow server."
         )
+    if not re.match(r"(sqlite|postgresql|mysql|mssql|https?)(\+\w+)?://|databricks", uri):
+        raise InputError(
+            f"MLFLOW_TRACKING_URI={redacted(uri)} is no address that MLflow knows. "
+            "Start it with sqlite://, postgresql://, http:// or https://."
+        )
     return uri
 
 

@@ -86,7 +86,13 @@ class Store:
         with self._lock:
             if is_local(uri):
                 _create_whole(Path(make_url(uri).database or ""))
-            self.client = MlflowClient(uri)
+            try:
+                self.client = MlflowClient(uri)
+            except ModuleNotFoundError as error:
+                raise InputError(
+                    f"The store {redacted(uri)} needs the driver {error.name}. Install it; "
+                    "for PostgreSQL, pip install psycopg2-binary and write postgresql+psycopg2://."
+                ) from None
 
     def _experiment_id(self, name: str) -> str:
         if name not in self._experiments:

@@ -73,3 +73,27 @@ def test_the_list_gives_citations_and_licences(cli):
     assert "doi:10.24432/C5C59F" in listing
     assert listing.count("licence:") == 10
     assert "ask its authors" in cli("data", "fetch", "toyohashi").err
+
+
+def test_columns_are_given_alike_to_inspect_and_to_a_run(cli):
+    for subject in (0, 1):
+        write(
+            text(rows(values=VALUES[:, :3] + subject, names=["when", "p", "q", "r"])),
+            f"study/{subject}.csv",
+        )
+    columns = "{time:when,acc_x:p,acc_y:2,acc_z:r}"
+    assert (
+        json.loads(cli("data", "inspect", "study/0.csv", "--json", "--columns", columns).out)[
+            "rate_hz"
+        ]
+        == 50
+    )
+    data = [
+        "dataset=folder",
+        "dataset.root=study",
+        "dataset.pattern={subject}.csv",
+        f"dataset.columns={columns}",
+    ]
+    done = cli("run", *data, "preprocess.segment.window_s=0.2", "model=knn")
+    assert done.status == 0, done.err
+    assert "subject 1" in cli("predict", "latest", "study/1.csv").out

@@ -174,6 +174,6 @@ def test_named_clusters_are_exported(cli):
         "dataset.n_subjects=1",
         "dataset.duration_s=30",
     ]
-    done = cli("run", "experiment=gong2014", *data, "+task.names={1:walking}", "export=my spans")
+    done = cli("run", "experiment=gong2014", *data, "task.names={1:walking}", "export=my spans")
     assert done.status == 0, done.err
     assert "walking" in set(pd.read_csv("my spans/spans.csv")["label"])

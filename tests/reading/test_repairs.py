@@ -107,3 +107,11 @@ def test_the_rate_of_rounded_times():
     assert read(
         write(text(rows(np.round(ALL / 0.128).astype(int), names=["time_ms", *NAMES[1:]])))
     ).rate_hz == pytest.approx(128, rel=1e-3)
+
+
+def test_a_signal_without_gravity_is_read_with_a_warning(caplog):
+    values = 6 * (VALUES[:, :3] - [0, 0, 9.8])
+    np.testing.assert_allclose(
+        read(write(text(rows(values=values, names=NAMES[:4])))).values, values
+    )
+    assert "gravity reads" in caplog.text
