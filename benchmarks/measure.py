@@ -6,6 +6,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping, Sequence
+from statistics import median
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -16,6 +17,17 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         best_s = min(best_s, time.perf_counter() - start_s)
     return best_s
+
+
+def paired(
+    plain: Callable[[], object], ours: Callable[[], object], pairs: int
+) -> tuple[float, float]:
+    """The median of plain's time over ours, and our median time.
+
+    Close contests are run in turns, because a shared machine's speed drifts.
+    """
+    times_s = [(seconds(plain, 1), seconds(ours, 1)) for _ in range(pairs)]
+    return median(a / b for a, b in times_s), median(b for _, b in times_s)
 
 
 def peak_bytes(work: Callable[[], object]) -> int:

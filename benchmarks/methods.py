@@ -16,7 +16,7 @@ from differint import differint
 from tensorly.decomposition import partial_tucker
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import peak_bytes, report, run_chosen, seconds
+from benchmarks.measure import paired, peak_bytes, report, run_chosen, seconds
 from gaitexp import Experiment, InputError, datasets, evaluation, features, models, preprocess
 from gaitexp.models.lightning import LABEL_SMOOTHING
 from gaitexp.reading.align import aligned
@@ -69,7 +69,7 @@ def cwt() -> None:
 
 
 def cnn() -> None:
-    y, epochs = np.arange(6400) % 16, 2
+    y, epochs = np.arange(10_000) % 16, 2
     for feature, model in (
         (features.Magnitude(), models.CNN1D()),
         (features.Scaleogram(), models.CNN2D()),
@@ -90,11 +90,10 @@ def cnn() -> None:
                     ).backward()
                     optimiser.step()
 
-        pairs = [(seconds(bare, 1), seconds(partial(model.fit, X, y), 1)) for _ in range(3)]
-        bare_s, ours_s = np.min(pairs, axis=0)
+        ratio, ours_s = paired(bare, partial(model.fit, X, y), 3)
         report(
             f"{type(model).__name__} samples a second, against a bare torch loop",
-            bare_s / ours_s,
+            ratio,
             ">= 0.9",
             f"{epochs * len(y) / ours_s:.0f} a second",
         )
@@ -114,11 +113,11 @@ def reader() -> None:
             def read(path: Path = path) -> None:
                 aligned({"imu": read_streams(path, ReadOptions())}, 1.0, name="")
 
-            cost[count] = seconds(read, 5), peak_bytes(read)
-            ratio = cost[count][0] / seconds(partial(pd.read_csv, path), 5)
+            ratio, ours_s = paired(partial(pd.read_csv, path), read, 15)
+            cost[count] = ours_s, peak_bytes(read)
             report(
                 f"A clean CSV of {count:,} rows, time against pandas.read_csv",
-                ratio,
+                1 / ratio,
                 "<= 1.5",
                 f"{cost[count][0]:.2f} s",
             )

@@ -85,7 +85,7 @@ class _BestEpoch(pl.Callback):
         self.losses.clear()
         if len(self.targets):
             point |= self._validate(module.device)
-            module.log("val_loss", point["val_loss"])
+            trainer.callback_metrics["val_loss"] = torch.tensor(point["val_loss"])
         loss = point.get("val_loss", point["train_loss"])
         if math.isfinite(loss) and (loss < self.lowest_loss or not len(self.targets)):
             self.lowest_loss = loss
@@ -147,10 +147,8 @@ def train(
             devices=1,
             max_epochs=max_epochs,
             callbacks=[best, stopping] if len(best.targets) else [best],
-            logger=False,  # the runner owns the MLflow run
-            enable_checkpointing=False,
-            enable_progress_bar=False,
-            enable_model_summary=False,
+            # No logger, as the runner owns the MLflow run; and no checkpoint, which is a pickle.
+            barebones=True,
         )
         with torch.backends.cudnn.flags(enabled=True, deterministic=True):
             trainer.fit(module, batches)

@@ -66,10 +66,9 @@ def aligned(
     if lost_s > _NOTEWORTHY_LOSS_S and align == "clock":
         log.warning("%s: cut to the time that all cover, which leaves out %.1f s.", files, lost_s)
 
-    values = np.empty((len(channels), len(time_s))).T
-    for index, parts in enumerate(terms):
-        summands = (_at(stream, time_s, max_gap_s) for stream in parts)
-        values[:, 3 * index : 3 * index + 3] = reduce(np.add, summands)
+    values = _side_by_side(
+        [reduce(np.add, (_at(stream, time_s, max_gap_s) for stream in parts)) for parts in terms]
+    )
     origin_s = float(time_s[0])
     elapsed_s = time_s - origin_s
     recording = Recording(
@@ -98,6 +97,19 @@ def _acceleration(by_kind: Mapping[str, Stream]) -> list[Stream]:
             has,
         )
     return parts
+
+
+def _side_by_side(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The parts' columns as one array, which they may already be."""
+    block = parts[0].base
+    if isinstance(block, np.ndarray) and block.shape == (len(parts), 3, len(parts[0])):
+        layouts = (
+            (part.__array_interface__, own.T.__array_interface__)
+            for part, own in zip(parts, block, strict=True)
+        )
+        if all(a == b for a, b in layouts):
+            return block.reshape(3 * len(parts), -1).T
+    return np.concatenate([part.T for part in parts]).T
 
 
 def _same_times(a: np.ndarray, b: np.ndarray) -> bool:

@@ -36,7 +36,8 @@ def is_epoch(time_s: float) -> bool:
 
 def typical_step(times: np.ndarray) -> float:
     """The mean of the ordinary steps. Their median would be off where times are rounded."""
-    steps = np.abs(np.diff(times[:200_000]))
+    first = times[:20_000]
+    steps = np.abs(np.diff(first[np.isfinite(first)]))
     steps = steps[steps > 0]
     if not steps.size:
         return np.nan
@@ -55,8 +56,8 @@ def read_clock(
     for index, column in {} if options.time_unit == "ignore" else candidates.items():
         label = f"'{table.label(index)}'"
         ticks, unit = _ticks(table, index, column)
-        step = typical_step(ticks[np.isfinite(ticks)])
-        if np.isfinite(ticks).mean() < 0.5 or np.isnan(step):
+        step = typical_step(ticks)
+        if np.count_nonzero(np.isnan(ticks)) > len(ticks) / 2 or np.isnan(step):
             problem = f"{label} holds no times that can be read, such as 0.02 or ISO 8601 text"
             continue
         if _is_coarse(table, ticks):
@@ -138,7 +139,7 @@ def _epoch_s(cells: pd.Series, style: str) -> np.ndarray:
 def _is_coarse(table: Table, ticks: np.ndarray) -> bool:
     """Do many rows repeat the time of the row before, and differ from it otherwise?"""
     repeats = ticks[1:] == ticks[:-1]
-    if repeats.mean() <= _MOST_REPEATS:
+    if np.count_nonzero(repeats) <= _MOST_REPEATS * len(repeats):
         return False
     changed = np.zeros(len(repeats), dtype=bool)
     for column in table.columns:

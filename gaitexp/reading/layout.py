@@ -31,6 +31,9 @@ class Layout:
     most_fields: int
     names: list[str]
     preamble: str
+    # No open quote and no empty line above the data, where a parser would count lines differently.
+    plain_start: bool
+    spaced: bool
     # The digits after the decimal sign in the last field, if all first rows have as many.
     last_decimals: int | None
 
@@ -104,6 +107,8 @@ def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> L
         most_fields=max(map(len, rows[first:])),
         names=names,
         preamble="\n".join(lines[: first if header is None else header]),
+        plain_start=all(line.strip() and line.count('"') % 2 == 0 for line in lines[:first]),
+        spaced=any(" " in line for line in lines[first:]),
         last_decimals=ends.pop() if len(ends) == 1 and len(data) > 5 else None,
     )
 

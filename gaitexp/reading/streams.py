@@ -68,7 +68,12 @@ class _TableReader:
             table.repairs.append(f"{(~self.timed).sum()} row(s) with a missing time left out")
         # The accelerometer comes first: gravity shows whether the usual units hold.
         vectors = sorted(roles.vectors, key=lambda vector: vector.kind == "gyr")
-        streams = [stream for vector in vectors if (stream := self._stream(vector, clock))]
+        # One block for all instruments, which a clean file's recording can use without a copy.
+        block = np.empty((len(vectors), 3, len(table)))
+        made = (
+            self._stream(vector, clock, room) for vector, room in zip(vectors, block, strict=True)
+        )
+        streams = [stream for stream in made if stream]
         if not streams:
             raise InputError(
                 f"{table.source} has fewer than two complete samples. Export it again."
@@ -77,21 +82,23 @@ class _TableReader:
             log.warning("%s: %s.", table.source, "; ".join(dict.fromkeys(table.repairs)))
         return streams
 
-    def _stream(self, vector: Vector, clock: Clock) -> Stream | None:
+    def _stream(self, vector: Vector, clock: Clock, values: np.ndarray) -> Stream | None:
         table = self.table
         label = ", ".join(map(table.label, vector.indices))
-        values = np.array([table.numbers(index) for index in vector.indices])
-        present = np.abs(values) < _ABSURD
-        if not present.any():
-            table.repairs.append(f"{label} hold no values and are left out")
-            return None
-        if not present.any(axis=1).all():
-            raise InputError(
-                f"{table.source}: one of {label} holds no values. Export it again, or name the "
-                f"columns to read with {setting('columns')}."
-            )
-        usable = present.all(axis=0)
-        if missing := int((~usable & self.timed).sum()):
+        np.stack([table.numbers(index) for index in vector.indices], out=values)
+        usable = np.ones(len(table), dtype=bool)
+        if not -_ABSURD < values.min() <= values.max() < _ABSURD:  # also if one is NaN
+            present = np.abs(values) < _ABSURD
+            if not present.any():
+                table.repairs.append(f"{label} hold no values and are left out")
+                return None
+            if not present.any(axis=1).all():
+                raise InputError(
+                    f"{table.source}: one of {label} holds no values. Export it again, or name "
+                    f"the columns to read with {setting('columns')}."
+                )
+            usable &= present.all(axis=0)
+        if missing := np.count_nonzero(~usable & self.timed):
             table.repairs.append(f"{missing} row(s) with missing values in {label}")
         if vector.kind == "acc" and (silent := _dropouts(values)).any():
             table.repairs.append(f"{silent.sum()} all-zero row(s), a dropout, left out")
@@ -111,13 +118,14 @@ class _TableReader:
         rate_hz = clock.rate_hz or float(f"{1 / typical_step(time_s):.5g}")
         kind = self._sure_kind(vector, samples, rate_hz)
         unit = self._unit(kind, vector.unit, samples, rate_hz)
-        factor = TO_SI["gyr" if kind == "gyr" else "acc"][unit]
+        if (factor := TO_SI["gyr" if kind == "gyr" else "acc"][unit]) != 1:
+            samples *= factor
         return Stream(
             path=self.path,
             kind=kind,
             sensor=vector.sensor,
             time_s=time_s,
-            values=samples if factor == 1 else samples * factor,
+            values=samples,
             rate_hz=rate_hz,
             cycle_samples=table.cycle_samples,
             understood={
@@ -176,5 +184,5 @@ class _TableReader:
 
 def _dropouts(values: np.ndarray) -> np.ndarray:
     """Rows of exact zeros in an accelerometer `(3, rows)` that otherwise measures something."""
-    zero = np.asarray(~values.any(axis=0))
-    return zero if zero.mean() < 0.9 else np.zeros_like(zero)
+    zero = (values[0] == 0) & (values[1] == 0) & (values[2] == 0)
+    return zero if np.count_nonzero(zero) < 0.9 * len(zero) else np.zeros_like(zero)

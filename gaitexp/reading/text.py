@@ -3,6 +3,9 @@
 import io
 import re
 import warnings
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -16,7 +19,7 @@ from gaitexp.reading.limits import MAX_SAMPLES, check_shape
 from gaitexp.reading.options import ReadOptions
 from gaitexp.reading.table import Table
 
-_HEAD_BYTES, _HEAD_LINES, _TAIL_BYTES = 2**19, 200, 2**15
+_HEAD_BYTES, _HEAD_LINES, _TAIL_BYTES = 2**19, 120, 2**15
 # A last column that is empty more often than this is sparse by design.
 _RARE = 0.05
 _LINE_END = re.compile(r"\r\n|\r|\n")
@@ -43,7 +46,9 @@ def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> 
     frame, too_long = _parse(file, source, encoding, layout)
     repairs = []
     # Spare columns catch rows with a field too many, whose values may have slipped.
-    slipped = np.any([frame.pop(spare).notna() for spare in frame.columns[layout.width :]], axis=0)
+    slipped = np.zeros(len(frame), dtype=bool)
+    for spare in frame.columns[layout.width :]:
+        slipped |= frame.pop(spare).notna().to_numpy()
     empty = frame[0].isna().to_numpy()
     if empty.any():
         empty = frame.isna().all(axis=1).to_numpy() & ~slipped
@@ -69,32 +74,38 @@ def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> 
 
 
 def _parse(file: BinaryIO, source: str, encoding: str, layout: Layout) -> tuple[pd.DataFrame, int]:
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, errors="replace")
-    try:
-        for _ in range(layout.first_data_line):
-            text.readline()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            frame = pd.read_csv(
-                text,
-                sep=layout.separator,
-                decimal="," if layout.decimal == "," and layout.separator != "," else ".",
-                header=None,
-                names=range(max(layout.width, layout.most_fields) + 1),
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-                on_bad_lines="warn",
-            )
-    except (ParserError, UnicodeError) as error:
-        raise InputError(
-            f"{source} cannot be parsed: {str(error).strip()}. Look for a stray quote there."
-        ) from None
-    finally:
-        text.detach()
-    skipped = (str(w.message).count("Skipping line") for w in caught if w.category is ParserWarning)
-    return frame, sum(skipped)
+    """The rows, and the number that were skipped for having too many fields."""
+    width = max(layout.width, layout.most_fields)
+    read = partial(
+        pd.read_csv,
+        sep=layout.separator,
+        decimal="," if layout.decimal == "," and layout.separator != "," else ".",
+        header=None,
+        skipinitialspace=layout.spaced,
+        keep_default_na=False,
+        na_values=[""],
+    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        # Given a path and no leave to skip rows, pandas parses the bytes directly, on all cores.
+        if encoding == "utf-8" and hasattr(file, "name") and layout.plain_start:
+            with suppress(ParserError, UnicodeError):
+                path, skipped = Path(file.name).resolve(), layout.first_data_line
+                return read(path, names=range(width), skiprows=skipped, compression=None), 0
+        file.seek(0)
+        text = io.TextIOWrapper(file, encoding, errors="replace")
+        try:
+            for _ in range(layout.first_data_line):
+                text.readline()
+            frame = read(text, names=range(width + 1), on_bad_lines="warn")
+        except (ParserError, UnicodeError) as error:
+            raise InputError(
+                f"{source} cannot be parsed: {str(error).strip()}. Look for a stray quote there."
+            ) from None
+        finally:
+            text.detach()
+    skips = (str(w.message).count("Skipping line") for w in caught if w.category is ParserWarning)
+    return frame, sum(skips)
 
 
 def _ends_cut_off(file: BinaryIO, size: int, head: bytes, encoding: str, layout: Layout) -> bool:

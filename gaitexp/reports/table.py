@@ -50,7 +50,8 @@ class Table:
 
 
 def data_note(run: StoredRun) -> str:
-    return f"{DATA_WORDS[run.data_kind]} ({run.params.get('dataset', 'unnamed')})."
+    name = run.params.get("dataset", run.data_kind)
+    return DATA_WORDS[run.data_kind] + ("." if name == run.data_kind else f" ({name}).")
 
 
 def fill(

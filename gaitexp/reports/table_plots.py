@@ -27,7 +27,9 @@ def _mark_published(axes: Axes, table: Table, x: np.ndarray, y: np.ndarray) -> N
 
 def bars(table: Table) -> Figure:
     rows, columns = _by_column(table)
-    made = figure(table.title, table.notes, 7.5, 1.6 + 0.17 * len(rows) * max(len(columns), 1.4))
+    made = figure(
+        table.title, table.notes, 7.5, min(1.8 + 0.17 * len(rows) * max(len(columns), 1.4), 60)
+    )
     axes = made.subplots()
     height = 0.8 / len(columns)
     places = np.arange(len(rows)) - 0.4 + height * (np.arange(len(columns))[:, None] + 0.5)
@@ -42,7 +44,7 @@ def bars(table: Table) -> Figure:
     axes.set(xlabel=table.spec.value_label, ylabel=table.spec.row_label)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.grid(axis="x")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3 if len(columns) < 3 else 2)
     return made
 
 

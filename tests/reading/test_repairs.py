@@ -115,3 +115,14 @@ def test_a_signal_without_gravity_is_read_with_a_warning(caplog):
         read(write(text(rows(values=values, names=NAMES[:4])))).values, values
     )
     assert "gravity reads" in caplog.text
+
+
+@pytest.mark.parametrize("bad", ["9000,1,2,3,4,5,6,7,8", "9000,x,2,3,4,5,6"])
+def test_a_bad_row_in_a_file_large_enough_to_be_parsed_in_parts(caplog, bad):
+    lines = [
+        f"{row / 50},0.12345,-0.54321,9.81234,0.11111,0.22222,0.33333" for row in range(130_000)
+    ]
+    lines[99_999] = bad
+    recording = read(write("\n".join([",".join(NAMES), *lines, ""])))
+    assert np.ptp(recording.values, axis=0).max() == 0
+    assert (len(recording), "1 row(s) with" in caplog.text) == (129_999, True)
