@@ -6,18 +6,21 @@ internals, which is why pyproject.toml holds Hydra at 1.3.
 """
 
 import argparse
+import copy
 import re
 import sys
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
 import yaml
 from hydra import version
 from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path, get_args_parser
@@ -33,7 +36,7 @@ from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from gaitexp.cli.overrides import explained, quoted
+from gaitexp.cli.overrides import explained, is_for_hydra, quoted
 from gaitexp.errors import InputError
 from gaitexp.folders import home_folder, shipped_folder
 
@@ -50,12 +53,17 @@ class Job:
     def current(cls, config: DictConfig) -> "Job":
         """The job whose Hydra config is the active one."""
         hydra = HydraConfig.get()
-        keys = [str(key) for key in config if key != "hydra"]
-        resolved = OmegaConf.to_container(
-            OmegaConf.masked_copy(config, keys), resolve=True, throw_on_missing=True
-        )
-        choices = {g: c for g, c in hydra.runtime.choices.items() if c and "hydra/" not in g}
-        return cls(cast(dict[str, Any], resolved), choices, tuple(hydra.overrides.task))
+        return cls(_resolved(config), _chosen(hydra), tuple(hydra.overrides.task))
+
+
+def _resolved(config: DictConfig) -> dict[str, Any]:
+    if "hydra" in config:
+        config = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+
+
+def _chosen(hydra: Any) -> dict[str, str]:
+    return {g: name for g, name in hydra.runtime.choices.items() if name and not is_for_hydra(g)}
 
 
 def hydra_arguments() -> argparse.ArgumentParser:
@@ -69,6 +77,7 @@ class Composer:
         # Data that jobs share is kept for one command only, as files may change between commands.
         self.command_id = uuid.uuid4().hex
         self._jobs: dict[tuple[str, ...], Job] = {}
+        self._bases: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]] | None] = {}
         self.config_name = config_name or "config"
         self.config_dir = Path(config_dir).expanduser().resolve() if config_dir else None
         search_path = create_config_search_path(f"file://{shipped_folder('conf')}")
@@ -95,7 +104,7 @@ class Composer:
 
     def _keys(self, overrides: Sequence[str], unknown: str) -> list[str]:
         """The keys that exist where the unknown one was looked for."""
-        groups = self.hydra.list_all_config_groups()
+        groups = self._groups
         choices = [o for o in overrides if o.partition("=")[0].lstrip("+") in groups]
         try:
             node: Any = self._compose(self.expand(choices)[0], RunMode.RUN)
@@ -117,10 +126,42 @@ class Composer:
     def job(self, overrides: Sequence[str]) -> Job:
         if (key := tuple(overrides)) not in self._jobs:
             with self.explaining(overrides):
-                config = self._compose(overrides, RunMode.RUN)
-                HydraConfig.instance().set_config(config)
-                self._jobs[key] = Job.current(config)
+                self._jobs[key] = self._varied(key) or self._composed(key)
         return self._jobs[key]
+
+    def _composed(self, overrides: tuple[str, ...]) -> Job:
+        config = self._compose(overrides, RunMode.RUN)
+        HydraConfig.instance().set_config(config)
+        return Job.current(config)
+
+    def _varied(self, overrides: tuple[str, ...]) -> Job | None:
+        """Compose once for each choice of groups, and set plain values on a copy of that.
+
+        This is several times faster. None where only Hydra's whole procedure will do.
+        """
+        parsed = self.parse(overrides)
+        values = [each for each in parsed if not self._shapes_the_config(each.key_or_group)]
+        if any(each.is_sweep_override() or "${" in str(each.input_line) for each in parsed):
+            return None
+        choices = tuple(str(each.input_line) for each in parsed if each not in values)
+        if choices not in self._bases:
+            config = self._compose(choices, RunMode.RUN)
+            base = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+            OmegaConf.set_struct(base, True)
+            needs_hydra = "${hydra" in str(base)
+            self._bases[choices] = None if needs_hydra else (base, _chosen(config.hydra))
+        if (found := self._bases[choices]) is None:
+            return None
+        config = copy.deepcopy(found[0])
+        ConfigLoaderImpl._apply_overrides_to_config(values, config)
+        return Job(_resolved(config), found[1], tuple(o for o in overrides if not is_for_hydra(o)))
+
+    def _shapes_the_config(self, key: str) -> bool:
+        return is_for_hydra(key) or key in self._groups
+
+    @cached_property
+    def _groups(self) -> Sequence[str]:
+        return self.hydra.list_all_config_groups()
 
     def parse(self, overrides: Sequence[str]) -> list[Override]:
         parser = OverridesParser.create(config_loader=self.hydra.config_loader)

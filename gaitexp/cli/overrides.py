@@ -16,6 +16,11 @@ def key_of(override: str) -> str:
     return override.partition("=")[0].lstrip("+~")
 
 
+def is_for_hydra(override: str) -> bool:
+    """Does it set how jobs are launched, and not what they compute?"""
+    return key_of(override).startswith(("hydra.", "hydra/"))
+
+
 def in_quotes(text: str) -> str:
     escaped = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), text)
     return f"'{escaped}'"

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from gaitexp.cli.composer import Composer, Job
 from gaitexp.cli.layouts import layouts, override_for
-from gaitexp.cli.overrides import key_of, quoted
+from gaitexp.cli.overrides import is_for_hydra, key_of, quoted
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import home_folder
 from gaitexp.reports.paper import (
@@ -97,7 +97,7 @@ class _Reproduction:
         part = "" if len(tables) == len(paper.tables) else f"/{tables[0]}"
         self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
         self.quick = quick
-        launch = [override for override in overrides if key_of(override).startswith("hydra")]
+        launch = [override for override in overrides if is_for_hydra(override)]
         self.master = composer.master([f"experiment={paper.name}", *launch])
         self.cuts: dict[str, None] = {}
         self.jobs: dict[str, Job] = {}
@@ -147,7 +147,7 @@ class _Reproduction:
         return key
 
     def _job(self, spec: TableSpec, own: Sequence[str]) -> Job:
-        typed = [o for o in self.overrides if not key_of(o).startswith("hydra")]
+        typed = [o for o in self.overrides if not is_for_hydra(o)]
         data = self._data(spec)
         grid = self.composer.expand(
             [f"experiment={self.paper.name}", *data.overrides, *own, *typed]

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from gaitexp.cli.composer import Composer
 from gaitexp.folders import shipped_folder
 from gaitexp.reports.paper import paper_names, read_paper
 from gaitexp.tracking.store import open_store
@@ -169,3 +170,16 @@ def test_torch_is_imported_only_for_a_network(tmp_path, monkeypatch, arguments, 
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
     assert {path.name for path in tmp_path.iterdir()} <= {"home é 100% #1?"}
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "seed=3 experiment=gong2014 sensors=LA+RA task.names={1:a} hydra/launcher=joblib",
+        "features=fodi features.n_orders=4 model=svm +model.tol=0.1 ~model.C ++extra=[1,2]",
+        "preprocess=nelson2020 preprocess.lowpass=null hydra.job.name=x",
+    ],
+)
+def test_the_quick_way_to_a_config_equals_hydras_own(overrides):
+    composer, typed = Composer(), tuple(overrides.split())
+    assert composer._varied(typed) == composer._composed(typed)
