@@ -11,11 +11,11 @@ demo: .venv/installed
 	@echo "To open the UI: $(BIN)/gaitexp ui, then http://127.0.0.1:5000"
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # PostgreSQL, Ray, a full disk and installation from a wheel. Needs root; see docs/development.md.
 test-services: .venv/extras
-	$(BIN)/pytest -n 2 -m services
+	$(BIN)/pytest -n 2 --dist worksteal -m services
 
 lint: .venv/installed
 	$(BIN)/ruff check .

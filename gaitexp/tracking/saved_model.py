@@ -7,11 +7,14 @@ harmless, or that the user names as trusted.
 
 import dataclasses
 import json
+import sys
 import tempfile
 import zipfile
 from collections.abc import Collection, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -40,8 +43,19 @@ _TRUSTED = {
 }
 
 
+def _skops() -> ModuleType:
+    """Importing skops walks all of scikit-learn, whose adapter for torch would import torch."""
+    adapter = "sklearn.externals.array_api_compat.torch"
+    if "skops.io" in sys.modules or adapter in sys.modules:
+        return import_module("skops.io")
+    sys.modules[adapter] = None  # type: ignore[assignment]
+    try:
+        return import_module("skops.io")
+    finally:
+        del sys.modules[adapter]
+
+
 def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder: Path) -> None:
-    import skops.io
     from mlflow.models import Model
 
     description = {f.name: getattr(predictor, f.name) for f in dataclasses.fields(predictor)}
@@ -54,7 +68,7 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
     ]
     folder.mkdir()
     (folder / "predictor.json").write_text(json.dumps(description, indent=2), encoding="utf-8")
-    skops.io.dump(predictor.pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
+    _skops().dump(predictor.pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
     model = Model(artifact_path="model")
     model.add_flavor("gaitexp", format=MODEL_FORMAT, gaitexp_version=gaitexp.__version__)
     model.add_flavor("python_function", loader_module=__name__)
@@ -62,14 +76,13 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
 
 
 def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
-    import skops.io
-
+    skops = _skops()
     try:
         flavor = yaml.safe_load((folder / "MLmodel").read_bytes())["flavors"]["gaitexp"]
         if flavor["format"] > MODEL_FORMAT:
             raise InputError("The model was stored by a newer gaitexp. Upgrade to use it.")
         description = json.loads((folder / "predictor.json").read_bytes())
-        pipeline_types = skops.io.get_untrusted_types(file=folder / "pipeline.skops")
+        pipeline_types = skops.get_untrusted_types(file=folder / "pipeline.skops")
         types = {*pipeline_types, *(step["_target_"] for step in description["steps"])}
         if foreign := sorted(types - _TRUSTED - set(trusted)):
             raise InputError(
@@ -81,7 +94,7 @@ def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
             **description
             | {
                 "steps": [_step(**step) for step in description["steps"]],
-                "pipeline": skops.io.load(folder / "pipeline.skops", trusted=pipeline_types),
+                "pipeline": skops.load(folder / "pipeline.skops", trusted=pipeline_types),
                 "reading": ReadOptions(**description["reading"]),
                 "sensors": tuple(description["sensors"]),
                 "channels": tuple(description["channels"]),

@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -13,7 +12,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
-_INSTALLED = {Path(sysconfig.get_path(name)).resolve() for name in ("purelib", "platlib")}
+_INSTALLED = {"site-packages", "dist-packages"}
 
 
 def targets(node: Any) -> Iterator[str]:
@@ -78,7 +77,7 @@ def _imports(tree: ast.AST, package: str) -> Iterator[str]:
 
 def _published_version(top: str, path: Path) -> str | None:
     """A package installed from a folder or from git may change under one version number."""
-    return _version_of(top) if _INSTALLED & set(path.resolve().parents) else None
+    return _version_of(top) if _INSTALLED & set(path.parts) else None
 
 
 @cache
