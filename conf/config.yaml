@@ -5,6 +5,7 @@ defaults:
   # Before features, so that a feature method can choose a model that fits it.
   - model: random_forest
   - features: statistical
+  - augment: none
   - protocol: random_split
   - task: classification
   - experiment: null

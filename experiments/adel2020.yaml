@@ -53,3 +53,36 @@ tables:
       LW: {cnn: 0.83}
       RW: {cnn: 0.82}
     remark: *one_walk
+
+  honest:
+    title: the paper's protocol beside stricter ones
+    row_label: Protocol
+    extra: true
+    plot: protocols
+    data:
+      original:
+        overrides: [dataset=ejust_ginr, sensors=LC]
+        remark: The left calf. Each person walked once, so no test on another walk is possible.
+      open:
+        overrides: [dataset=dsads, "dataset.activities=[a09]", sensors=LL]
+        remark: The left leg, outdoors. The other session is the same people's treadmill walk.
+      synthetic:
+        overrides: [dataset=synthetic, dataset.like=ejust_ginr, sensors=LC]
+        remark: The left calf. Each person walked once, so no test on another walk is possible.
+        quick: {dataset.duration_s: 50}
+    rows:
+      paper: {label: "The paper's: at random"}
+      time_blocks: {label: Blocks of time, overrides: [protocol=time_blocks]}
+      strictest:
+        label: "Strictest: another session"
+        only: [open]
+        overrides: ["dataset.activities=[a09,a10]", protocol=cross_session_blocks]
+        test_set: other_session
+    columns:
+      <<: *models
+      leak_overlap: {label: Overlaps, metric: leak_overlap, overrides: [model=svm]}
+      leak_recording: {label: Same recording, metric: leak_recording, overrides: [model=svm]}
+      leak_session: {label: Same session, metric: leak_session, overrides: [model=svm]}
+    published:
+      paper: {random_forest: 0.95, svm: 0.968, cnn: 0.986}
+    remark: The last three columns are the shares of test segments that leak.

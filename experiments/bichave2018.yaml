@@ -65,3 +65,23 @@ tables:
       2: {overrides: [noise.variance_db=2]}
     columns: *methods
     remark: The paper's text says "close to 98%" for TUCKER2 and for X alone, and gives no values.
+
+  honest:
+    title: the paper's protocol beside stricter ones
+    row_label: Protocol
+    extra: true
+    plot: protocols
+    rows:
+      paper: {label: "The paper's: random draws"}
+      time_blocks: {label: Blocks of time, overrides: [protocol=time_blocks]}
+      strictest: {label: "Strictest: another person", overrides: [protocol=leave_one_subject_out]}
+    columns:
+      <<: *methods
+      leak_overlap: {label: Overlaps, metric: leak_overlap}
+      leak_recording: {label: Same recording, metric: leak_recording}
+      leak_subject: {label: Same person, metric: leak_subject}
+    published:
+      paper: {tucker2: 0.98}
+    remark: >-
+      The last three columns are the shares of test segments that leak. The paper's draws train on
+      90 cycles a gait, and the other protocols on all that they do not test.

@@ -97,3 +97,30 @@ tables:
       3.0: {overrides: [features.max_order=3.0]}
     columns: *days
     remark: Not in the thesis. An order chosen from this table is chosen on test data.
+
+  honest:
+    title: the thesis's protocol beside stricter ones
+    row_label: Protocol
+    extra: true
+    plot: protocols
+    rows:
+      paper: {label: "The thesis's: day 1, at random", test_set: same_session}
+      time_blocks:
+        label: Day 1, in blocks of time
+        overrides: [protocol.within=time_blocks]
+        test_set: same_session
+      strictest:
+        label: "Strictest: another day"
+        overrides: [protocol.within=time_blocks]
+        test_set: other_session
+    columns:
+      magnitude: {label: Magnitude}
+      baseline: {label: Raw axes, overrides: [features=baseline]}
+      statistical: {label: Statistics, overrides: [features=statistical]}
+      leak_overlap: {label: Overlaps, metric: leak_overlap}
+      leak_recording: {label: Same recording, metric: leak_recording}
+      leak_session: {label: Same session, metric: leak_session}
+    published:
+      paper: {magnitude: 0.9385, baseline: 0.9952, statistical: 0.9956}
+      strictest: {magnitude: 0.5969, baseline: 0.2755, statistical: 0.2475}
+    remark: The last three columns are the shares of test segments that leak.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 _READING = "Reading "
+LEAKAGE = "Leakage: "
 
 
 class _Collector(logging.Handler):

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,16 +12,19 @@ import numpy as np
 import pandas as pd
 
 from gaitexp.errors import InputError
+from gaitexp.evaluation import Verification
+from gaitexp.evaluation.gallery import Gallery, template_rows
+from gaitexp.evaluation.outputs import class_scores, embeddings, in_parts
 from gaitexp.preprocess import SplineResample, segment
 from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.grouping import DEFAULT_SENSOR, streams_in, takes
 from gaitexp.reading.options import ReadOptions
 from gaitexp.recording import MAX_GAP_S, Recording, columns_of, sensors_of
+from gaitexp.result import Result
 from gaitexp.runner import Experiment, Prepared
 from gaitexp.segments import Segments
 
 log = logging.getLogger(__name__)
-_PREDICTED_AT_ONCE = 2048
 # The measured rate of a phone that was trained on at its nominal rate is this near to that.
 _SAME_RATE = 0.15
 
@@ -30,7 +34,8 @@ class Predictor:
     """`channels`, `rate_hz` and `segment_samples` describe the segments that it was fitted on.
 
     `sensors` are all that the preprocessing saw, of which the first may time the segments.
-    `reading` is how the training files were read.
+    `reading` is how the training files were read. `gallery` has the people that it was trained
+    on. An `open_set` predictor answers from a gallery, and may answer "unknown".
     """
 
     steps: Sequence[Any]
@@ -43,16 +48,18 @@ class Predictor:
     reading: ReadOptions
     max_gap_s: float = MAX_GAP_S
     align: Alignment = "clock"
+    gallery: Gallery | None = None
+    open_set: bool = False
 
     @classmethod
-    def of(cls, experiment: Experiment, prepared: Prepared, pipeline: Any) -> "Predictor":
+    def of(cls, experiment: Experiment, prepared: Prepared, result: Result) -> "Predictor":
         segments, dataset = experiment.segments(prepared), experiment.dataset
         timing = prepared.loaded.timing_sensor
         reading = getattr(dataset, "reading", ReadOptions())
         given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
         return cls(
             steps=experiment.preprocess,
-            pipeline=pipeline,
+            pipeline=result.pipeline,
             target=experiment.task.target,
             sensors=tuple(sorted(prepared.segments.sensors, key=lambda sensor: sensor != timing)),
             channels=segments.channels,
@@ -61,6 +68,8 @@ class Predictor:
             reading=replace(reading.usual or ReadOptions(), **given),
             max_gap_s=getattr(dataset, "max_gap_s", MAX_GAP_S),
             align=getattr(dataset, "align", "clock"),
+            gallery=_trained_people(result) if experiment.task.target == "subject" else None,
+            open_set=isinstance(experiment.task, Verification),
         )
 
     def read(self, files: Sequence[tuple[str, Path]], **settings: Any) -> list[Recording]:
@@ -112,25 +121,42 @@ class Predictor:
         columns = [cut.channels.index(name) for name in self.channels]
         return replace(cut, values=cut.values[:, columns], channels=self.channels)
 
-    def label(self, recording: Recording) -> "Labelling":
+    def embed(self, segments: Segments) -> np.ndarray:
+        return in_parts(partial(embeddings, self.pipeline), segments.values)
+
+    def label(self, recording: Recording, threshold: float | None = None) -> "Labelling":
+        """`threshold` replaces the gallery's own."""
         cut = self.segments(recording)
-        parts = np.split(cut.values, range(_PREDICTED_AT_ONCE, len(cut), _PREDICTED_AT_ONCE))
-        classes = np.asarray(self.pipeline.classes_)
-        if hasattr(self.pipeline, "predict_proba"):
-            scores = np.concatenate([self.pipeline.predict_proba(part) for part in parts])
-        else:
-            scores = (
-                np.concatenate([self.pipeline.predict(part) for part in parts])[:, None] == classes
+        windows = cut.table[["recording", "start_s", "end_s"]]
+        if self.open_set and self.gallery:
+            scores = self.gallery.similarities(self.embed(cut))
+            *each, whole = self.gallery.answers(np.vstack([scores, scores.mean(axis=0)]), threshold)
+            return Labelling(
+                windows.assign(predicted=each, similarity=scores.max(axis=1)), str(whole)
             )
-        windows = cut.table[["recording", "start_s", "end_s"]].assign(
+        classes = np.asarray(self.pipeline.classes_)
+        scores = in_parts(partial(class_scores, self.pipeline), cut.values)
+        windows = windows.assign(
             predicted=classes[scores.argmax(axis=1)],
             probability=scores.max(axis=1) if scores.dtype != bool else np.nan,
         )
         return Labelling(windows, str(classes[scores.mean(axis=0).argmax()]))
 
 
+def _trained_people(result: Result) -> Gallery | None:
+    if (segments := result.trained_on) is None:
+        return None
+    people = segments.table["subject"].to_numpy(dtype=str)
+    rows = template_rows(people, np.arange(len(people)))
+    try:
+        embedded = in_parts(partial(embeddings, result.pipeline), segments.values[rows])
+    except (TypeError, ValueError):  # as for sparse features; the model still classifies
+        return None
+    return Gallery.of(embedded, people[rows])
+
+
 class Labelling(NamedTuple):
-    """Each window's label, and the recording's: the highest mean probability, or the most votes."""
+    """Each window's label with its score, and the recording's label, from the mean scores."""
 
     windows: pd.DataFrame
     whole: str

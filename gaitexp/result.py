@@ -32,13 +32,15 @@ class Result:
     """`scores` has a row a repeat and a column a metric, named `<test set>/<metric>`.
 
     `tables` holds the details, such as `predictions`. `notes` are the warnings that were given
-    on the way. `pipeline` is the features and model as fitted in the first repeat.
+    on the way. `pipeline` is the features and model as fitted in the first repeat, and
+    `trained_on` the segments that it was fitted on.
     """
 
     scores: pd.DataFrame
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     pipeline: Any = None
+    trained_on: Any = field(default=None, repr=False)
 
     @property
     def metrics(self) -> dict[str, Estimate]:

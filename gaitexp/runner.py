@@ -14,7 +14,7 @@ from gaitexp.evaluation.holdout import Holdout
 from gaitexp.evaluation.trial import Remember, Trial, computed
 from gaitexp.labels import listed
 from gaitexp.notes import collected_notes
-from gaitexp.preprocess import GaussianNoise, Mounting, segment
+from gaitexp.preprocess import Augmentation, GaussianNoise, Mounting, segment
 from gaitexp.preprocess.chain import split_chain, transformed
 from gaitexp.recording import Recording, columns_of, content_hash
 from gaitexp.result import Result
@@ -80,6 +80,7 @@ class Experiment:
     `sensors` keeps some sensors, as in `"RL+LL"`. They are chosen after segmentation, so that
     every layout is scored on the same instants and the same splits. `holdout` is for choosing
     settings: "validation" never touches the first split's test sets, and "test" uses only those.
+    `augment` varies the training segments, and never the test segments.
     """
 
     dataset: Any
@@ -91,6 +92,7 @@ class Experiment:
     sensors: str | None = None
     noise: GaussianNoise | None = None
     mounting: Mounting | None = None
+    augment: Augmentation | None = None
     standardise: bool = True
     seed: int = 0
     holdout: Literal["validation", "test"] | None = None
@@ -149,21 +151,28 @@ class Experiment:
     def _trial(self, prepared: Prepared) -> Trial:
         noise = self.noise
         late = noise and noise.variance_db is not None and not noise.before_preprocessing
+        segments = self.segments(prepared)
         return Trial(
-            segments=self.segments(prepared),
+            segments=segments,
             recordings=lambda: self._recordings(prepared.loaded),
             signals=lambda: transformed(self._recordings(prepared.loaded), self.steps),
             segmenter=split_chain(self.steps)[1],
-            features=self.features,
-            model=self.model,
+            features=_told(self.features, segments.channels),
+            model=_told(self.model, segments.channels),
             protocol=Holdout(self.protocol, self.holdout) if self.holdout else self.protocol,
             noise=noise if late else None,
+            augment=self.augment,
             standardise=self.standardise,
             seed=self.seed,
         )
 
     def segments(self, prepared: Prepared) -> Segments:
         return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments
+
+
+def _told(part: Any, channels: tuple[str, ...]) -> Any:
+    """Arrays carry no names, so a part that must tell the instruments apart asks for them."""
+    return part.for_channels(channels) if hasattr(part, "for_channels") else part
 
 
 def _with_sensors(recordings: list[Recording], sensors: list[str]) -> list[Recording]:

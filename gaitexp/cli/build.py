@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from gaitexp.errors import InputError
 from gaitexp.runner import Experiment
 
-_OPTIONAL = ("features", "model", "protocol", "noise", "mounting")
+_OPTIONAL = ("features", "model", "protocol", "noise", "mounting", "augment")
 
 
 def build_experiment(config: Mapping[str, Any]) -> Experiment:

@@ -1,6 +1,5 @@
 """One job: check it, run it, and store it as one run."""
 
-import errno
 import logging
 import os
 import shlex
@@ -20,7 +19,8 @@ from gaitexp.cli.build import build, build_experiment
 from gaitexp.cli.composer import Job, importable
 from gaitexp.cli.console import logging_to_console
 from gaitexp.cli.stages import Stages, stages_of
-from gaitexp.errors import InputError
+from gaitexp.errors import InputError, means_disk_full
+from gaitexp.evaluation import audit
 from gaitexp.notes import for_captions
 from gaitexp.predictor import Predictor
 from gaitexp.progress import time_left
@@ -151,7 +151,7 @@ class Worker:
             data = f"{DATA_WORDS[record.tags['gaitexp.data']]}."
             write_plots(result, record.name, [data, *for_captions(result.notes)], folder)
         except Exception as failure:
-            if getattr(failure, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            if means_disk_full(failure):
                 raise
             record.status, trace = "FAILED", redacted(traceback.format_exc())
             (folder / "traceback.txt").write_text(trace, encoding="utf-8")
@@ -160,6 +160,7 @@ class Worker:
             )
             return redacted(f"{type(failure).__name__}: {failure}")
         record.metrics, record.notes = list(metric_points(result)), for_captions(result.notes)
+        record.tags["gaitexp.audit"] = audit.in_words(result.tables.get("audit"))
         return None
 
 
@@ -169,7 +170,7 @@ def _save_model(
     """A model that cannot be stored costs the run its model, and not its scores."""
     steps = [step for step in job.config["preprocess"].values() if step is not None]
     try:
-        save(Predictor.of(experiment, prepared, result.pipeline), steps, folder)
+        save(Predictor.of(experiment, prepared, result), steps, folder)
     except OSError:
         raise
     except Exception as error:

@@ -20,6 +20,8 @@ _COMMANDS = {
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
     "predict": "label recordings with the model of a run",
+    "compare": "test whether runs differ, with the subject as the unit",
+    "report": "write one offline page of all tables, plots and runs",
     "cache": "see or clear the disk cache",
     "ui": "serve the MLflow UI on 127.0.0.1",
 }

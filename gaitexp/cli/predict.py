@@ -17,13 +17,31 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("run", metavar="RUN", help="a run's id, its start, its name, or 'latest'")
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="a file or an export's folder, or SENSOR=FILE"
+        "files", nargs="*", metavar="FILE", help="a file or an export's folder, or SENSOR=FILE"
     )
     parser.add_argument("--output", type=Path, metavar="FILE.csv", help="write the windows here")
     parser.add_argument(
         "--trust", action="append", default=[], metavar="CLASS", help="let the model use your class"
     )
     parser.add_argument("--config-dir", type=Path, metavar="DIR", help="where your classes are")
+    people = parser.add_argument_group("people", "These need a model of subjects.")
+    change = people.add_mutually_exclusive_group()
+    change.add_argument(
+        "--enrol", "--enroll", metavar="NAME", help="remember the files as this person's walking"
+    )
+    change.add_argument("--forget", metavar="NAME", help="remove an enrolled person; takes no FILE")
+    people.add_argument(
+        "--unknown", action="store_true", help="answer 'unknown' for a stranger, as after --enrol"
+    )
+    people.add_argument(
+        "--threshold",
+        type=float,
+        metavar="COSINE",
+        help="the similarity that a name needs, -1 to 1",
+    )
+    people.add_argument(
+        "--gallery", type=Path, metavar="FILE.json", help="keep the enrolled people here"
+    )
     add_reading_flags(parser)
     return parser
 
@@ -31,11 +49,21 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: list[str]) -> int:
     flags = _parser().parse_intermixed_args(arguments)
     files = [_sensor_and_path(text) for text in flags.files]
-    if flags.output and flags.output.exists() and any(flags.output.samefile(p) for _, p in files):
-        raise InputError(f"--output {flags.output} is one of the recordings. Choose another name.")
+    _check(flags, [path for _, path in files])
     settings = reading_settings(flags)
-    predictor = _stored_predictor(flags)
-    labellings = [predictor.label(each) for each in predictor.read(files, **settings)]
+    run_id, predictor = _stored_predictor(flags)
+    from gaitexp.cli.enrolment import Enrolment
+
+    enrolment = Enrolment(run_id, predictor, flags.gallery)
+    if flags.forget is not None:
+        print(enrolment.forget(flags.forget))
+        return 0
+    recordings = predictor.read(files, **settings)
+    if flags.enrol is not None:
+        print(enrolment.enrol(flags.enrol, recordings))
+        return 0
+    predictor = enrolment.predictor(open_set=flags.unknown or flags.threshold is not None)
+    labellings = [predictor.label(each, flags.threshold) for each in recordings]
     if flags.output:
         import pandas as pd
 
@@ -49,6 +77,18 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
+def _check(flags: argparse.Namespace, paths: list[Path]) -> None:
+    if bool(paths) == (flags.forget is not None):
+        raise InputError("--forget takes no FILE." if paths else "Give a FILE with a recording.")
+    if flags.output and flags.output.exists() and any(map(flags.output.samefile, paths)):
+        raise InputError(f"--output {flags.output} is one of the recordings. Choose another name.")
+    if flags.threshold is not None and not -1 <= flags.threshold <= 1:
+        raise InputError("--threshold is a cosine. Give a number from -1 to 1.")
+    changes = flags.enrol is not None or flags.forget is not None
+    if changes and (flags.output or flags.threshold is not None):
+        raise InputError("--enrol and --forget label nothing. Leave out --output and --threshold.")
+
+
 def _sensor_and_path(text: str) -> tuple[str, Path]:
     sensor, _, rest = text.partition("=")
     for name, path in (("", Path(text)), (sensor, Path(rest or text))):
@@ -57,7 +97,7 @@ def _sensor_and_path(text: str) -> tuple[str, Path]:
     raise InputError(f"There is no file {text}. Check the path.")
 
 
-def _stored_predictor(flags: argparse.Namespace) -> "Predictor":
+def _stored_predictor(flags: argparse.Namespace) -> tuple[str, "Predictor"]:
     from gaitexp.cli.composer import importable
     from gaitexp.tracking.saved_model import load
     from gaitexp.tracking.store import open_store
@@ -67,7 +107,7 @@ def _stored_predictor(flags: argparse.Namespace) -> "Predictor":
     run = store.find(flags.run)
     try:
         with store.artifact(run.run_id, "model") as folder:
-            return load(folder, flags.trust)
+            return run.run_id, load(folder, flags.trust)
     except FileNotFoundError:
         again = run.tags.get("gaitexp.command", "gaitexp run ...")
         raise InputError(
@@ -85,13 +125,9 @@ def _as_text(labelling: "Labelling", target: str, with_windows: bool) -> str:
     )
     if not with_windows:
         return verdict
+    score = windows.columns[-1]
     rows = [
-        [
-            f"{w.start_s:.2f}",
-            f"{w.end_s:.2f}",
-            w.predicted,
-            f"{w.probability:.3f}".replace("nan", ""),
-        ]
-        for w in windows.itertuples()
+        [f"{start_s:.2f}", f"{end_s:.2f}", label, f"{value:.3f}".replace("nan", "")]
+        for start_s, end_s, label, value in windows[["start_s", "end_s", "predicted", score]].values
     ]
-    return f"{markup.plain([['start_s', 'end_s', target, 'probability'], *rows])}\n\n{verdict}\n"
+    return f"{markup.plain([['start_s', 'end_s', target, score], *rows])}\n\n{verdict}\n"

@@ -1,35 +1,21 @@
 """`gaitexp reproduce`: run what a paper's tables need, and write them."""
 
 import argparse
-import json
 import logging
 import shlex
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import get_args
 
-from gaitexp.cli.composer import Composer, Job
-from gaitexp.cli.layouts import layouts, override_for
-from gaitexp.cli.overrides import is_for_hydra, key_of, quoted
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.folders import home_folder
+from gaitexp.cli.composer import Composer
+from gaitexp.cli.overrides import quoted
+from gaitexp.cli.reproduction import Reproduction
+from gaitexp.errors import unknown_name
 from gaitexp.reports.paper import (
-    Cell,
-    DataSpec,
-    Heading,
     Paper,
     Source,
-    TableSpec,
     paper_names,
     read_paper,
 )
-from gaitexp.tracking.location import redacted
-
-if TYPE_CHECKING:
-    from gaitexp.cli.sweep import Sweep
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +25,13 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="gaitexp reproduce",
         description="Rebuild a paper's tables and plots under $GAITEXP_HOME/reports.",
-        epilog="\n".join(["papers and their tables:", *tables]),
+        epilog="\n".join(
+            [
+                "papers and their tables:",
+                *tables,
+                "all is the five papers. honest is built only when it is named.",
+            ]
+        ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("what", metavar="PAPER[/TABLE]|all")
@@ -58,8 +50,8 @@ def main(arguments: list[str]) -> int:
     composer = Composer(flags.config_dir)
     overrides = [quoted(override) for override in flags.overrides]
     plans = [
-        _Reproduction(composer, paper, tables, flags.on, flags.quick, overrides)
-        for paper, tables in _selection(flags.what)
+        Reproduction(composer, paper, tables, flags.on, flags.quick, overrides)
+        for paper, tables in _selection(flags.what, composer.config_dir)
     ]
     sweeps = [plan.checked_sweep(reuse=not flags.force) for plan in plans]
     command = shlex.join(["gaitexp", "reproduce", *arguments])
@@ -73,152 +65,12 @@ def main(arguments: list[str]) -> int:
     return max(sweep.exit_status() for sweep in sweeps)
 
 
-def _selection(what: str) -> list[tuple[Paper, list[str]]]:
+def _selection(what: str, config_dir: Path | None) -> list[tuple[Paper, list[str]]]:
     name, _, table = what.partition("/")
-    papers = [read_paper(each) for each in (paper_names() if what == "all" else [name])]
-    if table and table not in papers[0].tables:
-        raise unknown_name(f"table of {name}", table, papers[0].tables)
-    return [(paper, [table] if table else list(paper.tables)) for paper in papers]
-
-
-class _Reproduction:
-    """The jobs behind some tables of one paper. Cells with the same config share a job."""
-
-    def __init__(
-        self,
-        composer: Composer,
-        paper: Paper,
-        tables: Sequence[str],
-        source: Source,
-        quick: bool,
-        overrides: Sequence[str],
-    ) -> None:
-        self.composer, self.paper, self.source, self.overrides = composer, paper, source, overrides
-        part = "" if len(tables) == len(paper.tables) else f"/{tables[0]}"
-        self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
-        self.quick = quick
-        launch = [override for override in overrides if is_for_hydra(override)]
-        self.master = composer.master([f"experiment={paper.name}", *launch])
-        self.cuts: dict[str, None] = {}
-        self.jobs: dict[str, Job] = {}
-        self.cells: dict[str, dict[Cell, str]] = {}
-        self.specs = {table: self._with_layouts(paper.tables[table]) for table in tables}
-        for table, spec in self.specs.items():
-            cells = spec.cells(source)
-            self._refuse_relabelling(table, cells)
-            self.cells[table] = {cell: self._add(self._job(spec, cell.overrides)) for cell in cells}
-
-    def _data(self, spec: TableSpec) -> DataSpec:
-        return (spec.data or self.paper.data)[self.source]
-
-    def _with_layouts(self, spec: TableSpec) -> TableSpec:
-        """Only the data set knows its sensors, and so the rows of a table of layouts."""
-        if not spec.layouts:
-            return spec
-        from gaitexp.cli.stages import stages_of
-
-        with self._naming_other_data():
-            sensors = stages_of(self.composer.command_id).loaded(self._job(spec, []).config).sensors
-        names = [name for shorthand in spec.layouts for name in layouts(shorthand, sensors)]
-        rows = {name: Heading(overrides=[override_for(name)]) for name in names}
-        return spec.model_copy(update={"rows": rows})
-
-    @contextmanager
-    def _naming_other_data(self) -> Iterator[None]:
-        from gaitexp.datasets.base import MissingDataError
-
-        try:
-            yield
-        except MissingDataError as error:
-            others = " or ".join(f"--on {kind}" for kind in self.paper.data if kind != self.source)
-            raise InputError(f"{error} {self.paper.name} also runs {others}.") from None
-
-    def _refuse_relabelling(self, table: str, cells: Sequence[Cell]) -> None:
-        own = {key_of(override) for cell in cells for override in cell.overrides}
-        if clash := own & {key_of(override) for override in self.overrides}:
-            raise InputError(
-                f"{self.paper.name}/{table} sets {', '.join(sorted(clash))} itself, so its labels "
-                "would be wrong. Leave that out, or sweep it with `gaitexp run -m`."
-            )
-
-    def _add(self, job: Job) -> str:
-        key = json.dumps(job.config)
-        self.jobs.setdefault(key, job)
-        return key
-
-    def _job(self, spec: TableSpec, own: Sequence[str]) -> Job:
-        typed = [o for o in self.overrides if not is_for_hydra(o)]
-        data = self._data(spec)
-        grid = self.composer.expand(
-            [f"experiment={self.paper.name}", *data.overrides, *own, *typed]
-        )
-        if len(grid) > 1:
-            raise InputError(
-                "gaitexp reproduce takes one value a key. Sweep with `gaitexp run -m`; "
-                "write a list as key=[a,b]."
-            )
-        job = self.composer.job(grid[0])
-        if self.quick and (cuts := self._cuts(job.config, self.paper.quick | data.quick)):
-            self.cuts |= dict.fromkeys(cuts)
-            job = self.composer.job(self.composer.expand([*grid[0], *cuts])[0])
-        return job
-
-    def _cuts(self, config: Mapping[str, Any], caps: Mapping[str, float]) -> list[str]:
-        """Overrides for the caps of --quick: where the key exists, and the user did not set it."""
-        cuts = []
-        for key, cap in caps.items():
-            *parents, last = key.split(".")
-            node = reduce(lambda node, part: node.get(part) or {}, parents, config)
-            above = last in node and (node[last] is None or node[last] > cap)
-            if above and key not in map(key_of, self.overrides):
-                cuts.append(f"{key}={cap:g}")
-        return cuts
-
-    @property
-    def quick_remark(self) -> str:
-        if not self.quick:
-            return ""
-        return (
-            f"Quick run ({' '.join(self.cuts) or 'nothing to cut'}): a trial, not a reproduction."
-        )
-
-    def checked_sweep(self, reuse: bool) -> "Sweep":
-        from gaitexp.cli.sweep import Sweep
-
-        tags = {"gaitexp.quick": "true"} if self.quick else {}
-        with self._naming_other_data():
-            return Sweep(self.composer, self.master, list(self.jobs.values()), reuse, tags)
-
-    def write_tables(self, sweep: "Sweep", command: str, parent_files: Path) -> None:
-        from gaitexp.reports import files, markup
-        from gaitexp.reports.table import fill
-        from gaitexp.tracking.store import open_store
-
-        runs = dict(zip(self.jobs, sweep.runs(), strict=True))
-        if any(
-            not (run or each.error) for run, each in zip(runs.values(), sweep.outcomes, strict=True)
-        ):
-            raise OSError(
-                "The tables are built from the run store, which does not answer. The results are "
-                "kept: run the same command when it is back, and no job is computed again."
-            )
-        store = open_store()
-        sweep.export(list(runs.values()))
-        folder = home_folder() / "reports" / self.paper.name
-        for name, cells in self.cells.items():
-            spec = self.specs[name]
-            stand_in = self._data(spec).remark if sweep.kinds == {self.source} else ""
-            changed = f"Changed by: {' '.join(self.overrides)}." if self.overrides else ""
-            table = fill(
-                spec,
-                f"{self.paper.name}/{name}: {spec.title}",
-                {cell: runs[key] for cell, key in cells.items()},
-                store,
-                [self.quick_remark, stand_in, changed, spec.remark],
-            )
-            for path in files.write(table, folder, name):
-                shutil.copy(path, parent_files)
-            print(f"\n{table.title}\n\n{markup.plain(files.grid(table))}\n")
-            print("\n".join(map(markup.one_line, table.notes)))
-        (parent_files / "command.txt").write_text(redacted(command) + "\n", encoding="utf-8")
-        print(f"\nTables and plots are in {folder}. Compare the runs with: gaitexp ui")
+    if what == "all":
+        papers = [read_paper(each, config_dir) for each in paper_names(config_dir)]
+        return [(paper, paper.own_tables) for paper in papers if not paper.ours]
+    paper = read_paper(name, config_dir)
+    if table and table not in paper.tables:
+        raise unknown_name(f"table of {name}", table, paper.tables)
+    return [(paper, [table] if table else paper.own_tables)]

@@ -13,6 +13,7 @@ from gaitexp.evaluation.protocols import (
     TimeBlocks,
 )
 from gaitexp.evaluation.separability import Separability
+from gaitexp.evaluation.verification import Verification
 
 __all__ = [
     "BalancedDraws",
@@ -26,4 +27,5 @@ __all__ = [
     "Separability",
     "Split",
     "TimeBlocks",
+    "Verification",
 ]

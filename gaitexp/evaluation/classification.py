@@ -4,21 +4,25 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
-from gaitexp.errors import InputError
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.evaluation.audit import Audit
+from gaitexp.evaluation.outputs import class_scores
+from gaitexp.evaluation.pooling import Durations, pooled, suffix
 from gaitexp.evaluation.protocols import Split
 from gaitexp.evaluation.tally import Tally
 from gaitexp.evaluation.trainer import Trainer
 from gaitexp.evaluation.trial import Target, Trial, labelled
-from gaitexp.labels import listed
+from gaitexp.labels import listed, natural_order
 from gaitexp.notes import warnings_as_notes
 from gaitexp.progress import progress
 from gaitexp.result import Result
-from gaitexp.settings import Count, settings
+from gaitexp.settings import Count, Labels, settings
 
 log = logging.getLogger(__name__)
 
@@ -28,16 +32,23 @@ class Classification:
     """Predict `target` for each segment; score accuracy and macro F1 on each test set.
 
     Scores and counts cover all repeats. Single predictions and what each fit learned are kept
-    for the
-    first `stored_repeats`, so that thousands of repeats need no more memory than a few.
+    for the first `stored_repeats`, so that thousands of repeats need no more memory than a few.
+    `pool_s` also scores decisions from up to that many seconds of a recording, and `groups` the
+    accuracy of named groups of subjects.
     """
 
     target: Target = "subject"
     stored_repeats: Count = 100
+    pool_s: Durations | None = None
+    groups: dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Labels] | None = None
 
     def check(self, trial: Trial) -> None:
         """Raise `InputError` for whatever would stop `evaluate`, without training."""
         trial = self._labelled(trial)
+        subjects = natural_order(trial.segments.table["subject"].unique())
+        for group, members in (self.groups or {}).items():
+            if not set(members) & set(subjects):
+                raise unknown_name(f"subject in task.groups.{group}", members[0], subjects)
         classes = pd.factorize(trial.segments.table[self.target])[0]
         smallest, fewest = None, len(classes)
         for train, _ in self._splits(trial):
@@ -52,7 +63,7 @@ class Classification:
         trial = self._labelled(trial)
         trainer = Trainer(trial, self.target)
         tally = Tally(trial.segments.table, self.target, self.stored_repeats)
-        first = None
+        audit, result = Audit(trial.segments), Result(scores=pd.DataFrame())
         fitted: dict[str, list[dict[str, Any]]] = defaultdict(list)
         with (
             progress(trial.protocol.n_splits(trial.segments.table), "repeat") as advance,
@@ -61,14 +72,45 @@ class Classification:
             for repeat, split in enumerate(self._splits(trial)):
                 pipeline = trainer.fit(split.train, trial.seed_of(repeat))
                 for name, rows in split.tests.items():
-                    tally.add(repeat, name, rows, trainer.predict(pipeline, rows))
+                    self._score(trainer, pipeline, tally, repeat, name, rows)
+                audit.add(split)
                 if repeat < self.stored_repeats:
                     for name, lines in getattr(pipeline["model"], "fit_tables", dict)().items():
                         fitted[name] += [{"repeat": repeat, **line} for line in lines]
-                first = first or pipeline
+                if not repeat:
+                    result.pipeline, result.trained_on = pipeline, trial.segments.take(split.train)
                 advance()
-        tables = tally.tables() | {name: pd.DataFrame(lines) for name, lines in fitted.items()}
-        return Result(scores=tally.scores(), tables=tables, pipeline=first)
+        audit.warn(self.target)
+        result.scores = tally.scores()
+        result.tables = tally.tables() | {"audit": audit.table()}
+        result.tables |= {name: pd.DataFrame(lines) for name, lines in fitted.items()}
+        return result
+
+    def _score(
+        self,
+        trainer: Trainer,
+        pipeline: Any,
+        tally: Tally,
+        repeat: int,
+        name: str,
+        rows: np.ndarray,
+    ) -> None:
+        if self.pool_s:
+            scores, classes = trainer.apply(class_scores, pipeline, rows), pipeline.classes_
+            predicted = classes[scores.argmax(axis=1)]
+        else:
+            predicted = trainer.predict(pipeline, rows)
+        tally.add(repeat, name, rows, predicted)
+        true = trainer.labels[rows]
+        for group, members in (self.groups or {}).items():
+            if (own := tally.table["subject"].iloc[rows].isin(members).to_numpy()).any():
+                tally.metrics[f"{name}/accuracy_{group}"][repeat] = np.mean(
+                    (predicted == true)[own]
+                )
+        for duration in self.pool_s or ():
+            means, firsts = pooled(scores, tally.table.iloc[rows], self.target, duration)
+            right = classes[means.argmax(axis=1)] == true[firsts]
+            tally.metrics[f"{name}/accuracy{suffix(duration)}"][repeat] = np.mean(right)
 
     def _labelled(self, trial: Trial) -> Trial:
         trial.require(self, features="statistical", model="svm", protocol="random_split")

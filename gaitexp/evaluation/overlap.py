@@ -4,15 +4,21 @@ import numpy as np
 import pandas as pd
 
 
-def overlaps(table: pd.DataFrame, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """For each of `rows`: does it share time with one of `others` in the same recording?"""
-    recording = pd.factorize(table["recording"])[0]
-    start_s, end_s = table["start_s"].to_numpy(), table["end_s"].to_numpy()
-    found = np.zeros(len(rows), dtype=bool)
-    for code in np.intersect1d(recording[rows], recording[others]):
-        here = recording[rows] == code
-        theirs = others[recording[others] == code]
-        begun = np.searchsorted(np.sort(start_s[theirs]), end_s[rows[here]], side="right")
-        over = np.searchsorted(np.sort(end_s[theirs]), start_s[rows[here]], side="left")
-        found[here] = begun > over
-    return found
+class Timeline:
+    """All segments' spans on one axis, on which no two recordings meet."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        times_s = table[["start_s", "end_s"]].to_numpy().T
+        distinct, ranks = np.unique(times_s, return_inverse=True)
+        offset = pd.factorize(table["recording"])[0] * len(distinct)
+        self.first, self.last = ranks.reshape(times_s.shape) + offset
+
+    def overlaps(self, rows: np.ndarray, others: np.ndarray, touching: bool = True) -> np.ndarray:
+        """For each of `rows`: does it share time with one of `others` in the same recording?
+
+        `touching` counts a single shared instant, such as the border between two cycles.
+        """
+        slack = 0 if touching else 1
+        begun = np.searchsorted(np.sort(self.first[others]), self.last[rows] - slack, side="right")
+        over = np.searchsorted(np.sort(self.last[others]), self.first[rows] + slack, side="left")
+        return begun > over

@@ -14,7 +14,7 @@ from pydantic import Field
 from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, StratifiedShuffleSplit
 
 from gaitexp.errors import InputError, unknown_name
-from gaitexp.evaluation.overlap import overlaps
+from gaitexp.evaluation.overlap import Timeline
 from gaitexp.evaluation.trial import require_per_class
 from gaitexp.labels import listed, natural_key, natural_order
 from gaitexp.settings import Count, Fraction, Labels, settings
@@ -109,8 +109,9 @@ class TimeBlocks:
             )
         from_end = (times.rank(method="first", ascending=False) - 1) * self.n_blocks // sizes
         folds = PredefinedSplit(from_end.to_numpy(dtype=int)).split()
+        timeline = Timeline(table)
         for _, (train, test) in zip(range(self.n_splits(table)), folds, strict=False):
-            yield Split(train[~overlaps(table, train, test)], {"test": test})
+            yield Split(train[~timeline.overlaps(train, test)], {"test": test})
 
 
 @settings
@@ -118,12 +119,13 @@ class CrossSession:
     """Train on part of one session; test on its rest, and on all other sessions.
 
     `train_sessions` is by default the first in natural order. Where people do not share session
-    names, `per_subject` takes each one's own first. `within` says how that session is divided.
+    names, `per_subject` takes each one's own first. `within` says how that session is divided;
+    None trains on all of it, so that repeats differ in their seeds alone.
     """
 
     train_sessions: Labels | None = None
     per_subject: bool = False
-    within: Literal["random_split", "time_blocks"] = "random_split"
+    within: Literal["random_split", "time_blocks"] | None = "random_split"
     test_fraction: Fraction = 0.2
     repeats: Count = 3
 
@@ -151,6 +153,9 @@ class CrossSession:
             log.warning("Left out, having no training session: %s %s.", target, absent)
         if untested := set(table[target].iloc[same]) - set(table[target].iloc[other]):
             log.warning("Not tested on another session: %s %s.", target, listed(untested))
+        if self.within is None:
+            yield from [Split(same, {"other_session": other})] * self.repeats
+            return
         for train, tests in self._within().split(table.iloc[same], target, seed):
             yield Split(same[train], {"same_session": same[tests["test"]], "other_session": other})
 
@@ -175,10 +180,15 @@ class CrossSession:
 
 @settings
 class LeaveOneSubjectOut:
-    """Test on each person in turn, having trained on all the others."""
+    """Test on each person in turn, having trained on all the others.
+
+    With `folds`, people are dealt at random into that many groups, and a group is left out.
+    """
+
+    folds: Annotated[int, Field(ge=2)] | None = None
 
     def n_splits(self, table: pd.DataFrame) -> int:
-        return int(table["subject"].nunique())
+        return min(int(table["subject"].nunique()), self.folds or len(table))
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
         if target == "subject":
@@ -191,6 +201,15 @@ class LeaveOneSubjectOut:
                 "protocol=leave_one_subject_out needs two subjects, and the data has one. "
                 "Use protocol=time_blocks."
             )
-        subjects = pd.factorize(table["subject"])[0]
-        for train, test in LeaveOneGroupOut().split(subjects, groups=subjects):
+        groups = pd.factorize(table["subject"])[0]
+        if self.folds:
+            groups = subject_folds(table["subject"], self.folds, seed)
+        for train, test in LeaveOneGroupOut().split(groups, groups=groups):
             yield Split(train, {"test": test})
+
+
+def subject_folds(subjects: pd.Series, folds: int, seed: int) -> np.ndarray:
+    """Each segment's fold. It depends on who is there, and not on how they were cut."""
+    people = natural_order(subjects.unique())
+    dealt = np.random.default_rng(seed).permutation(len(people)) % folds
+    return subjects.map(dict(zip(people, dealt, strict=True))).to_numpy(dtype=int)

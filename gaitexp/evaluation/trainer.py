@@ -1,5 +1,6 @@
 """The one trainer: features and any scikit-learn classifier, fitted on training rows alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,13 +10,14 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
+from sklearn.utils.validation import has_fit_parameter
 
 from gaitexp.errors import InputError
+from gaitexp.evaluation.outputs import in_parts
 from gaitexp.evaluation.trial import Trial
 from gaitexp.features.base import StatelessFeature
 from gaitexp.features.flatten import Flatten
 
-_PREDICTED_AT_ONCE = 2048
 _TRIAL_SEGMENTS = 256
 
 
@@ -89,13 +91,38 @@ class Trainer:
         """The seed also decides the noise, of this fit and of the predictions that follow it."""
         self.random = np.random.default_rng(seed)
         pipeline = self.learner.pipeline(seed)
-        self._rest(pipeline).fit(self._inputs(rows), self.labels[rows])
+        if self.trial.augment:
+            self._fit_augmented(pipeline, rows)
+        else:
+            self._rest(pipeline).fit(self._inputs(rows), self.labels[rows])
         return pipeline
 
+    def _fit_augmented(self, pipeline: Pipeline, rows: np.ndarray) -> None:
+        values, labels = self.trial.noisy(self.values[rows], self.random), self.labels[rows]
+        front, model = pipeline[:-1], pipeline[-1]
+        if has_fit_parameter(model, "varied"):
+            model.fit(
+                front.fit_transform(values, labels),
+                labels,
+                varied=lambda some: front.transform(self._varied(values[some])),
+            )
+        else:
+            copies = [values, *(self._varied(values) for _ in range(self.trial.augment.copies))]
+            pipeline.fit(np.concatenate(copies), np.tile(labels, len(copies)))
+
+    def _varied(self, values: np.ndarray) -> np.ndarray:
+        segments = self.trial.segments
+        return self.trial.augment.varied(values, segments.channels, segments.rate_hz, self.random)
+
     def predict(self, pipeline: Pipeline, rows: np.ndarray) -> np.ndarray:
+        return self.apply(lambda fitted, inputs: fitted.predict(inputs), pipeline, rows)
+
+    def apply(
+        self, output: Callable[[Any, np.ndarray], np.ndarray], pipeline: Pipeline, rows: np.ndarray
+    ) -> np.ndarray:
+        """`output(fitted estimator, its inputs)` for these rows."""
         rest = self._rest(pipeline)
-        parts = np.split(rows, range(_PREDICTED_AT_ONCE, len(rows), _PREDICTED_AT_ONCE))
-        return np.concatenate([rest.predict(self._inputs(part)) for part in parts])
+        return in_parts(lambda part: output(rest, self._inputs(part)), rows)
 
     def check(self, rows: np.ndarray, fewest: int) -> None:
         """Raise `InputError` for what would stop a fit on these rows, without training a model.
@@ -106,6 +133,7 @@ class Trainer:
         features, model = pipeline["features"], pipeline["model"]
         few = rows[:: max(1, len(rows) // _TRIAL_SEGMENTS)]
         values = self.trial.noisy(self.values[few], self.random)
+        values = self._varied(values) if self.trial.augment else values
         try:
             # What a feature may learn can depend on the number of segments, so it gets them all.
             if not isinstance(features, StatelessFeature):

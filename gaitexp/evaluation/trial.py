@@ -37,6 +37,7 @@ class Trial:
     model: Any = None
     protocol: Any = None
     noise: Any = None
+    augment: Any = None
     standardise: bool = True
     seed: int = 0
     remember: Remember = computed

@@ -4,6 +4,7 @@ from gaitexp.features.autocorrelation import Autocorrelation
 from gaitexp.features.base import StatelessFeature
 from gaitexp.features.components import IndependentComponents, PrincipalComponents
 from gaitexp.features.fractional import FractionalDerivativeImage
+from gaitexp.features.gravity import GravityComponents
 from gaitexp.features.inner_products import FrequencyInnerProducts, TimeInnerProducts
 from gaitexp.features.modes import GaitModes
 from gaitexp.features.pldm import StimulusHistograms
@@ -17,6 +18,7 @@ __all__ = [
     "FractionalDerivativeImage",
     "FrequencyInnerProducts",
     "GaitModes",
+    "GravityComponents",
     "IndependentComponents",
     "Magnitude",
     "Means",

@@ -3,7 +3,9 @@
 from gaitexp.models.aca import AlignedClusterAnalysis
 from gaitexp.models.events import ClusteredStimuli, SwingAnchoredStimuli, ThresholdPeaks
 from gaitexp.models.lossy_coding import LossyCoding
+from gaitexp.models.metric import CosineCNN
 from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
+from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.tucker import Tucker2
 
 __all__ = [
@@ -12,7 +14,9 @@ __all__ = [
     "MLP",
     "AlignedClusterAnalysis",
     "ClusteredStimuli",
+    "CosineCNN",
     "LossyCoding",
+    "MiniRocket",
     "NetworkClassifier",
     "SwingAnchoredStimuli",
     "ThresholdPeaks",

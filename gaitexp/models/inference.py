@@ -1,6 +1,7 @@
 """Apply stored weights. This needs torch alone, which imports much faster than Lightning."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 
 import numpy as np
 import torch
@@ -18,7 +19,25 @@ def device_for(accelerator: str) -> str:
     return accelerator
 
 
-def probabilities(
+def probabilities(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
+    return network(batch).cpu().double().softmax(dim=1)
+
+
+def embeddings(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
+    """What the network's own `embed` gives, or else what its last linear layer is given."""
+    if callable(embed := getattr(network, "embed", None)):
+        return embed(batch)
+    seen: list[torch.Tensor] = []
+    with ExitStack() as hooks:
+        for layer in network.modules():
+            if isinstance(layer, nn.Linear):
+                hooks.enter_context(layer.register_forward_pre_hook(lambda _, x: seen.append(x[0])))
+        logits = network(batch)
+    return seen[-1] if seen else logits
+
+
+def applied(
+    output: Callable[[nn.Module, torch.Tensor], torch.Tensor],
     build: Callable[[], nn.Module],
     weights: Mapping[str, np.ndarray],
     batches: Iterable[np.ndarray],
@@ -30,5 +49,5 @@ def probabilities(
     network.load_state_dict({name: torch.tensor(array) for name, array in weights.items()})
     network.to(device).eval()
     with torch.inference_mode():
-        logits = torch.cat([network(torch.from_numpy(batch).to(device)) for batch in batches])
-        return logits.cpu().double().softmax(dim=1).numpy()
+        parts = [output(network, torch.from_numpy(batch).to(device)).cpu() for batch in batches]
+        return torch.cat(parts).numpy()

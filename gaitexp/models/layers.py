@@ -5,11 +5,14 @@ from collections.abc import Sequence
 
 import torch
 from torch import nn
+from torch.nn.functional import normalize, one_hot
 
 # An axis is halved only while it is at least this long.
 _SHORTEST_POOLED = 12
 # The first convolution strides along a longer axis, whose neighbouring values are nearly equal.
 _LONGEST_UNSTRIDED = 24
+# Cosines lie within ±1, which is too narrow for logits.
+_COSINE_SCALE = 16.0
 
 
 class Dropout(nn.Module):
@@ -39,6 +42,53 @@ def waveform_network(
         channels, length = width, length // pool
     layers += [nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(channels, n_classes)]
     return _channels_last(layers)
+
+
+class CosineEnsemble(nn.Module):
+    """Members see the same batches, and each learns alone from its own random start."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        n_classes: int,
+        widths: Sequence[int],
+        members: int,
+        margin: float,
+    ) -> None:
+        super().__init__()
+        self.margin = margin
+        self.members = nn.ModuleList(_embedder(shape, widths) for _ in range(members))
+        self.directions = nn.Parameter(0.05 * torch.randn(members, widths[-1], n_classes))
+
+    def _units(self, x: torch.Tensor) -> torch.Tensor:
+        return normalize(torch.stack([member(x) for member in self.members]), dim=2)
+
+    def _cosines(self, x: torch.Tensor) -> torch.Tensor:
+        return self._units(x) @ normalize(self.directions, dim=1)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        return _COSINE_SCALE * self._cosines(x).mean(dim=0)
+
+    def embed(self, x: torch.Tensor) -> torch.Tensor:
+        return self._units(x).transpose(0, 1).flatten(1)
+
+    def with_margin(self, x: torch.Tensor, y: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """Every member's training logits, and their targets."""
+        cosines = self._cosines(x) - self.margin * one_hot(y, self.directions.shape[2])
+        return _COSINE_SCALE * cosines.flatten(0, 1), y.repeat(len(self.members))
+
+
+def _embedder(shape: tuple[int, ...], widths: Sequence[int]) -> nn.Module:
+    channels, length = shape
+    layers: list[nn.Module] = [nn.Unflatten(2, (1, length))]
+    for depth, width in enumerate(widths):
+        stride = 2 if depth == 0 and length > _LONGEST_UNSTRIDED else 1
+        pool = 2 if length >= _SHORTEST_POOLED and 0 < depth < len(widths) - 1 else 1
+        layers += _block(channels, width, (1, 3 + 2 * stride), (1, stride), (1, pool))
+        channels, length = width, math.ceil(length / stride) // pool
+    return _channels_last(
+        [*layers, nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.BatchNorm1d(channels)]
+    )
 
 
 def image_network(

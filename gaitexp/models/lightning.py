@@ -15,10 +15,13 @@ from torch import nn
 from torch.nn.functional import cross_entropy
 
 from gaitexp.models.inference import device_for
+from gaitexp.models.layers import CosineEnsemble
 from gaitexp.progress import progress
 
 Examples = tuple[np.ndarray, np.ndarray]
 Batch = tuple[torch.Tensor, torch.Tensor]
+# Gives fresh features for these rows of the training examples.
+Varied = Callable[[np.ndarray], np.ndarray]
 LABEL_SMOOTHING = 0.1
 
 
@@ -28,8 +31,9 @@ class Batches:
     A DataLoader collates sample by sample, which costs as much as a small network's step.
     """
 
-    def __init__(self, examples: Examples, batch_size: int) -> None:
+    def __init__(self, examples: Examples, batch_size: int, varied: Varied | None = None) -> None:
         self.features, self.targets = map(torch.from_numpy, examples)
+        self.varied = varied
         # Batch normalisation cannot train on a batch of one.
         self.count = max(1, min(math.ceil(len(self.targets) / batch_size), len(self.targets) // 2))
 
@@ -38,7 +42,10 @@ class Batches:
 
     def __iter__(self) -> Iterator[Batch]:
         for rows in torch.randperm(len(self.targets)).tensor_split(self.count):
-            yield self.features.index_select(0, rows), self.targets[rows]
+            if self.varied:
+                yield torch.from_numpy(self.varied(rows.numpy())), self.targets[rows]
+            else:
+                yield self.features.index_select(0, rows), self.targets[rows]
 
 
 class _Classifier(pl.LightningModule):
@@ -52,7 +59,11 @@ class _Classifier(pl.LightningModule):
         self.learning_rate, self.weight_decay, self.steps = learning_rate, weight_decay, steps
 
     def training_step(self, batch: Batch) -> torch.Tensor:
-        return cross_entropy(self.network(batch[0]), batch[1], label_smoothing=LABEL_SMOOTHING)
+        if isinstance(self.network, CosineEnsemble):
+            logits, targets = self.network.with_margin(*batch)
+        else:
+            logits, targets = self.network(batch[0]), batch[1]
+        return cross_entropy(logits, targets, label_smoothing=LABEL_SMOOTHING)
 
     def configure_optimizers(self) -> Any:
         optimizer = torch.optim.AdamW(self.parameters(), weight_decay=self.weight_decay, fused=True)
@@ -132,12 +143,13 @@ def train(
     patience: int,
     accelerator: str,
     seed: int,
+    varied: Varied | None = None,
 ) -> tuple[dict[str, np.ndarray], list[dict[str, float]]]:
     """Return the best epoch's weights, and each epoch's losses and validation accuracy."""
     with _quiet(), torch.random.fork_rng(devices=[]), progress(max_epochs, "epoch") as advance:
         torch.manual_seed(seed)
         network = module = build()
-        batches = Batches(training, batch_size)
+        batches = Batches(training, batch_size, varied)
         if not isinstance(module, pl.LightningModule):
             module = _Classifier(network, learning_rate, weight_decay, max_epochs * len(batches))
         best = _BestEpoch(network, validation, advance)
@@ -153,7 +165,7 @@ def train(
         with torch.backends.cudnn.flags(enabled=True, deterministic=True):
             trainer.fit(module, batches)
     # Lightning's objects refer to each other, and would hold the data until Python collects them.
-    del batches.features, best.features
+    del batches.features, batches.varied, best.features
     if not best.weights:
         raise FloatingPointError("The loss was not finite. Lower model.learning_rate.")
     return best.weights, best.curve

@@ -45,7 +45,13 @@ class _Network(ClassifierMixin, BaseEstimator):
         """Raise `InputError` for wrong settings, or if features of this shape do not fit."""
         check_params(self)
 
-    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+    def fit(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        varied: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> Self:
+        """`varied(rows)` gives new variants of those rows of `X`, to train on in their place."""
         X = np.asarray(X, dtype=np.float32)
         self.check_input(X.shape[1:])
         from gaitexp.models import lightning
@@ -59,6 +65,7 @@ class _Network(ClassifierMixin, BaseEstimator):
         for part in (train, validation):
             part -= self.mean_
             part /= self.scale_
+        trained = np.flatnonzero(~held_out)
         self.weights_, self.learning_curve_ = lightning.train(
             lambda: self._build(self.input_shape_, len(self.classes_)),
             (train, targets[~held_out]),
@@ -70,10 +77,25 @@ class _Network(ClassifierMixin, BaseEstimator):
             patience=self.patience,
             accelerator=self.accelerator,
             seed=int(random.randint(2**31)),
+            varied=(lambda rows: self._scaled(varied(trained[rows]))) if varied else None,
         )
         return self
 
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        return (np.asarray(X, dtype=np.float32) - self.mean_) / self.scale_
+
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        from gaitexp.models.inference import probabilities
+
+        return self._applied(probabilities, X)
+
+    def embed(self, X: np.ndarray) -> np.ndarray:
+        """The last hidden layer."""
+        from gaitexp.models.inference import embeddings
+
+        return self._applied(embeddings, X)
+
+    def _applied(self, output: Callable[..., Any], X: np.ndarray) -> np.ndarray:
         check_is_fitted(self)
         X = np.asarray(X, dtype=np.float32)
         if X.shape[1:] != tuple(self.input_shape_):
@@ -81,12 +103,13 @@ class _Network(ClassifierMixin, BaseEstimator):
                 f"The model was trained on features of shape {self.input_shape_}, not "
                 f"{X.shape[1:]}. Use the preprocessing and features of its training."
             )
-        from gaitexp.models import inference
+        from gaitexp.models.inference import applied
 
-        return inference.probabilities(
+        return applied(
+            output,
             lambda: self._build(tuple(self.input_shape_), len(self.classes_)),
             self.weights_,
-            ((X[at : at + 128] - self.mean_) / self.scale_ for at in range(0, len(X), 128)),
+            (self._scaled(X[at : at + 128]) for at in range(0, len(X), 128)),
             self.accelerator,
         )
 

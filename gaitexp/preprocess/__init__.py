@@ -1,5 +1,6 @@
 """Steps that turn recordings into segments."""
 
+from gaitexp.preprocess.augment import Augmentation
 from gaitexp.preprocess.chain import segment
 from gaitexp.preprocess.channels import SelectChannels
 from gaitexp.preprocess.cycles import CycleWindows
@@ -14,6 +15,7 @@ from gaitexp.preprocess.walking import IdleTrimming, WalkingDetection
 from gaitexp.preprocess.windows import FixedWindows
 
 __all__ = [
+    "Augmentation",
     "Butterworth",
     "CycleWindows",
     "Exclude",

@@ -21,6 +21,9 @@ from gaitexp.spreadsheet import write_csv
 PLOTS = {
     "bars": table_plots.bars,
     "lines": table_plots.lines,
+    "matrix": table_plots.matrix,
+    "protocols": table_plots.protocols,
+    "det": table_plots.det,
     "curvature": timeline_plots.curvature,
     "events": timeline_plots.events,
     "timelines": timeline_plots.timelines,
@@ -75,8 +78,7 @@ def write(table: Table, folder: Path, name: str) -> list[Path]:
     write_csv(table.cells, csv)
     for path, render in ((md, markup.markdown), (tex, markup.latex)):
         path.write_text(render(table.title, grid(table), table.notes), encoding="utf-8")
-    plot = PLOTS[
-        table.spec.plot if table.runs else "bars"
-    ]  # with no run there is nothing else to show
+    # With no run there is nothing but the cells to show.
+    plot = PLOTS[table.spec.plot if table.runs else "bars"]
     save(lambda: plot(table), png, pdf)
     return paths

@@ -1,13 +1,13 @@
 """A paper's file in experiments/: what to run for each table, and what was published."""
 
-from functools import cache
 from itertools import product
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import yaml
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
-from gaitexp.errors import unknown_name
+from gaitexp.errors import InputError, unknown_name
 from gaitexp.folders import shipped_folder
 
 Source = Literal["original", "open", "synthetic"]
@@ -25,6 +25,12 @@ class Heading(_Spec):
     # Other overrides for one kind of data, where a condition was recorded and is not simulated.
     instead: dict[Source, list[str]] = {}
     metric: str | None = None
+    # Replaces the test set in the name of the cell's metric.
+    test_set: str | None = None
+    # Added to the name of the cell's metric, as in `_10s`.
+    suffix: str = ""
+    # The kinds of data that have this row or column; by default all.
+    only: list[Source] | None = None
     # In a listing: the lines of the run's table that count.
     where: dict[str, str] = {}
     # Left out, and not shown as missing, where the data has no annotations to score against.
@@ -34,6 +40,9 @@ class Heading(_Spec):
 
     def overrides_on(self, source: Source) -> list[str]:
         return self.instead.get(source, self.overrides)
+
+    def exists_on(self, source: Source) -> bool:
+        return source in (self.only or [source])
 
 
 class Cell(NamedTuple):
@@ -75,6 +84,10 @@ class TableSpec(_Spec):
     columns: dict[str, Heading]
     published: dict[str, dict[str, float]] = {}
     remark: str = ""
+    # Not one of the paper's own, so it is built only when it is named.
+    extra: bool = False
+    # Leave out, with a note, cells whose data is absent or does not suit their method.
+    where_possible: bool = False
 
     def published_value(self, row: str, column: str) -> float | None:
         """A layout is the same in any order and case."""
@@ -92,30 +105,58 @@ class TableSpec(_Spec):
                 row_name,
                 column_name,
                 (*self.overrides, *row.overrides_on(source), *column.overrides_on(source)),
-                column.metric or row.metric or self.metric,
+                self._metric(row, column),
             )
             for (row_name, row), (column_name, column) in product(
                 self.rows.items(), self.columns.items()
             )
-            if not row.quoted
+            if not row.quoted and row.exists_on(source) and column.exists_on(source)
         ]
+
+    def _metric(self, row: Heading, column: Heading) -> str:
+        metric, test_set = (
+            column.metric or row.metric or self.metric,
+            column.test_set or row.test_set,
+        )
+        metric += row.suffix + column.suffix
+        return f"{test_set}/{metric.rpartition('/')[2]}" if test_set else metric
 
 
 class Paper(_Spec):
+    """Jobs start from `experiment`, by default the paper's name."""
+
     name: str
     citation: str
+    experiment: str | None = None
+    # Our own studies are no part of `reproduce all`.
+    ours: bool = False
     data: dict[Source, DataSpec]
-    quick: dict[str, int]
+    quick: dict[str, int] = {}
     tables: dict[str, TableSpec]
 
+    @property
+    def own_tables(self) -> list[str]:
+        return [name for name, table in self.tables.items() if not table.extra]
 
-def paper_names() -> list[str]:
-    return sorted(path.stem for path in shipped_folder("experiments").glob("*.yaml"))
+
+def _paper_files(config_dir: Path | None) -> dict[str, Path]:
+    folders = [shipped_folder("experiments"), *([config_dir / "papers"] if config_dir else [])]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.yaml"))}
 
 
-@cache
-def read_paper(name: str) -> Paper:
-    if name not in paper_names():
-        raise unknown_name("paper", name, [*paper_names(), "all"])
-    text = (shipped_folder("experiments") / f"{name}.yaml").read_text(encoding="utf-8")
-    return Paper(name=name, **yaml.safe_load(text))
+def paper_names(config_dir: Path | None = None) -> list[str]:
+    return list(_paper_files(config_dir))
+
+
+def read_paper(name: str, config_dir: Path | None = None) -> Paper:
+    files = _paper_files(config_dir)
+    if name not in files:
+        raise unknown_name("paper", name, [*files, "all"])
+    try:
+        return Paper(name=name, **yaml.safe_load(files[name].read_bytes()))
+    except ValidationError as error:
+        problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
+        cause = "; ".join(problems)
+    except (yaml.YAMLError, TypeError) as error:
+        cause = str(error)
+    raise InputError(f"{files[name]} is no valid paper ({cause}). See docs/extending.md.")

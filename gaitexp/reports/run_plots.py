@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from gaitexp.labels import natural_order
 from gaitexp.reports.figure import figure, save
+from gaitexp.reports.verification_plots import det_and_ranks
 from gaitexp.result import Result
 
 _MOST_TICKS = 30
@@ -18,6 +19,8 @@ _SIDE_IN = 4.0
 def write_plots(result: Result, title: str, notes: Sequence[str], folder: Path) -> None:
     if (counts := result.tables.get("confusion")) is not None:
         save(lambda: confusion(counts, title, notes), folder / "confusion.png")
+    if (det := result.tables.get("det")) is not None:
+        save(lambda: det_and_ranks(det, result.tables["ranks"], title, notes), folder / "det.png")
 
 
 def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:

@@ -1,11 +1,14 @@
 """Fill a paper's table from stored runs."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from gaitexp.notes import LEAKAGE
 from gaitexp.reports.paper import Cell, Heading, TableSpec
 from gaitexp.result import Estimate
 from gaitexp.tracking.store import Store, StoredRun
@@ -70,7 +73,7 @@ def fill(
             published = spec.published_value(row, cell.column)
             records.append((row, cell.column, *(estimate or [None] * 3), published, *origin))
     for row, heading in spec.rows.items():
-        if heading.quoted:
+        if heading.quoted and row in spec.published:
             quotes = spec.published[row].items()
             records += [
                 (row, name, None, None, None, value, "quoted", "") for name, value in quotes
@@ -80,13 +83,32 @@ def fill(
     cells = pd.DataFrame(records, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:6], float))
 
     finished = [run for run in runs.values() if run]
-    notes = [*map(data_note, finished), *remarks, *(n for run in finished for n in run.notes)]
+    warnings = [note for run in finished for note in run.notes if not note.startswith(LEAKAGE)]
+    notes = [*map(data_note, finished), *remarks, *_leakage_notes(spec, runs), *warnings]
     if cells["low"].notna().any():
         notes.append(INTERVAL_NOTE)
     if holes := (cells["value"].isna() & (cells["data"] != "quoted")).sum():
         notes.insert(0, f"{holes} cell(s) are missing: their job failed or gave no such score.")
     by_row = {cell.row: run for cell, run in runs.items() if run}
     return Table(spec, title, cells, [note for note in dict.fromkeys(notes) if note], by_row, store)
+
+
+def _leakage_notes(spec: TableSpec, runs: Mapping[Cell, StoredRun | None]) -> Iterator[str]:
+    """The audit's warnings about the test sets shown: each once, with its range and rows."""
+    found: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
+    for cell, run in runs.items():
+        test_set = cell.metric.rpartition("/")[0]
+        for note in run.notes if run else ():
+            if note.startswith(f"{LEAKAGE}in '{test_set}'" if test_set else LEAKAGE):
+                before, share, after = re.split(r"((?:under )?\d+%)", note, maxsplit=1)
+                found[before, after].append((share, cell.row))
+    for (before, after), places in found.items():
+        shares = sorted({share for share, _ in places}, key=lambda s: (s[0] != "u", len(s), s))
+        rows = dict.fromkeys(row for _, row in places)
+        some = len(rows) < len({cell.row for cell in runs})
+        labels = "; ".join(spec.rows[row].label or row for row in rows)
+        span = " to ".join(dict.fromkeys([shares[0], shares[-1]]))
+        yield before + span + after + (f" (Rows: {labels}.)" if some else "")
 
 
 def _estimates(

@@ -1,12 +1,17 @@
 """A table as a plot."""
 
+import textwrap
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gaitexp.notes import LEAKAGE
 from gaitexp.reports.figure import COLOURS, MARKERS, figure
 from gaitexp.reports.table import Table
+from gaitexp.reports.verification_plots import det_and_ranks
 
 
 def _by_column(table: Table) -> tuple[list[str], dict[str, pd.DataFrame]]:
@@ -25,11 +30,10 @@ def _mark_published(axes: Axes, table: Table, x: np.ndarray, y: np.ndarray) -> N
         axes.plot(x, y, "D", color="black", markerfacecolor="white", markersize=4, label=label)
 
 
-def bars(table: Table) -> Figure:
+def bars(table: Table, row_in: float = 0.24) -> Figure:
     rows, columns = _by_column(table)
-    made = figure(
-        table.title, table.notes, 7.5, min(1.8 + 0.17 * len(rows) * max(len(columns), 1.4), 60)
-    )
+    height_in = 1.8 + len(rows) * max(0.17 * len(columns), row_in)
+    made = figure(table.title, table.notes, 7.5, min(height_in, 60))
     axes = made.subplots()
     height = 0.8 / len(columns)
     places = np.arange(len(rows)) - 0.4 + height * (np.arange(len(columns))[:, None] + 0.5)
@@ -52,7 +56,9 @@ def lines(table: Table) -> Figure:
     rows, columns = _by_column(table)
     made = figure(table.title, table.notes, 7, 4.2)
     axes = made.subplots()
-    x = np.array(rows, dtype=float)
+    x = pd.to_numeric(np.array(rows), errors="coerce")
+    if np.isnan(x).any():
+        x = np.arange(len(rows))
     for index, (name, part) in enumerate(columns.items()):
         axes.errorbar(
             x,
@@ -65,7 +71,51 @@ def lines(table: Table) -> Figure:
         )
     published = np.concatenate([part["published"] for part in columns.values()])
     _mark_published(axes, table, np.tile(x, len(columns)), published)
-    axes.set(xlabel=table.spec.row_label, ylabel=table.spec.value_label, xticks=x)
+    axes.set(xlabel=table.spec.row_label, ylabel=table.spec.value_label)
+    axes.set_xticks(x, [table.row_label(row) for row in rows])
     axes.grid()
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return made
+
+
+def protocols(table: Table) -> Figure:
+    """The scores as bars, with the audit's columns under each protocol's name."""
+    leaks = table.cells["column"].str.startswith("leak_")
+    rows = dict(table.spec.rows)
+    for row, part in table.cells[leaks].dropna(subset="value").groupby("row"):
+        shares = [
+            f"{table.column_label(c.column).lower()} {c.value:.0%}" for c in part.itertuples()
+        ]
+        label = "\n".join([table.row_label(row), *shares])
+        rows[row] = rows[row].model_copy(update={"label": label})
+    spec = table.spec.model_copy(update={"rows": rows})
+    notes = [note for note in table.notes if note != spec.remark and not note.startswith(LEAKAGE)]
+    return bars(replace(table, spec=spec, cells=table.cells[~leaks], notes=notes), row_in=0.8)
+
+
+def matrix(table: Table) -> Figure:
+    """Rates as shaded cells. A blank one was left out or failed."""
+    rows, columns = _by_column(table)
+    values = np.column_stack([part["value"] for part in columns.values()])
+    made = figure(table.title, table.notes, 5 + 1.1 * len(columns), 1.8 + 0.27 * len(rows))
+    axes = made.subplots()
+    image = axes.imshow(values, vmin=0, vmax=1, cmap="Blues", aspect="auto")
+    for (row, column), value in np.ndenumerate(values):
+        text, colour = (
+            "" if np.isnan(value) else f"{value:.3f}",
+            "white" if value > 0.6 else "black",
+        )
+        axes.text(column, row, text, ha="center", va="center", color=colour)
+    axes.set_xticks(
+        range(len(columns)), [textwrap.fill(table.column_label(c), 16) for c in columns]
+    )
+    axes.set_yticks(range(len(rows)), [table.row_label(row) for row in rows])
+    made.colorbar(image, label=table.spec.value_label)
+    return made
+
+
+def det(table: Table) -> Figure:
+    row = next(iter(table.runs))
+    return det_and_ranks(
+        table.detail("det", row), table.detail("ranks", row), table.title, table.notes
+    )

@@ -30,13 +30,16 @@ def flat_params(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 
 def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
-    """Each mean with its interval, and the first repeat's learning curve by epoch."""
+    """Each mean with its interval, the audit's shares, and the first repeat's learning curve."""
     for name, (value, low, high) in result.metrics.items():
         name = _storable(name)
         yield name, value, 0
         if low is not None and high is not None:
             yield f"{name}_low", low, 0
             yield f"{name}_high", high, 0
+    if (audit := result.tables.get("audit")) is not None:
+        shares = audit.set_index("test_set").filter(like="leak_").stack()
+        yield from ((_storable("/".join(names)), share, 0) for names, share in shares.items())
     if (curves := result.tables.get("learning_curves")) is not None:
         for point in curves[curves["repeat"] == 0].drop(columns="repeat").to_dict("records"):
             epoch = int(point.pop("epoch"))

@@ -1,7 +1,8 @@
 """A predictor as an MLflow model that holds no pickle.
 
 `MLmodel` names the format, `predictor.json` the preprocessing and the input, and
-`pipeline.skops` the fitted features and model. Loading builds only classes that are known to be
+`pipeline.skops` the fitted features and model. A model of people has their templates in
+`gallery.json`. Loading builds only classes that are known to be
 harmless, or that the user names as trusted.
 """
 
@@ -27,6 +28,7 @@ from gaitexp.errors import InputError
 from gaitexp.features.flatten import Flatten
 from gaitexp.predictor import Predictor
 from gaitexp.reading.options import ReadOptions
+from gaitexp.tracking.galleries import read_gallery, write_gallery
 
 MODEL_FORMAT = 1
 _OWN_ESTIMATORS = [Flatten, *(getattr(m, name) for m in (features, models) for name in m.__all__)]
@@ -59,7 +61,7 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
     from mlflow.models import Model
 
     description = {f.name: getattr(predictor, f.name) for f in dataclasses.fields(predictor)}
-    del description["pipeline"]
+    del description["pipeline"], description["gallery"]
     description["reading"] = dataclasses.asdict(predictor.reading)
     # Defaults are written out, so that a later release may change them.
     description["steps"] = [
@@ -68,6 +70,8 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
     ]
     folder.mkdir()
     (folder / "predictor.json").write_text(json.dumps(description, indent=2), encoding="utf-8")
+    if predictor.gallery:
+        write_gallery(predictor.gallery, folder / "gallery.json")
     _skops().dump(predictor.pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
     model = Model(artifact_path="model")
     model.add_flavor("gaitexp", format=MODEL_FORMAT, gaitexp_version=gaitexp.__version__)
@@ -95,6 +99,7 @@ def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
             | {
                 "steps": [_step(**step) for step in description["steps"]],
                 "pipeline": skops.load(folder / "pipeline.skops", trusted=pipeline_types),
+                "gallery": read_gallery(folder / "gallery.json"),
                 "reading": ReadOptions(**description["reading"]),
                 "sensors": tuple(description["sensors"]),
                 "channels": tuple(description["channels"]),

@@ -65,9 +65,19 @@ class StoredRun:
     @property
     def scores(self) -> list[str]:
         """The metrics that are means on a test set, the same session's first."""
-        names = [n for n in self.metrics if not n.startswith("curve/")]
+        names = [n for n in self.metrics if not n.startswith("curve/") and "/leak_" not in n]
         names = [n for n in names if not n.endswith(("_low", "_high"))]
         return sorted(names, key=lambda name: (name.startswith("other_session"), name))
+
+    @property
+    def audit(self) -> dict[str, dict[str, float]]:
+        """For each test set, the shares of its segments that leak, by kind."""
+        shares: dict[str, dict[str, float]] = {}
+        for name, value in self.metrics.items():
+            test_set, found, kind = name.partition("/leak_")
+            if found:
+                shares.setdefault(test_set, {})[kind] = value
+        return shares
 
     def estimate(self, metric: str) -> Estimate | None:
         if metric not in self.metrics:
@@ -152,10 +162,13 @@ class Store:
 
     def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
         end_ms = record.end_ms or record.start_ms
+        tags = {"gaitexp.notes": _notes_tag(record.notes)} if record.notes else {}
+        if audit := record.tags.get("gaitexp.audit"):  # known only when the job has ended
+            tags["gaitexp.audit"] = audit[:_LONGEST_VALUE]
         self.client.log_batch(
             run_id,
             metrics=[Metric(name, value, end_ms, step) for name, value, step in record.metrics],
-            tags=[RunTag("gaitexp.notes", _notes_tag(record.notes))] if record.notes else [],
+            tags=[RunTag(key, value) for key, value in tags.items()],
         )
         if artifacts.is_dir():
             self.client.log_artifacts(run_id, str(artifacts))
@@ -180,8 +193,7 @@ class Store:
             ids = f" ({', '.join(run.run_id for run in found[:5])})" if found else ""
             raise InputError(
                 f"{len(found) or 'No'} finished runs in {store_label()} match '{reference}'{ids}. "
-                "Give "
-                "the run id that `gaitexp run` printed or `gaitexp ui` shows, or 'latest'."
+                "Give the run id that `gaitexp run` printed or `gaitexp ui` shows, or 'latest'."
             )
         return found[0]
 

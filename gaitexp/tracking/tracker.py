@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
-from gaitexp.errors import DiskFullError, InputError
+from gaitexp.errors import DiskFullError, InputError, means_disk_full
 from gaitexp.folders import home_folder
 from gaitexp.tracking.location import is_local, redacted, tracking_uri
 from gaitexp.tracking.outbox import Outbox, Record
@@ -149,7 +149,7 @@ def _saying_when_full(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        if means_disk_full(error):
             raise DiskFullError(folder) from None
         raise
 

@@ -1,0 +1,5 @@
+defaults:
+  - override /model@_global_.model: cosine_cnn
+
+_target_: gaitexp.features.GravityComponents
+lags: [2, 5]  # in samples; [] leaves the inner products out

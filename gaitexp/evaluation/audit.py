@@ -1,0 +1,92 @@
+"""The leakage audit: what the test segments have in common with the training segments."""
+
+import hashlib
+import logging
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from gaitexp.evaluation.overlap import Timeline
+from gaitexp.evaluation.protocols import Split
+from gaitexp.notes import LEAKAGE
+from gaitexp.segments import Segments
+
+log = logging.getLogger(__name__)
+SHARES = ("overlap", "copy", "recording", "session", "subject")
+_ALWAYS_HARMFUL = {
+    "overlap": "overlap a training segment in time, so the model has seen their very samples. "
+    "Split by blocks of time (protocol=time_blocks, or protocol.within=time_blocks)",
+    "copy": "are exact copies of a training segment. Look for a recording that is there twice",
+}
+_SAME_WALK = "The score says little about another day; protocol=cross_session tests on one"
+# For each target: what else a model could tell its classes by, the worst first.
+_SHORTCUTS = {
+    "subject": {
+        "recording": f"come from a recording that was also trained on. {_SAME_WALK}",
+        "session": f"come from a session of that person that was also trained on. {_SAME_WALK}",
+    },
+    "activity": {
+        "subject": "come from a person who was also trained on. The score says little about new "
+        "people; protocol=leave_one_subject_out tests on them"
+    },
+    "session": {
+        "recording": "come from a recording that was also trained on, which gives their session "
+        "away; protocol=leave_one_subject_out tests on other recordings"
+    },
+}
+
+
+class Audit:
+    """Adds up, over repeats, the test segments that share each of `SHARES` with training.
+
+    A session is one person's: two people's "day1" are two sessions. Segments with no subject or
+    no session count as sharing it, since nothing shows that they do not.
+    """
+
+    def __init__(self, segments: Segments) -> None:
+        table = segments.table
+        self.timeline = Timeline(table)
+        contents = [hashlib.sha1(values.tobytes()).digest() for values in segments.values]
+        self.groups = {
+            "copy": pd.factorize(np.array(contents, dtype=object))[0],
+            "recording": pd.factorize(table["recording"])[0],
+            "session": table.groupby(["subject", "session"]).ngroup().to_numpy(),
+            "subject": pd.factorize(table["subject"])[0],
+        }
+        self.counts: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(1 + len(SHARES), int))
+
+    def add(self, split: Split) -> None:
+        for name, rows in split.tests.items():
+            shared = {k: np.isin(g[rows], g[split.train]) for k, g in self.groups.items()}
+            shared["overlap"] = self.timeline.overlaps(rows, split.train, touching=False)
+            self.counts[name] += [len(rows), *(shared[kind].sum() for kind in SHARES)]
+
+    def table(self) -> pd.DataFrame:
+        lines = [(name, n, *np.divide(shared, n)) for name, (n, *shared) in self.counts.items()]
+        return pd.DataFrame(lines, columns=["test_set", "count", *(f"leak_{k}" for k in SHARES)])
+
+    def warn(self, target: str) -> None:
+        """A shortcut undermines a run only if no test set of it is free of that shortcut."""
+        table = self.table().rename(columns=lambda name: name.removeprefix("leak_"))
+        for line in table.to_dict("records"):
+            shortcuts = [(k, why) for k, why in _SHORTCUTS[target].items() if table[k].all()]
+            for kind, why in [*_ALWAYS_HARMFUL.items(), *shortcuts[:1]]:
+                if line[kind]:
+                    share = f"{line[kind]:.0%}" if line[kind] >= 0.01 else "under 1%"
+                    log.warning(
+                        "%sin '%s', %s of the segments %s.", LEAKAGE, line["test_set"], share, why
+                    )
+
+
+def in_words(table: pd.DataFrame | None) -> str:
+    """A result's audit table as a sentence a test set."""
+    if table is None:
+        return "Nothing to audit: this task has no split into training and test segments."
+    return " ".join(
+        f"Of the '{line['test_set']}' segments, {line['leak_overlap']:.1%} overlap a training "
+        "segment, "
+        f"{line['leak_copy']:.1%} copy one, and {line['leak_recording']:.1%} share a recording, "
+        f"{line['leak_session']:.1%} a session and {line['leak_subject']:.1%} a subject with one."
+        for line in table.to_dict("records")
+    )

@@ -1,0 +1,92 @@
+"""Waveforms about the direction of gravity, which no turn of the sensor changes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+import numpy as np
+from sklearn.base import clone
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature
+from gaitexp.recording import ACC, GYR, channel_names, sensors_of
+from gaitexp.settings import Count
+
+
+class GravityComponents(StatelessFeature):
+    """For each sensor, with up as the segment's mean acceleration and h as the horizontal part:
+
+    the vertical acceleration, the norm, |h|, the turning of h about up, and for each of
+    `lags` the inner product of h that many samples before and after. A gyroscope adds its vertical
+    part, its norm, and its horizontal part along and across h. Products enter by their signed root.
+
+    An experiment sets `channels`. Without them, the segments are one sensor's.
+    """
+
+    def __init__(
+        self, lags: Sequence[Count] = (2, 5), channels: Sequence[str] | None = None
+    ) -> None:
+        self.lags = lags
+        self.channels = channels
+
+    def for_channels(self, channels: Sequence[str]) -> Self:
+        return clone(self).set_params(channels=list(channels))
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        channels = list(self.channels or channel_names(["sensor"])[: segments.shape[1]])
+        if len(channels) != segments.shape[1]:
+            raise InputError(
+                f"The segments have {segments.shape[1]} channels, and GravityComponents knows the "
+                f"names of {len(channels)}. Give them all as `channels`."
+            )
+        waveforms: list[np.ndarray] = []
+        for sensor in sensors_of(channels):
+            acc, gyr = (_vectors(segments, channels, sensor, axes) for axes in (ACC, GYR))
+            if acc is None:
+                raise InputError(
+                    f"Finding gravity needs three axes of acceleration, which {sensor} lacks. Set "
+                    "preprocess.channels.acc=true, or use features=magnitude."
+                )
+            waveforms += self._about_gravity(acc, gyr)
+        return np.stack(waveforms, axis=1)
+
+    def _about_gravity(self, acc: np.ndarray, gyr: np.ndarray | None) -> Iterator[np.ndarray]:
+        mean = acc.mean(axis=2, keepdims=True)
+        up = mean / np.maximum(np.linalg.norm(mean, axis=1, keepdims=True), 1e-12)
+        vertical = _dot(acc, up)
+        level = acc - vertical[:, None] * up
+        across = np.cross(up, level, axis=1)
+        yield from (vertical, _norm(acc), _norm(level))
+        yield _root(_dot(_shifted(across, -1), _shifted(level, 1)))
+        for lag in self.lags:
+            yield _root(_dot(_shifted(level, -lag), _shifted(level, lag)))
+        if gyr is not None:
+            yield from (
+                _dot(gyr, up),
+                _norm(gyr),
+                _root(_dot(gyr, level)),
+                _root(_dot(gyr, across)),
+            )
+
+
+def _vectors(
+    segments: np.ndarray, channels: list[str], sensor: str, axes: Sequence[str]
+) -> np.ndarray | None:
+    names = channel_names([sensor], axes)
+    return segments[:, [channels.index(n) for n in names]] if set(names) <= set(channels) else None
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return (a * b).sum(axis=1)
+
+
+def _norm(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(_dot(vectors, vectors))
+
+
+def _root(products: np.ndarray) -> np.ndarray:
+    return np.copysign(np.sqrt(np.abs(products)), products)
+
+
+def _shifted(vectors: np.ndarray, samples: int) -> np.ndarray:
+    """The value that many samples later; beyond an end, the value at that end."""
+    return vectors.take(np.arange(vectors.shape[2]) + samples, axis=2, mode="clip")

@@ -1,0 +1,104 @@
+"""A classifier in the manner of MiniRocket (Dempster, Schmidt and Webb, KDD 2021)."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.linear_model import RidgeClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from gaitexp.models.shapes import WAVEFORMS, require_shape
+from gaitexp.settings import Count, Natural, Positive, check_params
+
+_TAPS = 9
+# Every way to put three weights of 2 among six of -1, so that each kernel sums to zero.
+KERNELS = np.array(
+    [
+        [2 if tap in heavy else -1 for tap in range(_TAPS)]
+        for heavy in combinations(range(_TAPS), 3)
+    ],
+    dtype=np.float32,
+)
+_AT_ONCE, _FOR_THRESHOLDS = 64, 128
+
+
+class MiniRocket(ClassifierMixin, BaseEstimator):
+    """Ridge regression on the share of time for which fixed dilated kernels exceed a threshold.
+
+    There are 84 x `n_dilations` x `n_thresholds` features. Unlike the original, each kernel reads a
+    random mix of the standardised channels, every convolution is padded, and thresholds are
+    quantiles over many training segments.
+    """
+
+    def __init__(
+        self,
+        n_dilations: Count = 6,
+        n_thresholds: Count = 4,
+        alpha: Positive = 100.0,
+        random_state: Natural | None = None,
+    ) -> None:
+        self.n_dilations = n_dilations
+        self.n_thresholds = n_thresholds
+        self.alpha = alpha
+        self.random_state = random_state
+
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        check_params(self)
+        require_shape(self, shape, WAVEFORMS)
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        X = np.asarray(X, dtype=np.float32)
+        self.check_input(X.shape[1:])
+        random, (count, channels, length) = check_random_state(self.random_state), X.shape
+        widest = max((length - 1) / (_TAPS - 1), 1)
+        self.dilations_ = np.geomspace(1, widest, self.n_dilations).astype(int)
+        self.mean_ = X.mean(axis=(0, 2), keepdims=True)[0]
+        # A mix is one channel, and each of the others with a chance of one in their number.
+        shape = (self.n_dilations, len(KERNELS))
+        chosen = np.eye(channels)[random.randint(channels, size=shape)]
+        chosen = np.maximum(chosen, random.rand(*shape, channels) < 1 / channels)
+        self.mixes_ = (chosen / np.maximum(X.std(axis=(0, 2)), 1e-6)).astype(np.float32)
+        sample = X[random.permutation(count)[:_FOR_THRESHOLDS]]
+        levels = random.rand(*shape, self.n_thresholds)
+        self.thresholds_ = np.array(
+            [
+                [np.quantile(responses[:, kernel], q) for kernel, q in enumerate(own_levels)]
+                for responses, own_levels in zip(self._responses(sample), levels, strict=True)
+            ],
+            dtype=np.float32,
+        )
+        ridge = make_pipeline(StandardScaler(copy=False), RidgeClassifier(self.alpha, copy_X=False))
+        self.ridge_ = ridge.fit(self.shares(X), y)
+        self.classes_ = self.ridge_.classes_
+        return self
+
+    def _responses(self, X: np.ndarray) -> Iterator[np.ndarray]:
+        """For each dilation, `(segments, kernels, time)`."""
+        length = X.shape[2]
+        for dilation, mixes in zip(self.dilations_, self.mixes_, strict=True):
+            padded = np.pad(X - self.mean_, ((0, 0), (0, 0), (_TAPS // 2 * dilation,) * 2))
+            taps = np.stack([padded[..., t * dilation :][..., :length] for t in range(_TAPS)], 2)
+            weights = (mixes[:, :, None] * KERNELS[:, None]).reshape(len(KERNELS), -1)
+            yield weights @ taps.reshape(len(X), -1, length)
+
+    def shares(self, X: np.ndarray) -> np.ndarray:
+        out = np.empty((len(X), *self.thresholds_.shape), dtype=np.float32)
+        for at in range(0, len(X), _AT_ONCE):
+            for index, responses in enumerate(self._responses(X[at : at + _AT_ONCE])):
+                above = responses[:, :, None] > self.thresholds_[index, :, :, None]
+                out[at : at + _AT_ONCE, index] = above.sum(axis=3, dtype=np.int32) / X.shape[2]
+        return out.reshape(len(X), -1)
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
+        return self.ridge_.predict(self.shares(np.asarray(X, dtype=np.float32)))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags

@@ -1,0 +1,112 @@
+"""Training segments as they might have been recorded on another day."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy import fft
+from scipy.spatial.transform import Rotation
+
+from gaitexp.errors import InputError
+from gaitexp.recording import ACC, GYR, columns_of, sensors_of
+from gaitexp.settings import Count, NonNegative, settings
+
+# A random curve over time or frequency passes through this many independent points.
+_KNOTS = 9
+# Clothes and shoes change the impacts, and hardly the stride, so `ringing` grows up to here.
+_RINGING_HZ = 6.0
+
+
+@settings
+class Augmentation:
+    """Each setting is the size of one random change; 0 leaves it out.
+
+    `speed` and `amplitude` are the largest relative changes. `distortion` is the deviation of a
+    linear map of the motion about its mean, as when the sensor sits elsewhere on the limb.
+    A loose sensor tilts to and fro by `wobble_rad`, and `ringing` is the deviation of log gain and
+    of phase in a random filter. `rotation` is the share of a random turn, 1 giving any orientation.
+
+    A network gets new variants in every epoch. Any other model gets `copies` of each segment.
+    """
+
+    speed: Annotated[float, Field(ge=0, le=0.5)] = 0.12
+    amplitude: NonNegative = 0.15
+    distortion: NonNegative = 0.15
+    wobble_rad: NonNegative = 0.1
+    ringing: NonNegative = 0.3
+    rotation: Annotated[float, Field(ge=0, le=1)] = 0.0
+    copies: Count = 2
+
+    def varied(
+        self,
+        values: np.ndarray,
+        channels: Sequence[str],
+        rate_hz: float | None,
+        random: np.random.Generator,
+    ) -> np.ndarray:
+        """A variant of each segment. Without a rate, a segment counts as a stride of one second."""
+        values = self._retimed(values, random) if self.speed else values
+        mean = values.mean(axis=2, keepdims=True)
+        motion = values - mean
+        if self.ringing:
+            motion = self._filtered(motion, rate_hz or values.shape[2], random)
+        motion *= np.exp(self.amplitude * random.uniform(-1, 1, (len(values), 1, 1)))
+        out = np.empty_like(motion)
+        for sensor in sensors_of(channels):
+            columns = columns_of(channels, [sensor])
+            axes = tuple(channels[column].rpartition(".")[2] for column in columns)
+            if axes not in (ACC, GYR, ACC + GYR):
+                raise InputError(
+                    f"Augmentation needs x, y and z of each instrument, and {sensor} has "
+                    f"{', '.join(axes)}. Keep all three, or set augment=none."
+                )
+            moved = self._remounted(mean[:, columns], motion[:, columns], axes[:3] == ACC, random)
+            out[:, columns] = moved
+        return out
+
+    def _retimed(self, values: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        count, _, length = values.shape
+        last = length - 1
+        speed = 1 + self.speed * random.uniform(-1, 1, (count, 1))
+        at = speed * np.arange(length) + random.random((count, 1)) * last * (1 - speed)
+        # A faster walk needs more signal than the segment has, so its ends are mirrored.
+        at = last - np.abs(last - np.abs(at))
+        before = np.minimum(at.astype(int), last - 1)[:, None]
+        left, right = (np.take_along_axis(values, before + step, axis=2) for step in (0, 1))
+        return left + (right - left) * (at[:, None] - before).astype(np.float32)
+
+    def _filtered(
+        self, motion: np.ndarray, rate_hz: float, random: np.random.Generator
+    ) -> np.ndarray:
+        spectrum, length = fft.rfft(motion), motion.shape[2]
+        size = self.ringing * np.minimum(fft.rfftfreq(length, 1 / rate_hz) / _RINGING_HZ, 1.5)
+        gain, phase = size.astype(np.float32) * _curves((2, *spectrum.shape), random)
+        return fft.irfft(spectrum * np.exp(gain) * (np.cos(phase) + 1j * np.sin(phase)), length)
+
+    def _remounted(
+        self, mean: np.ndarray, motion: np.ndarray, has_acc: bool, random: np.random.Generator
+    ) -> np.ndarray:
+        count, _, length = motion.shape
+        vectors = motion.reshape(count, -1, 3, length)
+        skew = self.distortion * random.standard_normal((count, 1, 3, 3), dtype=np.float32)
+        vectors = vectors + skew @ vectors + mean.reshape(count, -1, 3, 1)
+        if self.wobble_rad and has_acc:
+            tilt_rad = self.wobble_rad * _curves((count, 3, length), random)
+            vectors[:, 0] += np.cross(tilt_rad, vectors[:, 0], axis=1)
+        if self.rotation:
+            turns = self.rotation * Rotation.from_quat(random.normal(size=(count, 4))).as_rotvec()
+            vectors = Rotation.from_rotvec(turns).as_matrix()[:, None].astype(np.float32) @ vectors
+        return vectors.reshape(motion.shape)
+
+
+def _curves(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+    """Straight lines through standard normal knots, along the last axis."""
+    return random.standard_normal((*shape[:-1], _KNOTS), dtype=np.float32) @ _hats(shape[-1])
+
+
+@cache
+def _hats(length: int) -> np.ndarray:
+    distances = np.abs(np.linspace(0, _KNOTS - 1, length) - np.arange(_KNOTS)[:, None])
+    return np.maximum(1 - distances, 0).astype(np.float32)

@@ -1,0 +1,189 @@
+"""Compare stored runs subject by subject, if they were tested on the same data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.evaluation.paired import Difference, holm, paired
+from gaitexp.labels import natural_order
+from gaitexp.notes import LEAKAGE
+from gaitexp.reports.figure import COLOURS, figure
+from gaitexp.reports.table import data_note
+from gaitexp.tracking.store import Store, StoredRun
+
+_SEGMENT = ["recording", "subject", "true", "start_s", "end_s"]
+# With fewer, even a win on every subject has p above 0.05.
+_FEWEST_TO_DECIDE = 6
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`runs` and the columns of `scores` go by letter; `scores` has a row a subject."""
+
+    metric: str
+    runs: dict[str, StoredRun]
+    scores: pd.DataFrame
+    pairs: pd.DataFrame
+    notes: list[str]
+
+    @property
+    def title(self) -> str:
+        return f"{self.metric}, paired over {len(self.scores)} subjects"
+
+
+def compare(
+    store: Store,
+    runs: Sequence[StoredRun],
+    metric: str | None = None,
+    against_first: bool = False,
+    same_recordings: bool = False,
+) -> Comparison:
+    """With `same_recordings`, the runs may have cut their test recordings differently."""
+    if not 2 <= len({run.run_id for run in runs}) == len(runs) <= len(ascii_uppercase):
+        raise InputError("Name from 2 to 26 runs, and each of them once.")
+    lettered = dict(zip(ascii_uppercase, runs, strict=False))
+    tables = {letter: _per_subject(store, run) for letter, run in lettered.items()}
+    metric = _chosen_metric(list(tables.values()), metric)
+    test_set, _, column = metric.rpartition("/")
+    tables = {k: table[table["test_set"] == test_set] for k, table in tables.items()}
+    _require_same_tests(store, runs, list(tables.values()), test_set, same_recordings)
+    scores = pd.DataFrame({k: table.set_index("subject")[column] for k, table in tables.items()})
+    scores = scores.loc[natural_order(scores.index)]
+    if len(scores) < 2:
+        raise InputError(
+            "A paired test needs two subjects or more. Label the recordings' subjects."
+        )
+
+    chosen = [pair for pair in combinations(lettered, 2) if pair[0] == "A" or not against_first]
+    pairs = pd.DataFrame(
+        [(b, a, *paired((scores[b] - scores[a]).to_numpy())) for a, b in chosen],
+        columns=["run", "against", "difference", *Difference._fields[1:]],
+    )
+    pairs["p_holm"] = holm(pairs["p"].to_numpy())
+    notes = [
+        *map(data_note, runs),
+        "Each subject counts once. Intervals are 95% bootstrap intervals of the mean difference; "
+        "p is from a two-sided permutation test, and p_holm allows for all the pairs shown.",
+    ]
+    if len(scores) < _FEWEST_TO_DECIDE:
+        notes.append(
+            f"With {len(scores)} subjects, p cannot fall below 0.05, and intervals are too narrow."
+        )
+    if same_recordings:
+        notes.append("The runs share their test recordings, and may have cut them differently.")
+    notes += [n for run in runs for n in run.notes if n.startswith(f"{LEAKAGE}in '{test_set}'")]
+    return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)))
+
+
+def _per_subject(store: Store, run: StoredRun) -> pd.DataFrame:
+    try:
+        return store.table(run.run_id, "per_subject")
+    except FileNotFoundError:
+        raise InputError(
+            f"Run {run.run_id} has no score for each subject. Name finished jobs of a "
+            "classification or a verification, and not a sweep's parent."
+        ) from None
+
+
+def _chosen_metric(tables: Sequence[pd.DataFrame], metric: str | None) -> str:
+    """By default, the first score on the last test set, which is the strictest."""
+    offered = [
+        [
+            f"{test_set}/{column}"
+            for test_set in table["test_set"].unique()[::-1]
+            for column in table.columns.difference(["repeat", "test_set", "subject", "count"])
+        ]
+        for table in tables
+    ]
+    common = [name for name in offered[0] if all(name in each for each in offered)]
+    if not common:
+        raise InputError(
+            "The runs' test data differ: they have no test set and score in common. "
+            "Run them with the same task and protocol."
+        )
+    if metric is not None and metric not in common:
+        raise unknown_name("metric that the runs share", metric, common)
+    return metric or common[0]
+
+
+def _require_same_tests(
+    store: Store,
+    runs: Sequence[StoredRun],
+    tables: Sequence[pd.DataFrame],
+    test_set: str,
+    same_recordings: bool,
+) -> None:
+    first, *others = (
+        _tested(store, run, table, test_set) for run, table in zip(runs, tables, strict=True)
+    )
+    for run, tested in zip(runs[1:], others, strict=True):
+        differs = {name for name in first if first[name] != tested[name]}
+        whole = not any(each.audit.get(test_set, {}).get("recording") for each in (runs[0], run))
+        if differs & {"data", "recordings"}:
+            cause = "they have other recordings or labels. Run them on the same data and task"
+        elif not differs or (same_recordings and whole):
+            continue
+        else:
+            cause = "they have other segments. Run them with the same preprocess, protocol and seed"
+            cause += "; or, as both tested the same recordings, add --same-recordings" * whole
+        raise InputError(
+            f"The test data of runs {runs[0].run_id} and {run.run_id} differ in '{test_set}': "
+            f"{cause}."
+        )
+
+
+def _tested(
+    store: Store, run: StoredRun, per_subject: pd.DataFrame, test_set: str
+) -> dict[str, Any]:
+    """What a run was tested on, from the coarse to the fine."""
+    lines = store.table(run.run_id, "predictions")
+    lines = lines[lines["test_set"] == test_set]
+    repeats = {
+        frozenset(part[_SEGMENT].itertuples(index=False, name=None))
+        for _, part in lines.groupby("repeat")
+    }
+    # Only the first repeats' predictions are stored, and the counts cover the later ones too.
+    counts = dict(per_subject[["subject", "count"]].values) if len(repeats) > 1 else None
+    return {
+        "data": run.tags.get("gaitexp.data_hash"),
+        "recordings": {segment[:3] for each in repeats for segment in each},
+        "segments": repeats,
+        "counts": counts,
+    }
+
+
+def plot(comparison: Comparison) -> Figure:
+    pairs, scores = comparison.pairs, comparison.scores
+    legend = [f"{letter}: {run.name[:80]}." for letter, run in comparison.runs.items()]
+    made = figure(
+        comparison.title, [" ".join(legend), *comparison.notes], 8, 1.8 + 0.5 * len(pairs)
+    )
+    axes, places = made.subplots(), np.arange(len(pairs))
+    for place, pair in zip(places, pairs.itertuples(), strict=True):
+        differences = scores[pair.run] - scores[pair.against]
+        heights = place + np.linspace(0.12, 0.32, len(differences))
+        axes.plot(differences, heights, ".", color=COLOURS[1], label=None if place else "a subject")
+    spread = np.abs([pairs["difference"] - pairs["low"], pairs["high"] - pairs["difference"]])
+    axes.errorbar(
+        pairs["difference"],
+        places,
+        xerr=spread,
+        fmt="o",
+        capsize=3,
+        color=COLOURS[0],
+        label="mean and 95% interval",
+    )
+    axes.axvline(0, color="0.4", linewidth=1)
+    names = [f"{p.run} - {p.against}\nHolm p = {p.p_holm:.2g}" for p in pairs.itertuples()]
+    axes.set_yticks(places, names)
+    axes.set(xlabel=f"difference in {comparison.metric}", ylim=(len(pairs) - 0.4, -0.5))
+    axes.grid(axis="x")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    return made

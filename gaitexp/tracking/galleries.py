@@ -1,0 +1,55 @@
+"""A gallery as a JSON file."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from gaitexp.errors import InputError
+from gaitexp.evaluation.gallery import Gallery, Template
+
+GALLERY_FORMAT = 1
+
+
+def write_gallery(gallery: Gallery, path: Path, run_id: str | None = None) -> None:
+    """`run_id` ties a gallery outside a model to the embedding that made it."""
+    people = {
+        name: {"segments": segments, "mean": mean.tolist()}
+        for name, (mean, segments) in gallery.templates.items()
+    }
+    content = {"format": GALLERY_FORMAT, "run_id": run_id, "centre": gallery.centre.tolist()}
+    partial = path.with_name(f".{path.name}.partial")
+    partial.unlink(missing_ok=True)
+    partial.touch(mode=0o600)  # templates are biometric
+    partial.write_text(json.dumps(content | {"people": people}), encoding="utf-8")
+    partial.replace(path)
+
+
+def read_gallery(path: Path, run_id: str | None = None) -> Gallery | None:
+    """None if there is no such file."""
+    if not path.exists():
+        return None
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] > GALLERY_FORMAT:
+            raise InputError(f"{path} is from a newer gaitexp. Upgrade to use it.")
+        if content["run_id"] != run_id:
+            raise InputError(
+                f"{path} was made with the model of run {content['run_id']}, and suits no other. "
+                "Name that run, or enrol the people again in another --gallery."
+            )
+        centre = np.array(content["centre"], dtype=float)
+        templates = {
+            name: Template(
+                np.array(each["mean"], dtype=float).reshape(len(centre)), int(each["segments"])
+            )
+            for name, each in content["people"].items()
+        }
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{path} is no gallery, or is damaged ({error!r}). Name another with --gallery, or "
+            "move it away and enrol again."
+        ) from None
+    return Gallery(centre, templates)
