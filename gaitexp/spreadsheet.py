@@ -22,13 +22,19 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         if not is_numeric_dtype(frame[name]):
             codes, texts = pd.factorize(frame[name].fillna(""))
             safe[name] = np.array([_FORMULA_START.sub("'", str(t)) for t in texts], object)[codes]
-    safe.to_csv(path, index=False, lineterminator="\r\n")
+    header = [_FORMULA_START.sub("'", str(name)) for name in frame.columns]
+    safe.to_csv(path, index=False, header=header, lineterminator="\r\n")
+
+
+def read_texts(path: Path) -> pd.DataFrame:
+    """Undo `write_csv`, with every cell as text."""
+    frame = pd.read_csv(path, dtype=str, keep_default_na=False)
+    return frame.apply(lambda column: column.str.removeprefix("'"))
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """Undo `write_csv` for a run's table. Labels are text: subject `007` stays `007`."""
-    frame = pd.read_csv(path, dtype=str, keep_default_na=False)
-    for name in frame.columns:
-        text = frame[name].str.removeprefix("'")
-        frame[name] = text if name in _LABEL_COLUMNS else pd.to_numeric(text)
+    """A run's table, in which labels stay text: subject `007` stays `007`."""
+    frame = read_texts(path)
+    for name in frame.columns.difference(_LABEL_COLUMNS):
+        frame[name] = pd.to_numeric(frame[name])
     return frame

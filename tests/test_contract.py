@@ -24,6 +24,8 @@ FEATURES_FOR = {
     "cnn2d": "stft",
     "cnn2d_wide": "freq_autocorr",
     "cnn": "autocorrelation",
+    "cosine_cnn": "gravity",
+    "minirocket": "gravity",
     "tucker2": "baseline",
 }
 

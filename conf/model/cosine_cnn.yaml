@@ -2,10 +2,10 @@ _target_: gaitexp.models.CosineCNN
 widths: [48, 64, 96, 128]
 members: 3
 margin: 0.2
-max_epochs: 20
+max_epochs: 15
 batch_size: 128
 learning_rate: 0.006
 weight_decay: 0.05
-patience: 20
+patience: 15
 validation_fraction: 0.0
 accelerator: auto

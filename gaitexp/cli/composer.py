@@ -56,10 +56,15 @@ class Job:
         return cls(_resolved(config), _chosen(hydra), tuple(hydra.overrides.task))
 
 
+def _without_hydra(config: DictConfig) -> DictConfig:
+    if "hydra" not in config:
+        return config
+    return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+
+
 def _resolved(config: DictConfig) -> dict[str, Any]:
-    if "hydra" in config:
-        config = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    plain = OmegaConf.to_container(_without_hydra(config), resolve=True, throw_on_missing=True)
+    return cast(dict[str, Any], plain)
 
 
 def _chosen(hydra: Any) -> dict[str, str]:
@@ -146,7 +151,7 @@ class Composer:
         choices = tuple(str(each.input_line) for each in parsed if each not in values)
         if choices not in self._bases:
             config = self._compose(choices, RunMode.RUN)
-            base = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+            base = _without_hydra(config)
             OmegaConf.set_struct(base, True)
             needs_hydra = "${hydra" in str(base)
             self._bases[choices] = None if needs_hydra else (base, _chosen(config.hydra))

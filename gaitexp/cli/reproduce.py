@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import shlex
 from pathlib import Path
 from typing import get_args
 
@@ -54,14 +53,13 @@ def main(arguments: list[str]) -> int:
         for paper, tables in _selection(flags.what, composer.config_dir)
     ]
     sweeps = [plan.checked_sweep(reuse=not flags.force) for plan in plans]
-    command = shlex.join(["gaitexp", "reproduce", *arguments])
     for plan, sweep in zip(plans, sweeps, strict=True):
         if plan.quick_remark:
             log.warning("%s", plan.quick_remark)
         sweep.say_reused()
-        with sweep.parent(plan.name) as parent_files:
+        with sweep.parent(plan.name, ["reproduce", *arguments]) as parent_files:
             sweep.run_pending()
-            plan.write_tables(sweep, command, parent_files)
+            plan.write_tables(sweep, parent_files)
     return max(sweep.exit_status() for sweep in sweeps)
 
 

@@ -48,6 +48,7 @@ class Reproduction:
         self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
         self.quick = quick
         launch = [override for override in overrides if is_for_hydra(override)]
+        self.typed = [override for override in overrides if not is_for_hydra(override)]
         self.experiment = f"experiment={paper.experiment or paper.name}"
         self.master = composer.master([self.experiment, *launch])
         self.left_out: dict[str, list[str]] = defaultdict(list)
@@ -135,9 +136,8 @@ class Reproduction:
         return key
 
     def _job(self, spec: TableSpec, own: Sequence[str]) -> Job:
-        typed = [o for o in self.overrides if not is_for_hydra(o)]
         data = self._data(spec)
-        grid = self.composer.expand([self.experiment, *data.overrides, *own, *typed])
+        grid = self.composer.expand([self.experiment, *data.overrides, *own, *self.typed])
         if len(grid) > 1:
             raise InputError(
                 "gaitexp reproduce takes one value a key. Sweep with `gaitexp run -m`; "
@@ -175,7 +175,7 @@ class Reproduction:
         with self._naming_other_data():
             return Sweep(self.composer, self.master, list(self.jobs.values()), reuse, tags)
 
-    def write_tables(self, sweep: "Sweep", command: str, parent_files: Path) -> None:
+    def write_tables(self, sweep: "Sweep", parent_files: Path) -> None:
         from gaitexp.reports import files, markup
         from gaitexp.reports.table import fill
         from gaitexp.tracking.store import open_store
@@ -194,7 +194,7 @@ class Reproduction:
         for name, cells in self.cells.items():
             spec = self.specs[name]
             stand_in = self._data(spec).remark if sweep.kinds == {self.source} else ""
-            changed = f"Changed by: {' '.join(self.overrides)}." if self.overrides else ""
+            changed = redacted(f"Changed by: {' '.join(self.typed)}.") if self.typed else ""
             table = fill(
                 spec,
                 f"{self.paper.name}/{name}: {spec.title}",
@@ -206,5 +206,4 @@ class Reproduction:
                 shutil.copy(path, parent_files)
             print(f"\n{table.title}\n\n{markup.plain(files.grid(table))}\n")
             print("\n".join(map(markup.one_line, table.notes)))
-        (parent_files / "command.txt").write_text(redacted(command) + "\n", encoding="utf-8")
         print(f"\nTables and plots are in {folder}. Compare the runs with: gaitexp ui")

@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
     overrides = [quoted(override) for override in flags.overrides]
     master = composer.master(overrides)
     if flags.multirun or master.hydra.mode is RunMode.MULTIRUN:
-        sweep = _sweep(composer, master, reuse=not flags.force)
+        sweep = _sweep(composer, master, not flags.force, ["run", *arguments])
     else:
         jobs = _for_each_layout(composer, composer.job(overrides))
         if len(jobs) > 1:
@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> int:
     return sweep.exit_status()
 
 
-def _sweep(composer: Composer, master: DictConfig, reuse: bool) -> "Sweep":
+def _sweep(composer: Composer, master: DictConfig, reuse: bool, command: list[str]) -> "Sweep":
     sweeper = cast(dict[str, Any], OmegaConf.to_container(master.hydra.sweeper, resolve=True))
     typed = list(master.hydra.overrides.task)
     overrides = [
@@ -54,7 +54,7 @@ def _sweep(composer: Composer, master: DictConfig, reuse: bool) -> "Sweep":
     if sweeper["_target_"].startswith("gaitexp."):
         from gaitexp.cli.build import build
 
-        return build("hydra.sweeper", sweeper).run(composer, master, overrides, reuse)
+        return build("hydra.sweeper", sweeper).run(composer, master, overrides, reuse, command)
     if not sweeper["_target_"].endswith(".BasicSweeper"):
         raise InputError("That sweeper would choose by test scores. Use hydra/sweeper=optuna.")
     jobs = [
@@ -67,8 +67,10 @@ def _sweep(composer: Composer, master: DictConfig, reuse: bool) -> "Sweep":
     sweep = Sweep(composer, master, jobs, reuse)
     sweep.say_reused()
     if sweep.pending:
-        with sweep.parent(" ".join(["sweep", *typed])):
+        name = " ".join(["sweep", *typed])
+        with sweep.parent(name, command) as folder:
             sweep.run_pending()
+            sweep.summarise(name, folder)
     return sweep
 
 
@@ -90,11 +92,7 @@ def _for_each_layout(composer: Composer, job: Job) -> list[Job]:
 def _print_summary(sweep: "Sweep") -> None:
     from gaitexp.reports.summary import summary_text
 
-    runs = sweep.runs()
-    rows = [
-        (each.name, run or ("failed" if each.error else "kept on disk"))
-        for each, run in zip(sweep.outcomes, runs, strict=True)
-    ]
+    rows = sweep.rows()
     print(summary_text(rows))
-    sweep.export(runs)
+    sweep.export([None if isinstance(run, str) else run for _, run in rows])
     print(f"\nStored in {store_label()}. Compare runs with: gaitexp ui")

@@ -30,7 +30,12 @@ class Search:
     params: dict[str, Any] | None = None
 
     def run(
-        self, composer: Composer, master: DictConfig, overrides: Sequence[str], reuse: bool
+        self,
+        composer: Composer,
+        master: DictConfig,
+        overrides: Sequence[str],
+        reuse: bool,
+        command: Sequence[str],
     ) -> Sweep:
         try:
             import optuna
@@ -66,14 +71,15 @@ class Search:
         sweep.worker = replace(
             sweep.worker, common=frozenset(composer.expand([*fixed, "holdout=validation"])[0])
         )
-        with sweep.parent(" ".join(["search", *overrides])):
+        name = " ".join(["search", *overrides])
+        with sweep.parent(name, command) as folder:
             while trials:
                 sweep.run_pending()
                 for trial, run in zip(trials, sweep.runs(len(trials)), strict=True):
-                    failed = optuna.trial.TrialState.FAIL
-                    study.tell(trial, run.metrics[self.metric]) if run else study.tell(
-                        trial, state=failed
-                    )
+                    if run:
+                        study.tell(trial, run.metrics[self.metric])
+                    else:
+                        study.tell(trial, state=optuna.trial.TrialState.FAIL)
                 trials = propose()
                 sweep.add([job(trial.params, "validation") for trial in trials], failing=True)
             if any(trial.value is not None for trial in study.trials):
@@ -82,6 +88,7 @@ class Search:
                 )
                 sweep.add([job(study.best_params, "test")])
                 sweep.run_pending()
+            sweep.summarise(name, folder)
         return sweep
 
 

@@ -1,6 +1,7 @@
 """Many jobs: reuse the finished ones, check the rest, and launch those under one parent run."""
 
 import logging
+import shlex
 import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,8 +14,12 @@ from omegaconf import DictConfig
 from gaitexp.cli.composer import Composer, Job
 from gaitexp.cli.jobs import Outcome, Worker
 from gaitexp.cli.launching import Launcher
+from gaitexp.cli.overrides import key_of
 from gaitexp.errors import InputError
 from gaitexp.progress import progress
+from gaitexp.reports.summary import Rows
+from gaitexp.reports.sweep_summary import write_summary
+from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.store import StoredRun, open_store
 from gaitexp.tracking.tracker import open_tracker
@@ -84,11 +89,13 @@ class Sweep:
         self._outcomes = {0: worker.execute(self.jobs[0])}
 
     @contextmanager
-    def parent(self, name: str) -> Iterator[Path]:
+    def parent(self, name: str, command: Sequence[str]) -> Iterator[Path]:
         """Jobs that run inside the block nest under one run, which keeps this folder's files."""
         tags = {**version_tags(), **self.worker.tags, "gaitexp.data": ",".join(sorted(self.kinds))}
         with self.tracker.run(self.worker.experiment, name, tags, {}) as (record, folder):
             self.worker = replace(self.worker, parent_id=record.run_id)
+            typed = redacted(shlex.join(["gaitexp", *command]))
+            (folder / "command.txt").write_text(typed + "\n", encoding="utf-8")
             yield folder
             if any(outcome.error for outcome in self.outcomes):
                 record.status = "FAILED"
@@ -113,11 +120,25 @@ class Sweep:
         self.tracker.catch_up(insist=True)
 
         def stored(outcome: Outcome) -> StoredRun | None:
-            if outcome.error or not (run_id := outcome.run_id):
-                return None if outcome.error else self.tracker.finished(outcome.fingerprint)
-            return self.tracker.ask(lambda store: store.run(run_id))
+            if outcome.error:
+                return None
+            if run_id := outcome.run_id:
+                return self.tracker.ask(lambda store: store.run(run_id))
+            return self.tracker.finished(outcome.fingerprint)
 
         return [stored(outcome) for outcome in self.outcomes[-last:]]
+
+    def rows(self) -> Rows:
+        return [
+            (each.name, run or ("failed" if each.error else "kept on disk"))
+            for each, run in zip(self.outcomes, self.runs(), strict=True)
+        ]
+
+    def summarise(self, title: str, folder: Path) -> None:
+        """Write the table and the plot of all jobs, also of those that were reused."""
+        varied = (o for job in self.jobs for o in job.overrides if o not in self.worker.common)
+        keys = list(dict.fromkeys(map(key_of, varied)))
+        write_summary(redacted(title), [(redacted(n), run) for n, run in self.rows()], keys, folder)
 
     def export(self, runs: Sequence[StoredRun | None]) -> None:
         """Copy the runs' tables to where `export` says; in a sweep, to a folder a run."""

@@ -12,9 +12,9 @@ from gaitexp.labels import natural_order
 
 UNKNOWN = "unknown"
 # Where a threshold lies, from the nearest other template (0) to the person's own segments (1).
-_STRICTNESS = 0.5
+_STRICTNESS = 0.15
 # With few people enrolled the nearest other can be far away, though strangers are not.
-_NEAREST_AT_LEAST = 0.3
+_NEAREST_AT_LEAST = 0.5
 # More segments than this a person barely move a template.
 _MOST_SEGMENTS = 300
 

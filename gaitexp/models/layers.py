@@ -60,17 +60,26 @@ class CosineEnsemble(nn.Module):
         self.members = nn.ModuleList(_embedder(shape, widths) for _ in range(members))
         self.directions = nn.Parameter(0.05 * torch.randn(members, widths[-1], n_classes))
 
-    def _units(self, x: torch.Tensor) -> torch.Tensor:
-        return normalize(torch.stack([member(x) for member in self.members]), dim=2)
-
     def _cosines(self, x: torch.Tensor) -> torch.Tensor:
-        return self._units(x) @ normalize(self.directions, dim=1)
+        units = normalize(torch.stack([member(x) for member in self.members]), dim=2)
+        return units @ normalize(self.directions, dim=1)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         return _COSINE_SCALE * self._cosines(x).mean(dim=0)
 
     def embed(self, x: torch.Tensor) -> torch.Tensor:
-        return self._units(x).transpose(0, 1).flatten(1)
+        """Every block's mean over time, member after member.
+
+        The last block alone knows little but the trained classes, and tells strangers apart badly.
+        """
+        means = []
+        for member in self.members:
+            hidden = x
+            for layer in member.children():
+                hidden = layer(hidden)
+                if isinstance(layer, nn.ReLU):
+                    means.append(hidden.mean(dim=(2, 3)))
+        return torch.cat(means, dim=1)
 
     def with_margin(self, x: torch.Tensor, y: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         """Every member's training logits, and their targets."""

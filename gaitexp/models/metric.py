@@ -1,6 +1,11 @@
 """Networks that learn an embedding in which a class is a direction."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.utils import check_random_state
 
 from gaitexp.models.neural import Accelerator, BatchSize, Widths, _Network
 from gaitexp.models.shapes import WAVEFORMS, require_shape
@@ -9,12 +14,17 @@ from gaitexp.settings import Count, Natural, NonNegative, Positive, Probability
 if TYPE_CHECKING:
     from torch import nn
 
+# A few minutes of walking would otherwise give too few steps to learn from.
+_FEWEST_BATCHES, _SMALLEST_BATCH = 32, 16
+_WHITENED_FROM, _SHRINKAGE = 4000, 0.1
+
 
 class CosineCNN(_Network):
     """An ensemble of `members` 1D networks, whose logits are cosines with a direction a class.
 
     In training the true class must win by `margin` (Wang et al., CosFace, CVPR 2018). No data is
     held out by default, since segments of the training day say little about another day.
+    A small training set gets smaller batches than `batch_size`.
     """
 
     def __init__(
@@ -22,11 +32,11 @@ class CosineCNN(_Network):
         widths: Widths = (48, 64, 96, 128),
         members: Count = 3,
         margin: Probability = 0.2,
-        max_epochs: Count = 20,
+        max_epochs: Count = 15,
         batch_size: BatchSize = 128,
         learning_rate: Positive = 0.006,
         weight_decay: NonNegative = 0.05,
-        patience: Count = 20,
+        patience: Count = 15,
         validation_fraction: Probability = 0.0,
         accelerator: Accelerator = "auto",
         random_state: Natural | None = None,
@@ -47,7 +57,40 @@ class CosineCNN(_Network):
         super().check_input(shape, fewest)
         require_shape(self, shape, WAVEFORMS)
 
+    def fit(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        varied: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> Self:
+        super().fit(X, y, varied)
+        rows = check_random_state(self.random_state).permutation(len(X))[:_WHITENED_FROM]
+        samples = [np.asarray(X)[rows], *([varied(rows)] if varied else [])]
+        hidden = np.concatenate([self._by_member(sample) for sample in samples], axis=1)
+        labels = np.tile(np.asarray(y)[rows], len(samples))
+        self.whitening_ = np.array([_whitening(own, labels) for own in hidden], dtype=np.float32)
+        return self
+
+    def embed(self, X: np.ndarray) -> np.ndarray:
+        """All blocks' outputs, scaled down where they varied within a class during training."""
+        return np.hstack(list(self._by_member(X) @ self.whitening_))
+
+    def _by_member(self, X: np.ndarray) -> np.ndarray:
+        return np.stack(np.hsplit(super().embed(X), self.members))
+
+    def _batch_size(self, examples: int) -> int:
+        return min(self.batch_size, max(examples // _FEWEST_BATCHES, _SMALLEST_BATCH))
+
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         from gaitexp.models.layers import CosineEnsemble
 
         return CosineEnsemble(shape, n_classes, self.widths, self.members, self.margin)
+
+
+def _whitening(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The matrix that makes the covariance within the classes nearly the identity."""
+    scale = points.std(axis=0, dtype=float) + 1e-3
+    scaled = pd.DataFrame(points / scale)
+    residuals = (scaled - scaled.groupby(labels).transform("mean")).to_numpy()
+    variances, axes = np.linalg.eigh(residuals.T @ residuals / len(residuals))
+    return axes / np.sqrt(variances + _SHRINKAGE * variances.mean() + 1e-9) / scale[:, None]

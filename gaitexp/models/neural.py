@@ -71,7 +71,7 @@ class _Network(ClassifierMixin, BaseEstimator):
             (train, targets[~held_out]),
             (validation, targets[held_out]),
             max_epochs=self.max_epochs,
-            batch_size=self.batch_size,
+            batch_size=self._batch_size(len(train)),
             learning_rate=self.learning_rate,
             weight_decay=self.weight_decay,
             patience=self.patience,
@@ -80,6 +80,9 @@ class _Network(ClassifierMixin, BaseEstimator):
             varied=(lambda rows: self._scaled(varied(trained[rows]))) if varied else None,
         )
         return self
+
+    def _batch_size(self, examples: int) -> int:
+        return self.batch_size
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
         return (np.asarray(X, dtype=np.float32) - self.mean_) / self.scale_

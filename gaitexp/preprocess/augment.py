@@ -32,10 +32,10 @@ class Augmentation:
     """
 
     speed: Annotated[float, Field(ge=0, le=0.5)] = 0.12
-    amplitude: NonNegative = 0.15
-    distortion: NonNegative = 0.15
-    wobble_rad: NonNegative = 0.1
-    ringing: NonNegative = 0.3
+    amplitude: NonNegative = 0.2
+    distortion: NonNegative = 0.2
+    wobble_rad: NonNegative = 0.125
+    ringing: NonNegative = 0.4
     rotation: Annotated[float, Field(ge=0, le=1)] = 0.0
     copies: Count = 2
 

@@ -58,6 +58,19 @@ def markdown(title: str, grid: Grid, notes: Sequence[str]) -> str:
     return "\n".join([*lines, *(f"- {_markdown_text(note)}" for note in notes), ""])
 
 
+def from_markdown(text: str) -> tuple[str, list[list[str]], list[str]]:
+    """The title, the grid and the notes that `markdown` was given."""
+
+    def plain_text(escaped: str) -> str:
+        return re.sub(r"\\(.)", r"\1", escaped).strip()
+
+    heading, *lines = text.split("\n")
+    rows = [re.findall(r"((?:\\.|[^|\\])*)\|", line[1:]) for line in lines if line.startswith("|")]
+    header, _, *body = [[plain_text(cell) for cell in row] for row in rows]
+    notes = [plain_text(line[2:]) for line in lines if line.startswith("- ")]
+    return plain_text(heading[2:]), [header, *body], notes
+
+
 def _latex_text(text: str) -> str:
     return "".join(_LATEX.get(char, char) for char in one_line(text))
 

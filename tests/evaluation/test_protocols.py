@@ -14,7 +14,7 @@ from gaitexp.evaluation import (
     RandomSplit,
     TimeBlocks,
 )
-from gaitexp.evaluation.overlap import overlaps
+from gaitexp.evaluation.overlap import Timeline
 
 
 def table(takes=None, count=20):
@@ -44,7 +44,9 @@ def test_overlap_equals_a_check_of_every_pair(spans):
         [(r, s, s + d) for r, s, d in spans], columns=["recording", "start_s", "end_s"]
     )
     rows, others = np.arange(0, len(frame), 2), np.arange(1, len(frame), 2)
-    assert list(overlaps(frame, rows, others)) == [share_time(frame, row, others) for row in rows]
+    assert list(Timeline(frame).overlaps(rows, others)) == [
+        share_time(frame, row, others) for row in rows
+    ]
 
 
 def test_random_splits_are_stratified_partitions_that_differ():
@@ -73,7 +75,9 @@ def test_cross_session_trains_on_the_first_session_alone(within):
         assert set(frame["session"].iloc[[*train, *tests["same_session"]]]) == {"day2"}
         assert list(tests["other_session"]) == list(frame.index[frame["session"] == "day10"])
         assert len(tests["same_session"]) == 12
-        assert overlaps(frame, tests["same_session"], train).any() == (within == "random_split")
+        assert Timeline(frame).overlaps(tests["same_session"], train).any() == (
+            within == "random_split"
+        )
 
 
 def test_a_missing_session_is_reported(caplog):
@@ -127,3 +131,21 @@ def test_draws_come_from_one_pool_that_is_balanced_over_people():
     assert list(frame.iloc[list(*pools)].groupby(["activity", "subject"]).size()) == [8] * 6
     assert len({tuple(split.train) for split in splits}) == 5
     assert list(frame["activity"].iloc[splits[0].tests["test"]].value_counts()) == [6, 6]
+
+
+def test_folds_of_people_test_everyone_once_and_never_on_the_trained():
+    frame = table([(subject, "1") for subject in "abcdefg"])
+    protocol = LeaveOneSubjectOut(folds=3)
+    splits = list(protocol.split(frame, "activity", 0))
+    tested = [set(frame["subject"][tests["test"]]) for _, tests in splits]
+    assert sorted(map(len, tested)) == [2, 2, 3]
+    assert (set.union(*tested), protocol.n_splits(frame)) == (set("abcdefg"), 3)
+    for (train, _), people in zip(splits, tested, strict=True):
+        assert set(frame["subject"][train]) == set("abcdefg") - people
+
+
+def test_cross_session_can_train_on_the_whole_session():
+    frame = table()
+    splits = list(CrossSession(within=None, repeats=2).split(frame, "subject", 0))
+    assert [list(tests) for _, tests in splits] == [["other_session"]] * 2
+    assert list(splits[0].train) == list(np.flatnonzero(frame["session"] == "day2"))

@@ -1,0 +1,128 @@
+"""What the store holds, sorted for the report: papers' tables, sweeps, and other runs."""
+
+import base64
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitexp.reports import markup
+from gaitexp.reports.table import COLUMNS, DATA_WORDS
+from gaitexp.spreadsheet import read_texts
+from gaitexp.tracking.store import Store, StoredRun
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """One table that a parent run holds. `cells` has a paper's numbers, and a sweep's run ids."""
+
+    parent: StoredRun
+    title: str
+    grid: list[list[str]]
+    notes: list[str]
+    command: str
+    plot_base64: str
+    cells: list[dict[str, Any]]
+
+    @property
+    def name(self) -> str:
+        """`paper/table`, which a paper's table has at the start of its title."""
+        return self.title.partition(": ")[0]
+
+    @property
+    def kinds(self) -> list[str]:
+        return [kind for kind in DATA_WORDS if any(cell["data"] == kind for cell in self.cells)]
+
+    @property
+    def quick(self) -> bool:
+        return "gaitexp.quick" in self.parent.tags
+
+    @property
+    def run_ids(self) -> list[str]:
+        return list(dict.fromkeys(cell["run_id"] for cell in self.cells if cell["run_id"]))
+
+
+@dataclass
+class Collected:
+    """`jobs` are the finished ones by id, the newest first."""
+
+    papers: dict[str, list[Section]] = field(default_factory=dict)
+    sweeps: list[Section] = field(default_factory=list)
+    jobs: dict[str, StoredRun] = field(default_factory=dict)
+    unreadable: list[str] = field(default_factory=list)
+
+    def runs_of(self, section: Section) -> list[StoredRun]:
+        return [self.jobs[run_id] for run_id in section.run_ids if run_id in self.jobs]
+
+    @property
+    def other_runs(self) -> list[StoredRun]:
+        sections = [*self.sweeps, *(each for own in self.papers.values() for each in own)]
+        shown = {run_id for section in sections for run_id in section.run_ids}
+        return [run for run_id, run in self.jobs.items() if run_id not in shown]
+
+
+def collect(store: Store) -> Collected:
+    """Of a table that was built again with the same data and changes, the newest counts.
+
+    A quick trial never displaces a full run, and is left out once there is one.
+    """
+    found = Collected()
+    finished = store.search("attributes.status = 'FINISHED' and tags.gaitexp.fingerprint != ''")
+    found.jobs = {run.run_id: run for run in finished}
+    parents = [
+        run
+        for run in store.search("tags.gaitexp.format != ''")
+        if "gaitexp.fingerprint" not in run.tags
+    ]
+    seen = set()
+    for parent in sorted(parents, key=lambda run: "gaitexp.quick" in run.tags):
+        try:
+            sections = list(_sections(store, parent))
+        except (OSError, ValueError, KeyError) as error:
+            log.warning(
+                "The files of run %s cannot be read, and are left out: %s", parent.run_id, error
+            )
+            found.unreadable.append(parent.run_id)
+            continue
+        for is_sweep, section in sections:
+            changes = [note for note in section.notes if note.startswith("Changed by: ")]
+            key = (*section.run_ids,) if is_sweep else (section.name, *section.kinds, *changes)
+            if key not in seen:
+                seen.add(key)
+                paper = section.name.partition("/")[0]
+                (found.sweeps if is_sweep else found.papers.setdefault(paper, [])).append(section)
+    return found
+
+
+def _sections(store: Store, parent: StoredRun) -> Iterator[tuple[bool, Section]]:
+    with store.artifact(parent.run_id, "") as folder:
+        for path in sorted(folder.glob("*.md")):
+            if not path.with_suffix(".csv").exists():  # a file that the user added to the run
+                continue
+            cells = read_texts(path.with_suffix(".csv"))
+            title, grid, notes = markup.from_markdown(path.read_text(encoding="utf-8"))
+            yield (
+                list(cells.columns) != COLUMNS,
+                Section(
+                    parent=parent,
+                    title=title,
+                    grid=grid,
+                    notes=notes,
+                    command=_bytes(folder / "command.txt").decode().strip(),
+                    plot_base64=base64.b64encode(_bytes(path.with_suffix(".png"))).decode(),
+                    cells=_records(cells),
+                ),
+            )
+
+
+def _records(cells: pd.DataFrame) -> list[dict[str, Any]]:
+    return cells.reindex(columns=COLUMNS, fill_value="").to_dict("records")
+
+
+def _bytes(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""

@@ -1,0 +1,116 @@
+"""A sweep as one table and one plot: the scores against what was swept."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitexp.reports import markup
+from gaitexp.reports.figure import COLOURS, MARKERS, figure, save
+from gaitexp.reports.summary import Rows, summary_grid, summary_notes
+from gaitexp.spreadsheet import write_csv
+from gaitexp.tracking.store import StoredRun
+
+_MAIN_SCORES = ("accuracy", "eer", "event_f1", "separation")
+_AXIS_LABELS = {"noise.variance_db": "noise.variance_db (σ², dB re 1 g²)"}
+_MOST_LINES, _MOST_DOTS = 12, 60
+
+
+def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> None:
+    """`keys` are the parameters that were swept."""
+    frame, notes = _frame(rows, keys), summary_notes(rows)
+    write_csv(frame, folder / "summary.csv")
+    text = markup.markdown(title, summary_grid(rows), notes)
+    (folder / "summary.md").write_text(text, encoding="utf-8")
+    runs = [run for _, run in rows if isinstance(run, StoredRun)]
+    scores = list(dict.fromkeys(name for run in runs for name in run.scores))
+    if shown := [name for name in scores if name.endswith(_MAIN_SCORES)][:3] or scores[:1]:
+        save(lambda: _plot(title, frame, keys, shown, notes), folder / "summary.png")
+
+
+def _frame(rows: Rows, keys: Sequence[str]) -> pd.DataFrame:
+    lines = [
+        {
+            "run": name,
+            **{key: run.params.get(key, "") for key in keys},
+            **{k: run.metrics[k] for k in sorted(run.metrics) if not k.startswith("curve/")},
+            "data": run.data_kind,
+            "run_id": run.run_id,
+        }
+        for name, run in rows
+        if isinstance(run, StoredRun)
+    ]
+    frame = pd.DataFrame(lines or None, columns=None if lines else ["run", *keys, "run_id"])
+    for key in keys:  # so that -12 is a number to a spreadsheet, and a label such as 007 is not
+        if frame[key].str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?").all():
+            frame[key] = pd.to_numeric(frame[key])
+    return frame
+
+
+def _plot(
+    title: str,
+    frame: pd.DataFrame,
+    keys: Sequence[str],
+    scores: Sequence[str],
+    notes: Sequence[str],
+) -> Figure:
+    """Lines against a swept number, if there is one and the rest makes few lines; else dots."""
+    numbers = [k for k in keys if pd.api.types.is_numeric_dtype(frame[k]) and k != "seed"]
+    x = max(numbers, key=lambda key: frame[key].nunique(), default=None)
+    rest = [key for key in keys if key != x and frame[key].nunique() > 1]
+    if x is not None and (not rest or frame.groupby(rest).ngroups <= _MOST_LINES):
+        made = figure(title, notes, 3 + 4.5 * len(scores), 4.6)
+        panels = made.subplots(1, len(scores), squeeze=False)[0]
+        for axes, score in zip(panels, scores, strict=True):
+            _lines(axes, frame, x, rest, score)
+        if rest:
+            made.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+        return made
+    if len(frame) > _MOST_DOTS:
+        notes = [f"The first {_MOST_DOTS} of {len(frame)} runs; summary.csv has all.", *notes]
+    frame = frame[:_MOST_DOTS]
+    made = figure(title, notes, 9, 2 + 0.15 * len(frame) * (1 + len(scores)) / 1.5)
+    _dots(made.subplots(), frame, scores)
+    return made
+
+
+def _with_interval(frame: pd.DataFrame, score: str) -> tuple[pd.Series, np.ndarray]:
+    low, high = (frame.get(f"{score}_{end}", frame[score]) for end in ("low", "high"))
+    return frame[score], np.abs([frame[score] - low, high - frame[score]])
+
+
+def _lines(axes: Axes, frame: pd.DataFrame, x: str, rest: list[str], score: str) -> None:
+    for index, (values, part) in enumerate(
+        frame.groupby(rest, sort=False) if rest else [((), frame)]
+    ):
+        part = part.sort_values(x)
+        axes.errorbar(
+            part[x],
+            *_with_interval(part, score),
+            capsize=3,
+            color=COLOURS[index % len(COLOURS)],
+            marker=MARKERS[index % len(MARKERS)],
+            label="\n".join(f"{key}={value}"[:40] for key, value in zip(rest, values, strict=True)),
+        )
+    if frame[x].min() > 0 and frame[x].max() >= 100 * frame[x].min():
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif frame[x].nunique() <= _MOST_LINES:
+        axes.set_xticks(frame[x].unique())
+    axes.set(xlabel=_AXIS_LABELS.get(x, x), ylabel=score)
+    axes.grid()
+
+
+def _dots(axes: Axes, frame: pd.DataFrame, scores: Sequence[str]) -> None:
+    for index, score in enumerate(scores):
+        values, interval = _with_interval(frame, score)
+        places = np.arange(len(frame)) + 0.25 * (index - (len(scores) - 1) / 2)
+        style = {"fmt": MARKERS[index], "color": COLOURS[index], "label": score}
+        axes.errorbar(values, places, xerr=interval, capsize=2, **style)  # type: ignore[arg-type]
+    axes.set_yticks(range(len(frame)), [name[:60] for name in frame["run"]])
+    axes.set(xlabel=scores[0] if len(scores) == 1 else "score", ylim=(len(frame) - 0.5, -0.5))
+    axes.grid()
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)

@@ -1,0 +1,91 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.transform import Rotation
+
+from gaitexp.datasets import Synthetic
+from tests.helpers import artifact, job_runs
+from tests.reading.samples import NAMES, write
+
+STUDY = {"duration_s": 40, "day_change": 0.1, "idle_fraction": 0, "orientation": "random"}
+SIMULATED = ["dataset=synthetic", *(f"dataset.{key}={value}" for key, value in STUDY.items())]
+
+
+@pytest.fixture
+def walks():
+    """Subjects 7 and 8 are strangers to a model of the simulator's usual six."""
+    for take in Synthetic(n_subjects=8, **STUDY).load():
+        turn = Rotation.from_rotvec([1, 2, 0.5]).apply
+        values = np.c_[take.time_s, turn(take.acc()), turn(take.gyr())]
+        write(
+            pd.DataFrame(values, columns=NAMES).to_csv(index=False),
+            f"{take.subject}{take.session}.csv",
+        )
+
+
+def answer(cli, file, *flags):
+    done = cli("predict", "latest", file, "--output", "out.csv", *flags)
+    assert done.status == 0, done.err
+    return pd.read_csv("out.csv", dtype=str)["whole"][0].removeprefix("'")
+
+
+def test_a_stranger_is_unknown_until_enrolled(cli, walks, home):
+    small = ["protocol.repeats=1", "model.members=1", "model.max_epochs=10"]
+    done = cli("run", "experiment=robust", *SIMULATED, *small)
+    assert done.status == 0, done.err
+    assert job_runs()[0].data.metrics["other_session/accuracy"] > 0.9
+    assert answer(cli, "7day2.csv") in "123456"
+    assert answer(cli, "7day2.csv", "--unknown") == "unknown"
+
+    name = "=Zoë O'Hara/.."
+    assert cli("predict", "latest", "7day1.csv", "--enrol", name).status == 0
+    assert [answer(cli, f"{n}day2.csv") for n in (7, 2, 8)] == [name, "2", "unknown"]
+    assert answer(cli, "8day2.csv", "--threshold", "-1") != "unknown"
+    assert "similarity" in cli("predict", "latest", "7day2.csv").out
+    assert len(job_runs()) == 1
+
+    assert cli("predict", "latest", "--forget", name).status == 0
+    assert answer(cli, "7day2.csv", "--unknown") == "unknown"
+    assert json.loads(next(home.glob("galleries/*.json")).read_text())["people"] == {}
+
+
+def test_a_verification_runs_model_answers_unknown_by_itself(cli, walks):
+    done = cli("run", *SIMULATED, "task=verification", "protocol=cross_session_blocks", "model=knn")
+    assert done.status == 0, done.err
+    assert Path(artifact(job_runs()[0], "det.png")).exists()
+    assert "similarity" in cli("predict", "latest", "8day1.csv").out
+    for _ in range(2):
+        done = cli(
+            "predict", "latest", "8day1.csv", "--enrol", "new", "--gallery", "my people.json"
+        )
+    assert "20 windows (40 in all)" in done.out
+    assert answer(cli, "8day1.csv", "--gallery", "my people.json") == "new"
+    assert answer(cli, "8day1.csv") != "new"
+
+
+def test_bad_input_changes_no_file(cli, walks):
+    train = ["run", *SIMULATED, "model=knn", "protocol.repeats=1"]
+    cli(*train)
+    cli("predict", "latest", "7day1.csv", "--enrol", "x", "--gallery", "old.json")
+    cli(*train, "seed=1")
+    shutil.copy("7day1.csv", "walk.json")
+    before = [Path(name).read_bytes() for name in ("old.json", "walk.json")]
+    for arguments, words in (
+        ("7day1.csv --enrol Unknown", "reserved"),
+        ("7day1.csv --enrol 3", "was trained on"),
+        ("--enrol x", "Give a FILE"),
+        ("--forget x", "Nobody is enrolled"),
+        ("7day1.csv --threshold 50", "from -1 to 1"),
+        ("7day1.csv --gallery typo.json", "no gallery typo.json"),
+        ("7day1.csv --enrol y --gallery old.json", "suits no other"),
+        ("7day1.csv --enrol y --gallery walk.json", "is no gallery"),
+    ):
+        done = cli("predict", "latest", *arguments.split())
+        assert (done.status, words in done.err) == (2, True), done.err
+    assert [Path(name).read_bytes() for name in ("old.json", "walk.json")] == before
+    cli(*train, "task.target=session")
+    assert "knows no people" in cli("predict", "latest", "7day1.csv", "--unknown").err

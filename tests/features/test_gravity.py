@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from gaitexp import InputError
+from gaitexp.features import GravityComponents
+from gaitexp.recording import ACC, GYR, channel_names
+
+CHANNELS = channel_names(["hip"]) + channel_names(["foot"], ACC)
+
+
+def test_a_circle_about_gravity_in_closed_form():
+    angle, step, radius = 0.1 * np.pi * np.arange(100), 0.1 * np.pi, 2.0
+    cos, sin = np.cos(angle), np.sin(angle)
+    acc, gyr = (
+        [radius * cos, radius * sin, 9.8 + np.sin(2 * angle)],
+        [-3 * sin, 3 * cos, 4 + 0 * cos],
+    )
+    (found,) = GravityComponents(lags=[2]).transform(np.array([[*acc, *gyr]]))
+    expected = [
+        acc[2],
+        np.hypot(acc[2], radius),
+        radius,
+        radius * np.sqrt(np.sin(2 * step)),
+        radius * np.sqrt(np.cos(4 * step)),
+        *(4, 5, 0, np.sqrt(3 * radius)),
+    ]
+    np.testing.assert_allclose(
+        found[:, 2:-2], np.array(np.broadcast_arrays(*expected))[:, 2:-2], atol=5e-3
+    )
+
+
+@given(st.integers(0, 999))
+def test_turning_each_sensor_changes_nothing(seed):
+    random = np.random.default_rng(seed)
+    values = random.normal(size=(4, 3, 3, 50)) + np.array([0, 0, 9.8])[:, None]
+    hip, foot = Rotation.from_quat(random.normal(size=(2, 4))).as_matrix()
+    turned = np.array([hip, hip, foot]) @ values
+    feature = GravityComponents().for_channels(CHANNELS)
+    before, after = (feature.transform(each.reshape(4, 9, 50)) for each in (values, turned))
+    assert before.shape == (4, 10 + 6, 50)
+    np.testing.assert_allclose(after, before, atol=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("channels", "count", "words"),
+    [(channel_names(["hip"], GYR), 3, "which hip lacks"), (None, 9, "names of 6")],
+)
+def test_bad_input(channels, count, words):
+    with pytest.raises(InputError, match=words):
+        GravityComponents(channels=channels).transform(np.ones((1, count, 9)))
