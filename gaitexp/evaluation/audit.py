@@ -71,6 +71,7 @@ class Audit:
         table = self.table().rename(columns=lambda name: name.removeprefix("leak_"))
         for line in table.to_dict("records"):
             shortcuts = [(k, why) for k, why in _SHORTCUTS[target].items() if table[k].all()]
+            shortcuts.sort(key=lambda shortcut: -line[shortcut[0]])
             for kind, why in [*_ALWAYS_HARMFUL.items(), *shortcuts[:1]]:
                 if line[kind]:
                     share = f"{line[kind]:.0%}" if line[kind] >= 0.01 else "under 1%"

@@ -10,9 +10,10 @@ from gaitexp.evaluation import Classification, CrossSession, LeaveOneSubjectOut,
 from gaitexp.features import Statistical
 from gaitexp.preprocess import FixedWindows, GaitFrames
 
-TAKES = Synthetic(
+STUDY = Synthetic(
     n_subjects=3, duration_s=30, idle_fraction=0, activities=["walk", "run"], locations=["foot"]
-).load()
+)
+TAKES = [replace(take, spans=()) for take in STUDY.load()]
 
 
 def audited(protocol, takes=TAKES, target="subject", segmenter=None):

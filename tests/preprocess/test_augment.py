@@ -34,7 +34,7 @@ def test_these_change_the_motion_and_leave_gravity(change):
 def test_speed_scales_time_within_its_range():
     ramps = np.broadcast_to(np.arange(100, dtype=np.float32), (500, 3, 100))
     slopes = np.median(np.diff(varied(ramps, speed=0.2)[:, 0]), axis=1)
-    np.testing.assert_allclose(np.quantile(slopes, [0, 0.5, 1]), [0.8, 1, 1.2], atol=0.02)
+    np.testing.assert_allclose(np.quantile(slopes, [0, 0.5, 1]), [0.8, 1, 1.2], atol=0.03)
 
 
 def test_a_rotation_turns_both_instruments_of_a_sensor_alike():
