@@ -80,9 +80,9 @@ tables:
         test_set: other_session
     columns:
       <<: *models
-      leak_overlap: {label: Overlaps, metric: leak_overlap, overrides: [model=svm]}
-      leak_recording: {label: Same recording, metric: leak_recording, overrides: [model=svm]}
-      leak_session: {label: Same session, metric: leak_session, overrides: [model=svm]}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap, overrides: [model=svm]}
+      leak_recording: {label: Same recording, metric: test/leak_recording, overrides: [model=svm]}
+      leak_session: {label: Same session, metric: test/leak_session, overrides: [model=svm]}
     published:
       paper: {random_forest: 0.95, svm: 0.968, cnn: 0.986}
     remark: The last three columns are the shares of test segments that leak.

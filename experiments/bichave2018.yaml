@@ -77,9 +77,9 @@ tables:
       strictest: {label: "Strictest: another person", overrides: [protocol=leave_one_subject_out]}
     columns:
       <<: *methods
-      leak_overlap: {label: Overlaps, metric: leak_overlap}
-      leak_recording: {label: Same recording, metric: leak_recording}
-      leak_subject: {label: Same person, metric: leak_subject}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap}
+      leak_recording: {label: Same recording, metric: test/leak_recording}
+      leak_subject: {label: Same person, metric: test/leak_subject}
     published:
       paper: {tucker2: 0.98}
     remark: >-

@@ -117,9 +117,9 @@ tables:
       magnitude: {label: Magnitude}
       baseline: {label: Raw axes, overrides: [features=baseline]}
       statistical: {label: Statistics, overrides: [features=statistical]}
-      leak_overlap: {label: Overlaps, metric: leak_overlap}
-      leak_recording: {label: Same recording, metric: leak_recording}
-      leak_session: {label: Same session, metric: leak_session}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap}
+      leak_recording: {label: Same recording, metric: test/leak_recording}
+      leak_session: {label: Same session, metric: test/leak_session}
     published:
       paper: {magnitude: 0.9385, baseline: 0.9952, statistical: 0.9956}
       strictest: {magnitude: 0.5969, baseline: 0.2755, statistical: 0.2475}

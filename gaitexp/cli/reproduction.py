@@ -181,15 +181,15 @@ class Reproduction:
         from gaitexp.tracking.store import open_store
 
         runs = dict(zip(self.jobs, sweep.runs(), strict=True))
-        if any(
-            not (run or each.error) for run, each in zip(runs.values(), sweep.outcomes, strict=True)
-        ):
+        outcomes = zip(runs.values(), sweep.outcomes, strict=True)
+        if not all(run or outcome.error for run, outcome in outcomes):
             raise OSError(
                 "The tables are built from the run store, which does not answer. The results are "
                 "kept: run the same command when it is back, and no job is computed again."
             )
         store = open_store()
         sweep.export(list(runs.values()))
+        sweep.save_view([(run.name, run) for run in runs.values() if run])
         folder = home_folder() / "reports" / self.paper.name
         for name, cells in self.cells.items():
             spec = self.specs[name]

@@ -17,12 +17,13 @@ from gaitexp.cli.launching import Launcher
 from gaitexp.cli.overrides import key_of
 from gaitexp.errors import InputError
 from gaitexp.progress import progress
-from gaitexp.reports.summary import Rows
+from gaitexp.reports.summary import Rows, main_scores
 from gaitexp.reports.sweep_summary import write_summary
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.store import StoredRun, open_store
 from gaitexp.tracking.tracker import open_tracker
+from gaitexp.tracking.views import save_view
 
 log = logging.getLogger(__name__)
 
@@ -134,11 +135,22 @@ class Sweep:
             for each, run in zip(self.outcomes, self.runs(), strict=True)
         ]
 
+    @property
+    def swept_keys(self) -> list[str]:
+        varied = (o for job in self.jobs for o in job.overrides if o not in self.worker.common)
+        return list(dict.fromkeys(map(key_of, varied)))
+
     def summarise(self, title: str, folder: Path) -> None:
         """Write the table and the plot of all jobs, also of those that were reused."""
-        varied = (o for job in self.jobs for o in job.overrides if o not in self.worker.common)
-        keys = list(dict.fromkeys(map(key_of, varied)))
-        write_summary(redacted(title), [(redacted(n), run) for n, run in self.rows()], keys, folder)
+        rows = [(redacted(name), run) for name, run in self.rows()]
+        write_summary(redacted(title), rows, self.swept_keys, folder)
+        self.save_view(rows)
+
+    def save_view(self, rows: Rows) -> None:
+        runs = [run for _, run in rows if isinstance(run, StoredRun)]
+        if (parent_id := self.worker.parent_id) and (scores := main_scores(rows)):
+            keys = [key for key in self.swept_keys if any(key in run.params for run in runs)]
+            self.tracker.ask(lambda store: save_view(store, parent_id, runs, keys[:12], scores))
 
     def export(self, runs: Sequence[StoredRun | None]) -> None:
         """Copy the runs' tables to where `export` says; in a sweep, to a folder a run."""

@@ -1,8 +1,11 @@
 """`gaitexp ui`: serve the run store."""
 
 import argparse
+from itertools import islice
 
 from gaitexp.tracking.location import is_server, redacted, store_label, tracking_uri
+
+_SWEEPS_LISTED = 5
 
 
 def main(arguments: list[str]) -> int:
@@ -15,10 +18,15 @@ def main(arguments: list[str]) -> int:
         print(f"Your runs are on a server that has its own UI: {redacted(tracking_uri())}")
         return 0
 
+    from gaitexp.reports.markup import one_line
     from gaitexp.tracking.server import HOST, require_free, serve
     from gaitexp.tracking.store import open_store
+    from gaitexp.tracking.views import sweep_page
 
     require_free(port)
     store = open_store()
-    print(f"Serving {store_label()} at http://{HOST}:{port} (Ctrl-C stops it)")
+    address = f"http://{HOST}:{port}"
+    print(f"Serving {store_label()} at {address} (Ctrl-C stops it)")
+    for parent in islice(store.search("tags.gaitexp.view != ''"), _SWEEPS_LISTED):
+        print(f"\n{one_line(parent.name)}\n  {address}/{sweep_page(parent)}")
     return serve(store, port)

@@ -101,7 +101,10 @@ def collect(store: Store) -> Collected:
 
 def _sections(store: Store, parent: StoredRun) -> Iterator[tuple[bool, Section]]:
     with store.artifact(parent.run_id, "") as folder:
-        for path in sorted(folder.glob("*.md")):
+        paths = sorted(folder.glob("*.md"))
+        if not paths and "gaitexp.view" in parent.tags:
+            raise FileNotFoundError("its tables are gone. Was $GAITEXP_HOME moved?")
+        for path in paths:
             if not path.with_suffix(".csv").exists():  # a file that the user added to the run
                 continue
             cells = read_texts(path.with_suffix(".csv"))

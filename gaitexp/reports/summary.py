@@ -14,8 +14,18 @@ def _runs(rows: Rows) -> list[StoredRun]:
     return [run for _, run in rows if isinstance(run, StoredRun)]
 
 
+def _scores(rows: Rows) -> list[str]:
+    return list(dict.fromkeys(name for run in _runs(rows) for name in run.scores))
+
+
+def main_scores(rows: Rows) -> list[str]:
+    """The few that a plot shows, the strictest last."""
+    main = ("accuracy", "eer", "event_f1", "separation")
+    return [name for name in _scores(rows) if name.endswith(main)][:3] or _scores(rows)[:1]
+
+
 def summary_grid(rows: Rows) -> list[list[str]]:
-    metrics = list(dict.fromkeys(name for run in _runs(rows) for name in run.scores))
+    metrics = _scores(rows)
     grid = [["run", *metrics, "run id"]]
     for name, run in rows:
         if isinstance(run, str):

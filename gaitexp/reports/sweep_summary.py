@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 
 from gaitexp.reports import markup
 from gaitexp.reports.figure import COLOURS, MARKERS, figure, save
-from gaitexp.reports.summary import Rows, summary_grid, summary_notes
+from gaitexp.reports.summary import Rows, main_scores, summary_grid, summary_notes
 from gaitexp.spreadsheet import write_csv
 from gaitexp.tracking.store import StoredRun
 
-_MAIN_SCORES = ("accuracy", "eer", "event_f1", "separation")
 _AXIS_LABELS = {"noise.variance_db": "noise.variance_db (σ², dB re 1 g²)"}
 _MOST_LINES, _MOST_DOTS = 12, 60
 
@@ -25,9 +24,7 @@ def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> 
     write_csv(frame, folder / "summary.csv")
     text = markup.markdown(title, summary_grid(rows), notes)
     (folder / "summary.md").write_text(text, encoding="utf-8")
-    runs = [run for _, run in rows if isinstance(run, StoredRun)]
-    scores = list(dict.fromkeys(name for run in runs for name in run.scores))
-    if shown := [name for name in scores if name.endswith(_MAIN_SCORES)][:3] or scores[:1]:
+    if shown := main_scores(rows):
         save(lambda: _plot(title, frame, keys, shown, notes), folder / "summary.png")
 
 

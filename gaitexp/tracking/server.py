@@ -3,6 +3,7 @@
 import os
 import socket
 import sys
+from importlib.metadata import entry_points
 from typing import NoReturn
 
 from gaitexp.errors import InputError
@@ -25,9 +26,10 @@ def require_free(port: int) -> None:
 def serve(store: Store, port: int) -> NoReturn:
     """Become the MLflow server, so that a signal to this process stops it."""
     environment = {
-        # The UI needs neither MLflow's job workers nor its online catalogue of language models.
+        # The UI needs neither MLflow's job workers nor its links to language models online.
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
         "MLFLOW_MODEL_CATALOG_URI": "",
+        "MLFLOW_ENABLE_AI_GATEWAY": "false",
         **os.environ,
         # Not an argument, where any user of the machine could read a password.
         "MLFLOW_BACKEND_STORE_URI": store.uri,
@@ -37,5 +39,7 @@ def serve(store: Store, port: int) -> NoReturn:
         *("--workers", "1", "--no-serve-artifacts"),
         *("--default-artifact-root", (store.home / "artifacts").as_uri()),
     ]
+    if entry_points(group="mlflow.app", name="gaitexp"):  # absent if gaitexp is not installed
+        command += ["--app-name", "gaitexp"]
     sys.stdout.flush()
     os.execve(sys.executable, command, environment)

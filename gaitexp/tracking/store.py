@@ -41,6 +41,7 @@ class StoredRun:
     params: Mapping[str, str]
     tags: Mapping[str, str]
     metrics: Mapping[str, float]
+    experiment_id: str = ""
 
     @classmethod
     def of(cls, run: Run) -> "StoredRun":
@@ -52,6 +53,7 @@ class StoredRun:
             run.data.params,
             run.data.tags,
             run.data.metrics,
+            run.info.experiment_id,
         )
 
     @property

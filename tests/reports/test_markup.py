@@ -1,4 +1,6 @@
 import pandas as pd
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gaitexp.reports import files, markup
 from gaitexp.reports.paper import TableSpec
@@ -40,3 +42,10 @@ def test_names_stay_text_in_every_format(tmp_path):
 
 def test_the_terminal_gets_no_control_characters():
     assert markup.plain([["a"], ["b\x1b[2J\nc"]]).splitlines()[2] == "b [2J c"
+
+
+@given(st.lists(st.text("a_ |\\*-#<é", max_size=6).map(str.strip), min_size=6, max_size=6))
+def test_markdown_reads_back(texts):
+    title, note, *cells = texts
+    written = (title, [cells[:2], cells[2:]], [note])
+    assert markup.from_markdown(markup.markdown(*written)) == written

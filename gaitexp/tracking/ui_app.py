@@ -1,0 +1,32 @@
+"""MLflow's server, opening on its pages for model training.
+
+By itself it opens on those for language models, which show no runs, with a chat panel beside them.
+The choice is kept in the browser alone, so the first page sets it where the user has not.
+"""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+Message = dict[str, Any]
+Send = Callable[[Message], Awaitable[None]]
+_DEFAULTS = b"""<head><script>
+localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
+localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] ??= "true";
+</script>"""
+
+
+def create_app() -> Callable[..., Awaitable[None]]:
+    """The `mlflow.app` entry point of pyproject.toml."""
+    from mlflow.server.fastapi_app import app
+
+    async def with_defaults(scope: Message, receive: Any, send: Send) -> None:
+        async def edited(message: Any) -> None:
+            if "headers" in message:
+                message["headers"] = [h for h in message["headers"] if h[0] != b"content-length"]
+            if "body" in message:
+                message["body"] = message["body"].replace(b"<head>", _DEFAULTS, 1)
+            await send(message)
+
+        await app(scope, receive, edited if scope.get("path") == "/" else send)  # type: ignore[arg-type]
+
+    return with_defaults

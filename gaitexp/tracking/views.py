@@ -1,0 +1,78 @@
+"""Saved views of the MLflow UI, which by itself hides a sweep's runs, parameters and scores."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from gaitexp.tracking.store import Store, StoredRun
+
+# More ids than this do not fit in a tag.
+_MOST_LISTED = 100
+
+
+def sweep_page(parent: StoredRun) -> str:
+    view = f"workflowType=machine_learning&viewStateShareKey={parent.run_id}"
+    return f"#/experiments/{parent.experiment_id}/runs?{view}"
+
+
+def save_view(
+    store: Store,
+    parent_id: str,
+    runs: Sequence[StoredRun],
+    keys: Sequence[str],
+    scores: Sequence[str],
+) -> None:
+    """Store a table and charts of `scores` against `keys`, and link to them from the parent."""
+    parent, ids = store.run(parent_id), [run.run_id for run in runs]
+    listed = f"attributes.run_id IN ({', '.join(map(repr, ids))})"
+    children = f"tags.mlflow.parentRunId = '{parent_id}'"
+    state = {
+        "searchFilter": listed if len(ids) <= _MOST_LISTED else children,
+        # In any order but by date, the UI lists the runs without folding them into their parent.
+        "orderByKey": f"metrics.`{scores[-1]}`",
+        "orderByAsc": scores[-1].endswith("eer"),
+        "selectedColumns": [*(f"params.`{k}`" for k in keys), *(f"metrics.`{s}`" for s in scores)],
+        "runsHiddenMode": "SHOW_ALL",
+        "compareRunSections": [
+            {
+                "uuid": "sweep",
+                "name": "Sweep",
+                "display": True,
+                "columns": 1,
+                "cardHeight": 400,
+                "isReordered": False,
+            }
+        ],
+        "compareRunCharts": _charts(keys[:4], scores),
+    }
+    name = f"mlflow.sharedViewState.{parent_id}"
+    store.client.set_experiment_tag(
+        parent.experiment_id, name, json.dumps(state, separators=(",", ":"))
+    )
+    page = sweep_page(parent)
+    links = f"[Table of the runs]({page}) | [Charts]({page}&compareRunsMode=CHART)"
+    store.client.set_tag(
+        parent_id, "mlflow.note.content", f"{links} | The summary is under Artifacts."
+    )
+    store.client.set_tag(parent_id, "gaitexp.view", ",".join(keys)[:1000])
+
+
+def _charts(keys: Sequence[str], scores: Sequence[str]) -> list[dict[str, Any]]:
+    scatters = [
+        {
+            "type": "SCATTER",
+            "xaxis": {"key": key, "type": "PARAM"},
+            "yaxis": {"key": scores[-1], "type": "METRIC"},
+        }
+        for key in keys
+    ]
+    parallel = {
+        "type": "PARALLEL",
+        "selectedParams": keys,
+        "selectedMetrics": scores,
+        "showAllRuns": True,
+    }
+    return [
+        {**chart, "uuid": f"sweep{number}", "metricSectionId": "sweep", "runsCountToCompare": 1000}
+        for number, chart in enumerate([*scatters, parallel])
+    ]
