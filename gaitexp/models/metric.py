@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from gaitexp.models.neural import Accelerator, BatchSize, Widths, _Network
+from gaitexp.models.network import Accelerator, BatchSize, Network, Widths
 from gaitexp.models.shapes import WAVEFORMS, require_shape
 from gaitexp.settings import Count, Natural, NonNegative, Positive, Probability
 
@@ -19,7 +19,7 @@ _FEWEST_BATCHES, _SMALLEST_BATCH = 32, 16
 _WHITENED_FROM, _SHRINKAGE = 4000, 0.1
 
 
-class CosineCNN(_Network):
+class CosineCNN(Network):
     """An ensemble of `members` 1D networks, whose logits are cosines with a direction a class.
 
     In training the true class must win by `margin` (Wang et al., CosFace, CVPR 2018). No data is

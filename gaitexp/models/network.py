@@ -1,0 +1,151 @@
+"""What makes a torch module a scikit-learn classifier."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from gaitexp.errors import InputError
+from gaitexp.settings import Count, check_params
+
+if TYPE_CHECKING:
+    from torch import nn
+
+Accelerator = Literal["auto", "cpu", "cuda", "mps"]
+BatchSize = Annotated[int, Field(ge=2)]
+Widths = Annotated[Sequence[Count], Field(min_length=1)]
+
+
+class Network(ClassifierMixin, BaseEstimator):
+    """Trains the module of `_build` with Lightning.
+
+    Each channel is standardised. A stratified `validation_fraction` of the training data decides
+    when to stop and which epoch to keep; 0 trains on everything for `max_epochs`. The fitted state
+    is plain arrays, so that it can be stored without pickle.
+    """
+
+    max_epochs: int
+    batch_size: int
+    learning_rate: float
+    weight_decay: float
+    patience: int
+    validation_fraction: float
+    accelerator: Accelerator
+    random_state: int | None
+
+    def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
+        raise NotImplementedError
+
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        """Raise `InputError` for wrong settings, or if features of this shape do not fit."""
+        check_params(self)
+
+    def fit(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        varied: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> Self:
+        """`varied(rows)` gives new variants of those rows of `X`, to train on in their place."""
+        X = np.asarray(X, dtype=np.float32)
+        self.check_input(X.shape[1:])
+        from gaitexp.models import lightning
+
+        self.classes_, targets = np.unique(y, return_inverse=True)
+        self.input_shape_ = X.shape[1:]
+        random = check_random_state(self.random_state)
+        held_out = _stratified_mask(targets, self.validation_fraction, random)
+        train, validation = X[~held_out], X[held_out]
+        self.mean_, self.scale_ = _channel_moments(train)
+        for part in (train, validation):
+            part -= self.mean_
+            part /= self.scale_
+        trained = np.flatnonzero(~held_out)
+        self.weights_, self.learning_curve_ = lightning.train(
+            lambda: self._build(self.input_shape_, len(self.classes_)),
+            (train, targets[~held_out]),
+            (validation, targets[held_out]),
+            max_epochs=self.max_epochs,
+            batch_size=self._batch_size(len(train)),
+            learning_rate=self.learning_rate,
+            weight_decay=self.weight_decay,
+            patience=self.patience,
+            accelerator=self.accelerator,
+            seed=int(random.randint(2**31)),
+            varied=(lambda rows: self._scaled(varied(trained[rows]))) if varied else None,
+        )
+        return self
+
+    def _batch_size(self, examples: int) -> int:
+        return self.batch_size
+
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        return (np.asarray(X, dtype=np.float32) - self.mean_) / self.scale_
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        from gaitexp.models.inference import probabilities
+
+        return self._applied(probabilities, X)
+
+    def embed(self, X: np.ndarray) -> np.ndarray:
+        """The last hidden layer."""
+        from gaitexp.models.inference import embeddings
+
+        return self._applied(embeddings, X)
+
+    def _applied(self, output: Callable[..., Any], X: np.ndarray) -> np.ndarray:
+        check_is_fitted(self)
+        X = np.asarray(X, dtype=np.float32)
+        if X.shape[1:] != tuple(self.input_shape_):
+            raise InputError(
+                f"The model was trained on features of shape {self.input_shape_}, not "
+                f"{X.shape[1:]}. Use the preprocessing and features of its training."
+            )
+        from gaitexp.models.inference import applied
+
+        return applied(
+            output,
+            lambda: self._build(tuple(self.input_shape_), len(self.classes_)),
+            self.weights_,
+            (self._scaled(X[at : at + 128]) for at in range(0, len(X), 128)),
+            self.accelerator,
+        )
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
+        points = enumerate(self.learning_curve_, 1)
+        return {"learning_curves": [{"epoch": epoch, **point} for epoch, point in points]}
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+def _stratified_mask(
+    targets: np.ndarray, fraction: float, random: np.random.RandomState
+) -> np.ndarray:
+    """The same share of each class, leaving every class at least one training example."""
+    mask = np.zeros(len(targets), dtype=bool)
+    for target in np.unique(targets):
+        rows = random.permutation(np.flatnonzero(targets == target))
+        mask[rows[: min(int(np.ceil(fraction * len(rows))), len(rows) - 1)]] = True
+    return mask
+
+
+def _channel_moments(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    flat = X.reshape(len(X), X.shape[1], -1)
+    mean = flat.mean(axis=(0, 2), dtype=np.float64)
+    # In parts, because numpy's own variance copies all the images.
+    parts = (flat[at : at + 256] - mean[:, None] for at in range(0, len(X), 256))
+    deviation = np.sqrt(sum(np.square(p).sum(axis=(0, 2)) for p in parts) / flat[:, 0].size)
+    scale = np.where(deviation > 1e-6 * np.abs(mean), deviation, 1)
+    shape = (-1,) + (1,) * (X.ndim - 2)
+    return mean.astype(np.float32).reshape(shape), scale.astype(np.float32).reshape(shape)

@@ -1,0 +1,68 @@
+"""Every command that the README shows, run by a shell as it stands there."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gaitexp.datasets import Synthetic
+from gaitexp.reports.paper import paper_names, read_paper
+from tests.helpers import answers, free_port, wait_until
+from tests.reading.samples import NAMES, write
+
+pytestmark = pytest.mark.services
+ROOT = Path(__file__).parent.parent
+BLOCKS = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+MAKE, PAPERS, OWN = ([line.split("  #")[0].strip() for line in b.splitlines()] for b in BLOCKS)
+
+
+def shell(lines):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-ec", "\n".join(lines)],
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_papers_the_report_and_the_ui(home):
+    Path(".venv").symlink_to(sys.prefix)
+    *commands, ui = PAPERS
+    shell(commands)
+    page = (home / "reports/index.html").read_text(encoding="utf-8")
+    for paper in map(read_paper, paper_names()):
+        assert all((f"<h3>{paper.name}/{name}:" in page) != paper.ours for name in paper.own_tables)
+    assert ">missing<" not in page
+    port = free_port()
+    with subprocess.Popen([sys.executable, "-m", *ui.split(), "--port", str(port)]) as server:
+        try:
+            wait_until(lambda: answers(f"http://127.0.0.1:{port}/"))
+        finally:
+            server.terminate()
+
+
+def test_the_demo():
+    demo, test = MAKE
+    assert f"\n{test}\n" in (ROOT / ".ci/run").read_text()
+    assert "other_session/accuracy" in shell([f"cd '{ROOT}'", demo])
+
+
+def test_your_own_recordings():
+    lines = ["file,subject,session"]
+    for take in Synthetic(n_subjects=3, duration_s=25, day_change=0.1).load():
+        name = f"{take.subject}{take.session}.csv"
+        frame = pd.DataFrame(np.c_[take.time_s, take.acc(), take.gyr()], columns=NAMES)
+        write(frame.to_csv(index=False), f"my-study/{name}")
+        lines.append(f"{name},{take.subject},{take.session}")
+    write("\n".join(lines), "my-study/manifest.csv")
+    shutil.copy("my-study/2day2.csv", "new-walk.csv")
+    assert "new-walk.csv: subject 2" in shell(OWN)
