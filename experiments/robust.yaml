@@ -53,21 +53,28 @@ tables:
       no_augmentation:
         label: Small, no augmentation
         overrides: [model.members=1, model.max_epochs=10, augment=none]
+      no_mirror:
+        label: Small, no mirroring
+        overrides: [model.members=1, model.max_epochs=10, augment.mirror=0]
       no_inner_products:
         label: Small, no inner products
         overrides: [model.members=1, model.max_epochs=10, "features.lags=[]"]
       magnitude:
         label: Small, on the magnitude alone
-        overrides: [features=magnitude, model=cosine_cnn, model.members=1, model.max_epochs=10]
-      rotated_axes:
-        label: Small, on randomly rotated axes
         overrides:
-          [features=baseline, model=cosine_cnn, model.members=1, model.max_epochs=10, augment.rotation=1]
+          - features=magnitude
+          - model=robust_ensemble
+          - model.members=1
+          - model.max_epochs=10
+          - model.channel_dropout=0
+      network:
+        label: Small, no MiniRocket
+        overrides: [model.members=1, model.max_epochs=10, model.rocket_weight=0]
       softmax:
-        label: cnn1d in its place, 10 epochs
+        label: cnn1d alone, 10 epochs
         overrides: [model=cnn1d, model.max_epochs=10, model.validation_fraction=0]
       minirocket:
-        label: MiniRocket in its place
+        label: MiniRocket alone
         overrides: [model=minirocket]
     columns:
       <<: *days

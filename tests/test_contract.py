@@ -24,7 +24,7 @@ FEATURES_FOR = {
     "cnn2d": "stft",
     "cnn2d_wide": "freq_autocorr",
     "cnn": "autocorrelation",
-    "cosine_cnn": "gravity",
+    "robust_ensemble": "gravity",
     "minirocket": "gravity",
     "tucker2": "baseline",
 }

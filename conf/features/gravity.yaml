@@ -1,5 +1,5 @@
 defaults:
-  - override /model@_global_.model: cosine_cnn
+  - override /model@_global_.model: robust_ensemble
 
 _target_: gaitexp.features.GravityComponents
 lags: [2, 5]  # in samples; [] leaves the inner products out

@@ -3,8 +3,8 @@
 from gaitexp.models.aca import AlignedClusterAnalysis
 from gaitexp.models.events import ClusteredStimuli, SwingAnchoredStimuli, ThresholdPeaks
 from gaitexp.models.lossy_coding import LossyCoding
-from gaitexp.models.metric import CosineCNN
 from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
+from gaitexp.models.robust import RobustEnsemble
 from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.tucker import Tucker2
 
@@ -14,10 +14,10 @@ __all__ = [
     "MLP",
     "AlignedClusterAnalysis",
     "ClusteredStimuli",
-    "CosineCNN",
     "LossyCoding",
     "MiniRocket",
     "NetworkClassifier",
+    "RobustEnsemble",
     "SwingAnchoredStimuli",
     "ThresholdPeaks",
     "Tucker2",

@@ -12,7 +12,7 @@ _SHORTEST_POOLED = 12
 # The first convolution strides along a longer axis, whose neighbouring values are nearly equal.
 _LONGEST_UNSTRIDED = 24
 # Cosines lie within ±1, which is too narrow for logits.
-_COSINE_SCALE = 16.0
+COSINE_SCALE = 16.0
 
 
 class Dropout(nn.Module):
@@ -45,7 +45,7 @@ def waveform_network(
 
 
 class CosineEnsemble(nn.Module):
-    """Members see the same batches, and each learns alone from its own random start."""
+    """Members see the same batches, and each learns alone from its own start and dropout."""
 
     def __init__(
         self,
@@ -54,18 +54,23 @@ class CosineEnsemble(nn.Module):
         widths: Sequence[int],
         members: int,
         margin: float,
+        channel_dropout: float,
     ) -> None:
         super().__init__()
-        self.margin = margin
+        self.margin, self.channel_dropout = margin, channel_dropout
         self.members = nn.ModuleList(_embedder(shape, widths) for _ in range(members))
         self.directions = nn.Parameter(0.05 * torch.randn(members, widths[-1], n_classes))
 
+    def _thinned(self, x: torch.Tensor) -> torch.Tensor:
+        """A dropped channel stands at its mean, and the others keep their size."""
+        return x * torch.rand_like(x[..., :1]).ge_(self.channel_dropout) if self.training else x
+
     def _cosines(self, x: torch.Tensor) -> torch.Tensor:
-        units = normalize(torch.stack([member(x) for member in self.members]), dim=2)
+        units = normalize(torch.stack([member(self._thinned(x)) for member in self.members]), dim=2)
         return units @ normalize(self.directions, dim=1)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
-        return _COSINE_SCALE * self._cosines(x).mean(dim=0)
+        return COSINE_SCALE * self._cosines(x).mean(dim=0)
 
     def embed(self, x: torch.Tensor) -> torch.Tensor:
         """Every block's mean over time, member after member.
@@ -84,7 +89,7 @@ class CosineEnsemble(nn.Module):
     def with_margin(self, x: torch.Tensor, y: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         """Every member's training logits, and their targets."""
         cosines = self._cosines(x) - self.margin * one_hot(y, self.directions.shape[2])
-        return _COSINE_SCALE * cosines.flatten(0, 1), y.repeat(len(self.members))
+        return COSINE_SCALE * cosines.flatten(0, 1), y.repeat(len(self.members))
 
 
 def _embedder(shape: tuple[int, ...], widths: Sequence[int]) -> nn.Module:

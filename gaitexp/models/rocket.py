@@ -94,9 +94,15 @@ class MiniRocket(ClassifierMixin, BaseEstimator):
                 out[at : at + _AT_ONCE, index] = above.sum(axis=3, dtype=np.int32) / X.shape[2]
         return out.reshape(len(X), -1)
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
+    def class_scores(self, X: np.ndarray) -> np.ndarray:
+        """A column for each class, also where there are two."""
         check_is_fitted(self)
-        return self.ridge_.predict(self.shares(np.asarray(X, dtype=np.float32)))
+        scores = self.ridge_.decision_function(self.shares(np.asarray(X, dtype=np.float32)))
+        return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        best = self.class_scores(X).argmax(axis=1)
+        return self.classes_[best]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

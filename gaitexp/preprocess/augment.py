@@ -17,6 +17,8 @@ from gaitexp.settings import Count, NonNegative, settings
 _KNOTS = 9
 # Clothes and shoes change the impacts, and hardly the stride, so `ringing` grows up to here.
 _RINGING_HZ = 6.0
+# A mirror across x reverses acceleration along x, and turning about the other two axes.
+_MIRRORED = dict(zip(ACC + GYR, (-1, 1, 1, 1, -1, -1), strict=True))
 
 
 @settings
@@ -27,6 +29,7 @@ class Augmentation:
     linear map of the motion about its mean, as when the sensor sits elsewhere on the limb.
     A loose sensor tilts to and fro by `wobble_rad`, and `ringing` is the deviation of log gain and
     of phase in a random filter. `rotation` is the share of a random turn, 1 giving any orientation.
+    `mirror` is the chance that a segment is reflected, as in the other pocket.
 
     A network gets new variants in every epoch. Any other model gets `copies` of each segment.
     """
@@ -36,6 +39,7 @@ class Augmentation:
     distortion: NonNegative = 0.2
     wobble_rad: NonNegative = 0.125
     ringing: NonNegative = 0.4
+    mirror: Annotated[float, Field(ge=0, le=1)] = 0.25
     rotation: Annotated[float, Field(ge=0, le=1)] = 0.0
     copies: Count = 2
 
@@ -53,7 +57,7 @@ class Augmentation:
         if self.ringing:
             motion = self._filtered(motion, rate_hz or values.shape[2], random)
         motion *= np.exp(self.amplitude * random.uniform(-1, 1, (len(values), 1, 1)))
-        out = np.empty_like(motion)
+        out, mirrored = np.empty_like(motion), random.random(len(values)) < self.mirror
         for sensor in sensors_of(channels):
             columns = columns_of(channels, [sensor])
             axes = tuple(channels[column].rpartition(".")[2] for column in columns)
@@ -63,6 +67,7 @@ class Augmentation:
                     f"{', '.join(axes)}. Keep all three, or set augment=none."
                 )
             moved = self._remounted(mean[:, columns], motion[:, columns], axes[:3] == ACC, random)
+            moved[mirrored] *= np.array([[_MIRRORED[axis]] for axis in axes], dtype=np.float32)
             out[:, columns] = moved
         return out
 

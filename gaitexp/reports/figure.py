@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -57,3 +58,8 @@ def panel_grid(
         title, notes, 1.4 + size_in[0] * max(columns, 1.3), max(0.8 + size_in[1] * rows, 4)
     )
     return made, [made.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def dodged(x: np.ndarray, index: int, count: int) -> np.ndarray:
+    """Shift one of `count` lines a little sideways, so that equal values do not hide each other."""
+    return x + 0.015 * np.ptp(x) * (index - (count - 1) / 2)

@@ -17,14 +17,16 @@ def fusion(table: Table) -> Figure:
     lowest = min(np.nanmin([*table.cells["value"], 1]), 0.99)
     for axes, (name, cells) in zip(panels, columns, strict=True):
         matrix = np.full((len(sensors), len(sensors)), np.nan)
-        for row, value in zip(cells["row"], cells["value"], strict=True):
-            places = [sensors.index(sensor) for sensor in row.split("+")]
-            matrix[places[0], places[-1]] = matrix[places[-1], places[0]] = value
+        for cell in cells.itertuples():
+            places = [sensors.index(sensor) for sensor in cell.row.split("+")]
+            text = "missing" if np.isnan(cell.value) else f"{cell.value:.3f}"
+            if not np.isnan(cell.low):
+                text += f"\n±{max(cell.value - cell.low, cell.high - cell.value):.3f}"
+            colour = "white" if cell.value > lowest + 0.6 * (1 - lowest) else "black"
+            for i, j in {(places[0], places[-1]), (places[-1], places[0])}:
+                matrix[i, j] = cell.value
+                axes.text(j, i, text, ha="center", va="center", color=colour, fontsize=7.5)
         image = axes.imshow(matrix, vmin=lowest, vmax=1, cmap="Blues")
-        for (i, j), value in np.ndenumerate(matrix):
-            colour = "white" if value > lowest + 0.6 * (1 - lowest) else "black"
-            text = "missing" if np.isnan(value) else f"{value:.3f}"
-            axes.text(j, i, text, ha="center", va="center", color=colour, fontsize=7.5)
         axes.set_xticks(range(len(sensors)), sensors, rotation=45 * (max(map(len, sensors)) > 4))
         axes.set_yticks(range(len(sensors)), sensors)
         axes.set_title(table.column_label(str(name)))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitexp.notes import LEAKAGE
-from gaitexp.reports.figure import COLOURS, MARKERS, figure
+from gaitexp.reports.figure import COLOURS, MARKERS, dodged, figure
 from gaitexp.reports.table import Table
 from gaitexp.reports.verification_plots import det_and_ranks
 
@@ -39,14 +39,18 @@ def bars(table: Table, row_in: float = 0.24) -> Figure:
     places = np.arange(len(rows)) - 0.4 + height * (np.arange(len(columns))[:, None] + 0.5)
     for index, (name, part) in enumerate(columns.items()):
         colour, label = COLOURS[index % len(COLOURS)], table.column_label(name)
-        axes.barh(
+        drawn = axes.barh(
             places[index], part["value"], height, xerr=_interval(part), color=colour, label=label
         )
+        # Without its number, a bar of zero would look like one that is missing.
+        texts = ["" if np.isnan(value) else f"{round(value, 3):g}" for value in part["value"]]
+        axes.bar_label(drawn, texts, padding=5, fontsize=7)
     published = np.concatenate([part["published"] for part in columns.values()])
     _mark_published(axes, table, published, places.ravel())
     axes.set_yticks(range(len(rows)), [table.row_label(row) for row in rows])
     axes.set(xlabel=table.spec.value_label, ylabel=table.spec.row_label)
     axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.margins(x=0.09)
     axes.grid(axis="x")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3 if len(columns) < 3 else 2)
     return made
@@ -59,9 +63,10 @@ def lines(table: Table) -> Figure:
     x = pd.to_numeric(np.array(rows), errors="coerce")
     if np.isnan(x).any():
         x = np.arange(len(rows))
+    places = [dodged(x, index, len(columns)) for index in range(len(columns))]
     for index, (name, part) in enumerate(columns.items()):
         axes.errorbar(
-            x,
+            places[index],
             part["value"],
             _interval(part),
             capsize=3,
@@ -70,7 +75,7 @@ def lines(table: Table) -> Figure:
             marker=MARKERS[index % len(MARKERS)],
         )
     published = np.concatenate([part["published"] for part in columns.values()])
-    _mark_published(axes, table, np.tile(x, len(columns)), published)
+    _mark_published(axes, table, np.concatenate(places), published)
     axes.set(xlabel=table.spec.row_label, ylabel=table.spec.value_label)
     axes.set_xticks(x, [table.row_label(row) for row in rows])
     axes.grid()

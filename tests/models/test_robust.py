@@ -3,9 +3,9 @@ import pytest
 import torch
 from scipy.ndimage import correlate1d
 
-from gaitexp.models import CNN1D, CosineCNN, MiniRocket
+from gaitexp.models import CNN1D, MiniRocket, RobustEnsemble
 from gaitexp.models.layers import CosineEnsemble
-from gaitexp.models.metric import _whitening
+from gaitexp.models.robust import _whitening
 from gaitexp.models.rocket import KERNELS
 
 RANDOM = np.random.default_rng(0)
@@ -27,7 +27,7 @@ def test_minirockets_features_equal_a_loop_over_scipys_correlation():
 
 
 def test_the_margin_lowers_the_true_class_alone():
-    network = CosineEnsemble((2, 40), 3, [8, 8], members=2, margin=0.25).eval()
+    network = CosineEnsemble((2, 40), 3, [8, 8], members=2, margin=0.25, channel_dropout=0.5).eval()
     x, y = torch.from_numpy(X[:6]), torch.from_numpy(Y[:6])
     logits, targets = network.with_margin(x, y)
     lowered = network(x) - logits.reshape(2, 6, 3).mean(dim=0)
@@ -45,7 +45,7 @@ def test_whitening_evens_out_the_spread_within_classes():
 
 @pytest.mark.parametrize(
     ("model", "width"),
-    [(CNN1D(widths=[8, 6], batch_size=8), 6), (CosineCNN(widths=[8, 6], members=2), 28)],
+    [(CNN1D(widths=[8, 6], batch_size=8), 6), (RobustEnsemble(widths=[8, 6], members=2), 28)],
 )
 def test_a_network_trains_on_the_variants_and_embeds(model, width):
     asked = []
@@ -66,3 +66,18 @@ def test_validation_rows_are_never_varied():
     model.fit(X, Y, lambda rows: asked.update(rows) or X[rows])
     assert len(asked) == 72
     np.testing.assert_allclose(model.mean_[:, 0], X[sorted(asked)].mean(axis=(0, 2)), atol=1e-6)
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_the_ensemble_adds_minirockets_scores_to_the_networks(classes):
+    rows = classes > Y
+    alone, both = (
+        RobustEnsemble(
+            widths=[8], members=1, max_epochs=1, rocket_weight=weight, random_state=0
+        ).fit(X[rows], Y[rows])
+        for weight in (0, 2)
+    )
+    added = 3 * np.log(both.predict_proba(X)) - np.log(alone.predict_proba(X))
+    expected = 16 * 2 * both.rocket_.class_scores(X)
+    np.testing.assert_allclose(np.diff(added), np.diff(expected), atol=1e-3)
+    np.testing.assert_array_equal(both.rocket_.predict(X[rows]), Y[rows])

@@ -10,7 +10,7 @@ from gaitexp.evaluation import CrossSession
 from gaitexp.features import RawAxes
 from gaitexp.preprocess import Augmentation, FixedWindows, segment
 
-NOTHING = Augmentation(speed=0, amplitude=0, distortion=0, wobble_rad=0, ringing=0)
+NOTHING = Augmentation(speed=0, amplitude=0, distortion=0, wobble_rad=0, ringing=0, mirror=0)
 TAKES = Synthetic(n_subjects=2, duration_s=20, idle_fraction=0, locations=["foot", "back"]).load()
 SEGMENTS = segment(TAKES, [FixedWindows()])
 
@@ -49,6 +49,15 @@ def test_a_rotation_turns_both_instruments_of_a_sensor_alike():
             products(out, *pair), products(SEGMENTS.values, *pair), atol=1e-3
         )
     assert np.abs(products(out, 0, 6) - products(SEGMENTS.values, 0, 6)).mean() > 10
+
+
+def test_a_mirror_keeps_angular_velocity_true_to_the_motion():
+    values = SEGMENTS.values[:, :6].copy()
+    values[:, 3:] = np.cross(values[:, :3], np.gradient(values[:, :3], axis=2), axis=1)
+    out = varied(values, mirror=1)
+    expected = np.cross(out[:, :3], np.gradient(out[:, :3], axis=2), axis=1)
+    np.testing.assert_allclose(out[:, 3:], expected, atol=1e-3)
+    np.testing.assert_allclose(out[:, 0], -values[:, 0], atol=1e-5)
 
 
 def test_wobble_tilts_gravity_by_about_its_angle():

@@ -1,13 +1,15 @@
-"""Networks that learn an embedding in which a class is a direction."""
+"""Our model for recognition on another day."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 from sklearn.utils import check_random_state
 
 from gaitexp.models.network import Accelerator, BatchSize, Network, Widths
+from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.shapes import WAVEFORMS, require_shape
 from gaitexp.settings import Count, Natural, NonNegative, Positive, Probability
 
@@ -16,14 +18,18 @@ if TYPE_CHECKING:
 
 # A few minutes of walking would otherwise give too few steps to learn from.
 _FEWEST_BATCHES, _SMALLEST_BATCH = 32, 16
-_WHITENED_FROM, _SHRINKAGE = 4000, 0.1
+# At most this many segments, which bounds the memory.
+_WHITENED_FROM, _ROCKET_FROM = 4000, 20_000
+_SHRINKAGE = 0.1
 
 
-class CosineCNN(Network):
-    """An ensemble of `members` 1D networks, whose logits are cosines with a direction a class.
+class RobustEnsemble(Network):
+    """`members` 1D networks, whose scores are cosines with a direction a class, and a MiniRocket.
 
-    In training the true class must win by `margin` (Wang et al., CosFace, CVPR 2018). No data is
-    held out by default, since segments of the training day say little about another day.
+    In training the true class must win by `margin` (Wang et al., CosFace, CVPR 2018), and each
+    channel is missing with the chance `channel_dropout`, so that none is relied on alone.
+    MiniRocket's scores, from -1 to 1 as well, count `rocket_weight` times the networks' mean.
+    No data is held out by default, since the training day says little about another day.
     A small training set gets smaller batches than `batch_size`.
     """
 
@@ -32,6 +38,8 @@ class CosineCNN(Network):
         widths: Widths = (48, 64, 96, 128),
         members: Count = 3,
         margin: Probability = 0.2,
+        channel_dropout: Probability = 0.3,
+        rocket_weight: NonNegative = 0.5,
         max_epochs: Count = 15,
         batch_size: BatchSize = 128,
         learning_rate: Positive = 0.006,
@@ -44,6 +52,8 @@ class CosineCNN(Network):
         self.widths = widths
         self.members = members
         self.margin = margin
+        self.channel_dropout = channel_dropout
+        self.rocket_weight = rocket_weight
         self.max_epochs = max_epochs
         self.batch_size = batch_size
         self.learning_rate = learning_rate
@@ -64,12 +74,29 @@ class CosineCNN(Network):
         varied: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> Self:
         super().fit(X, y, varied)
-        rows = check_random_state(self.random_state).permutation(len(X))[:_WHITENED_FROM]
-        samples = [np.asarray(X)[rows], *([varied(rows)] if varied else [])]
-        hidden = np.concatenate([self._by_member(sample) for sample in samples], axis=1)
-        labels = np.tile(np.asarray(y)[rows], len(samples))
-        self.whitening_ = np.array([_whitening(own, labels) for own in hidden], dtype=np.float32)
+        X, y = np.asarray(X), np.asarray(y)
+        order = check_random_state(self.random_state).permutation(len(X))
+
+        def with_variants(most: int, copies: int) -> tuple[np.ndarray, np.ndarray]:
+            rows = order[:most]
+            parts = [X[rows], *([varied(rows) for _ in range(copies)] if varied else [])]
+            return np.concatenate(parts), np.tile(y[rows], len(parts))
+
+        inputs, labels = with_variants(_WHITENED_FROM, 1)
+        matrices = [_whitening(hidden, labels) for hidden in self._by_member(inputs)]
+        self.whitening_ = np.array(matrices, dtype=np.float32)
+        if self.rocket_weight:
+            rocket = MiniRocket(random_state=self.random_state)
+            self.rocket_ = rocket.fit(*with_variants(_ROCKET_FROM, 2))
         return self
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        from gaitexp.models.layers import COSINE_SCALE
+
+        logits = np.log(super().predict_proba(X))
+        if self.rocket_weight:
+            logits += COSINE_SCALE * self.rocket_weight * self.rocket_.class_scores(X)
+        return softmax(logits / (1 + self.rocket_weight), axis=1)
 
     def embed(self, X: np.ndarray) -> np.ndarray:
         """All blocks' outputs, scaled down where they varied within a class during training."""
@@ -84,7 +111,9 @@ class CosineCNN(Network):
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         from gaitexp.models.layers import CosineEnsemble
 
-        return CosineEnsemble(shape, n_classes, self.widths, self.members, self.margin)
+        return CosineEnsemble(
+            shape, n_classes, self.widths, self.members, self.margin, self.channel_dropout
+        )
 
 
 def _whitening(points: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -1,7 +1,9 @@
-_target_: gaitexp.models.CosineCNN
+_target_: gaitexp.models.RobustEnsemble
 widths: [48, 64, 96, 128]
 members: 3
 margin: 0.2
+channel_dropout: 0.3
+rocket_weight: 0.5  # 0 leaves MiniRocket out
 max_epochs: 15
 batch_size: 128
 learning_rate: 0.006
