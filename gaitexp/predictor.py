@@ -20,7 +20,6 @@ from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.grouping import DEFAULT_SENSOR, streams_in, takes
 from gaitexp.reading.options import ReadOptions
 from gaitexp.recording import MAX_GAP_S, Recording, columns_of, sensors_of
-from gaitexp.result import Result
 from gaitexp.runner import Experiment, Prepared
 from gaitexp.segments import Segments
 
@@ -52,14 +51,21 @@ class Predictor:
     open_set: bool = False
 
     @classmethod
-    def of(cls, experiment: Experiment, prepared: Prepared, result: Result) -> "Predictor":
+    def of(
+        cls,
+        experiment: Experiment,
+        prepared: Prepared,
+        pipeline: Any,
+        trained_on: Segments | None = None,
+    ) -> "Predictor":
         segments, dataset = experiment.segments(prepared), experiment.dataset
         timing = prepared.loaded.timing_sensor
         reading = getattr(dataset, "reading", ReadOptions())
         given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
+        of_people = experiment.task.target == "subject"
         return cls(
             steps=experiment.preprocess,
-            pipeline=result.pipeline,
+            pipeline=pipeline,
             target=experiment.task.target,
             sensors=tuple(sorted(prepared.segments.sensors, key=lambda sensor: sensor != timing)),
             channels=segments.channels,
@@ -68,7 +74,7 @@ class Predictor:
             reading=replace(reading.usual or ReadOptions(), **given),
             max_gap_s=getattr(dataset, "max_gap_s", MAX_GAP_S),
             align=getattr(dataset, "align", "clock"),
-            gallery=_trained_people(result) if experiment.task.target == "subject" else None,
+            gallery=_trained_people(pipeline, trained_on) if of_people and trained_on else None,
             open_set=isinstance(experiment.task, Verification),
         )
 
@@ -143,13 +149,11 @@ class Predictor:
         return Labelling(windows, str(classes[scores.mean(axis=0).argmax()]))
 
 
-def _trained_people(result: Result) -> Gallery | None:
-    if (segments := result.trained_on) is None:
-        return None
+def _trained_people(pipeline: Any, segments: Segments) -> Gallery | None:
     people = segments.table["subject"].to_numpy(dtype=str)
     rows = template_rows(people, np.arange(len(people)))
     try:
-        embedded = in_parts(partial(embeddings, result.pipeline), segments.values[rows])
+        embedded = in_parts(partial(embeddings, pipeline), segments.values[rows])
     except (TypeError, ValueError):  # as for sparse features; the model still classifies
         return None
     return Gallery.of(embedded, people[rows])

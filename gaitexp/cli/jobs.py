@@ -170,7 +170,7 @@ def _save_model(
     """A model that cannot be stored costs the run its model, and not its scores."""
     steps = [step for step in job.config["preprocess"].values() if step is not None]
     try:
-        save(Predictor.of(experiment, prepared, result), steps, folder)
+        save(Predictor.of(experiment, prepared, result.pipeline, result.trained_on), steps, folder)
     except OSError:
         raise
     except Exception as error:

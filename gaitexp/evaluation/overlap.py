@@ -22,3 +22,7 @@ class Timeline:
         begun = np.searchsorted(np.sort(self.first[others]), self.last[rows] - slack, side="right")
         over = np.searchsorted(np.sort(self.last[others]), self.first[rows] + slack, side="left")
         return begun > over
+
+
+def overlaps(table: pd.DataFrame, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return Timeline(table).overlaps(rows, others)

@@ -14,7 +14,7 @@ from pydantic import Field
 from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, StratifiedShuffleSplit
 
 from gaitexp.errors import InputError, unknown_name
-from gaitexp.evaluation.overlap import Timeline
+from gaitexp.evaluation.overlap import overlaps
 from gaitexp.evaluation.trial import require_per_class
 from gaitexp.labels import listed, natural_key, natural_order
 from gaitexp.settings import Count, Fraction, Labels, settings
@@ -109,9 +109,8 @@ class TimeBlocks:
             )
         from_end = (times.rank(method="first", ascending=False) - 1) * self.n_blocks // sizes
         folds = PredefinedSplit(from_end.to_numpy(dtype=int)).split()
-        timeline = Timeline(table)
         for _, (train, test) in zip(range(self.n_splits(table)), folds, strict=False):
-            yield Split(train[~timeline.overlaps(train, test)], {"test": test})
+            yield Split(train[~overlaps(table, train, test)], {"test": test})
 
 
 @settings

@@ -30,7 +30,7 @@ from gaitexp.predictor import Predictor
 from gaitexp.reading.options import ReadOptions
 from gaitexp.tracking.galleries import read_gallery, write_gallery
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 _OWN_ESTIMATORS = [Flatten, *(getattr(m, name) for m in (features, models) for name in m.__all__)]
 _TRUSTED = {
     *(f"{cls.__module__}.{cls.__name__}" for cls in _OWN_ESTIMATORS),

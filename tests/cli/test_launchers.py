@@ -9,7 +9,7 @@ import pytest
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import RandomSplit
 from gaitexp.evaluation.holdout import Holdout
-from gaitexp.evaluation.overlap import Timeline
+from gaitexp.evaluation.overlap import overlaps
 from gaitexp.preprocess import FixedWindows, segment
 from tests.helpers import SMALL, all_runs, artifact, command, gaitexp, job_runs
 from tests.reading.samples import write
@@ -92,7 +92,7 @@ def test_validation_keeps_clear_of_the_test_set():
     assert len(inner) == 3
     for inner_train, inner_tests in inner:
         assert set(inner_train) | set(inner_tests["validation"]) <= set(train)
-        assert not Timeline(table).overlaps(inner_tests["validation"], inner_train).any()
+        assert not overlaps(table, inner_tests["validation"], inner_train).any()
     assert not np.intersect1d(train, tests["test"]).size
 
 

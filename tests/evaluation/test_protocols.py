@@ -14,7 +14,7 @@ from gaitexp.evaluation import (
     RandomSplit,
     TimeBlocks,
 )
-from gaitexp.evaluation.overlap import Timeline
+from gaitexp.evaluation.overlap import overlaps
 
 
 def table(takes=None, count=20):
@@ -44,9 +44,7 @@ def test_overlap_equals_a_check_of_every_pair(spans):
         [(r, s, s + d) for r, s, d in spans], columns=["recording", "start_s", "end_s"]
     )
     rows, others = np.arange(0, len(frame), 2), np.arange(1, len(frame), 2)
-    assert list(Timeline(frame).overlaps(rows, others)) == [
-        share_time(frame, row, others) for row in rows
-    ]
+    assert list(overlaps(frame, rows, others)) == [share_time(frame, row, others) for row in rows]
 
 
 def test_random_splits_are_stratified_partitions_that_differ():
@@ -75,9 +73,7 @@ def test_cross_session_trains_on_the_first_session_alone(within):
         assert set(frame["session"].iloc[[*train, *tests["same_session"]]]) == {"day2"}
         assert list(tests["other_session"]) == list(frame.index[frame["session"] == "day10"])
         assert len(tests["same_session"]) == 12
-        assert Timeline(frame).overlaps(tests["same_session"], train).any() == (
-            within == "random_split"
-        )
+        assert overlaps(frame, tests["same_session"], train).any() == (within == "random_split")
 
 
 def test_a_missing_session_is_reported(caplog):

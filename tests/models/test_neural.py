@@ -7,7 +7,7 @@ from torch import nn
 from gaitexp import InputError
 from gaitexp.models import CNN1D, CNN2D, MLP, NetworkClassifier
 from gaitexp.models.layers import Dropout
-from gaitexp.models.neural import _stratified_mask
+from gaitexp.models.network import _stratified_mask
 
 RANDOM = np.random.default_rng(0)
 

@@ -1,4 +1,4 @@
-"""What release 0.1 stored still opens. The files in stored/ are never rewritten."""
+"""What earlier releases stored still opens. The files in stored/ are never rewritten."""
 
 import json
 import shutil
@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gaitexp import InputError
+from gaitexp.cli.enrolment import Enrolment
 from gaitexp.datasets import Folder
+from gaitexp.tracking.outbox import Record
 from gaitexp.tracking.saved_model import load
 from gaitexp.tracking.store import open_store
 from gaitexp.tracking.tracker import open_tracker
@@ -26,8 +29,10 @@ def write_walk():
     return Path("walk.csv")
 
 
-@pytest.mark.parametrize("name", ["model_1_network", "model_1_forest", "model_1_tucker"])
-def test_a_model_of_format_1(name):
+@pytest.mark.parametrize(
+    "name", ["model_1_network", "model_1_forest", "model_1_tucker", "model_2_robust"]
+)
+def test_a_stored_model(name):
     predictor = load(STORED / name)
     (recording,) = predictor.read([("", write_walk())])
     found = predictor.label(recording).windows
@@ -55,3 +60,25 @@ def test_a_manifest_of_format_1():
     shutil.copy(STORED / "manifest_1.csv", "manifest.csv")
     (take,) = Folder(root=".").load()
     assert (take.subject, take.session, take.activity, *take.sensors) == ("007", "1", "walk", "hip")
+
+
+def test_a_gallery_of_format_1():
+    stored = load(STORED / "model_2_robust")
+    predictor = Enrolment("0" * 32, stored, STORED / "gallery_1.json").predictor(open_set=False)
+    assert predictor.gallery.names == ["1", "2", "007"]
+    assert predictor.label(*predictor.read([("", write_walk())])).whole == "007"
+
+
+def test_a_model_of_format_1_says_why_it_cannot_enrol():
+    with pytest.raises(InputError, match="Train it again"):
+        Enrolment("0" * 32, load(STORED / "model_1_forest"), None).predictor(open_set=True)
+
+
+def test_the_report_shows_a_table_that_was_stored_before_there_was_one(cli, home):
+    record = Record(experiment="akiduki2018", name="old", tags={}, params={}, start_ms=1)
+    record.status = "FINISHED"
+    open_store().finish(record, STORED / "parent_1")
+    assert cli("report").status == 0
+    page = (home / "reports/index.html").read_text(encoding="utf-8")
+    for cell in pd.read_csv(STORED / "parent_1/table2.csv").itertuples():
+        assert f">{cell.row}</th><td>{cell.value:.4f}</td><td>{cell.published:.4f}<" in page
