@@ -8,12 +8,12 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 demo: .venv/installed
 	$(BIN)/gaitexp run -m preprocess=nelson2020 protocol=cross_session dataset.orientation=random \
 		features=statistical,magnitude,autocorrelation model=random_forest,knn
-	@echo "To open the UI: $(BIN)/gaitexp ui, then http://127.0.0.1:5000"
+	@echo "Next: $(BIN)/gaitexp ui to compare the runs, or $(BIN)/gaitexp report for one page"
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# PostgreSQL, Ray, a full disk and installation from a wheel. Needs root; see docs/development.md.
+# Notebooks, the README, a browser, PostgreSQL, Ray and more. Needs root; see docs/development.md.
 test-services: .venv/extras
 	$(BIN)/pytest -n 2 --dist worksteal -m services
 

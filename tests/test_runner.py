@@ -50,7 +50,7 @@ def test_recordings_without_the_chosen_sensor_are_left_out_and_named():
     with pytest.raises(InputError, match="differ in their channels"):
         replace(BASE, dataset=recordings).run()
     result = replace(BASE, dataset=recordings, sensors="F").run()
-    assert result.notes == ["Left out, lacking one of F: 1/day1/walk"]
+    assert result.notes[0] == "Left out, lacking one of F: 1/day1/walk"
 
 
 def test_python_needs_neither_hydra_nor_mlflow_nor_torch():

@@ -14,7 +14,7 @@ THREE = ["dataset.n_subjects=3", "dataset.duration_s=30", "dataset.locations=[fo
 
 def tables(home, paper):
     found = {}
-    for name in read_paper(paper).tables:
+    for name in read_paper(paper).own_tables:
         assert (home / f"reports/{paper}/{name}.png").exists()
         found[name] = pd.read_csv(home / f"reports/{paper}/{name}.csv", dtype={"row": str})
         assert np.isfinite(found[name]["value"]).all()

@@ -60,6 +60,7 @@ def test_a_stored_model_repeats_its_runs_predictions(cli, study, choice):
     assert f"subject {found['whole'][0]} (" in done.out
     folder = Path(artifact(run, "model"))
     assert {path.name for path in folder.iterdir()} == {
+        "gallery.json",
         "MLmodel",
         "pipeline.skops",
         "predictor.json",

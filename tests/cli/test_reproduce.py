@@ -1,3 +1,5 @@
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -67,3 +69,42 @@ def test_on_the_real_files_the_difference_is_shown_with_its_caveat(cli, real):
     assert "difference" in done.out
     assert "3 of McGill's 20 subjects" in done.out
     assert {run.data.tags["gaitexp.data"] for run in all_runs()} == {"original"}
+
+
+def test_the_honest_table_shows_what_each_protocol_leaks(cli, home):
+    small = ["--on", "synthetic", "--quick", *SMALL, "model=knn"]
+    done = cli("reproduce", "nelson2020/honest", *small)
+    assert done.status == 0, done.err
+    found = pd.read_csv(home / "reports/nelson2020/honest.csv").set_index(["column", "row"])[
+        "value"
+    ]
+    assert found["leak_overlap", "paper"] > 0.8
+    assert list(found["leak_overlap"][1:]) == [0, 0]
+    assert list(found["leak_recording"]) == [1, 1, 0]
+    assert found["statistical", "strictest"] < found["statistical", "paper"]
+    assert "(Rows: The thesis's: day 1, at random.)" in done.out
+
+
+def test_the_benchmark_runs_what_it_can_and_names_the_rest(cli, home, real, monkeypatch):
+    done = cli("reproduce", "benchmark")
+    assert (done.status, "mcgill" in done.err, all_runs()) == (2, True, [])
+    (home / "data").mkdir()
+    shutil.copytree(real("gaitmap_example"), home / "data/gaitmap_example")
+    monkeypatch.setenv("GAITEXP_DATA", str(home / "data"))
+    done = cli("reproduce", "benchmark")
+    assert done.status == 0, done.err
+    assert [path.name for path in home.glob("reports/benchmark/*.csv")] == ["events.csv"]
+    cells = pd.read_csv(home / "reports/benchmark/events.csv")
+    assert (set(cells["column"]), set(cells["data"]), len(cells)) == (
+        {"gaitmap_example"},
+        {"open"},
+        3,
+    )
+    assert "left out: ipol" in done.out
+
+
+def test_a_method_that_does_not_suit_the_data_is_named_in_the_benchmark(cli):
+    done = cli(
+        "reproduce", "benchmark/events", "--on", "synthetic", *SMALL, "dataset.gyroscope=false"
+    )
+    assert (done.status, "pldm does not suit simulator" in done.err) == (2, True), done.err
