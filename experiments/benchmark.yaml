@@ -145,7 +145,9 @@ tables:
         overrides: [dataset=ipol, "dataset.subjects=[7,8,9,10,11,12,13]"]
       gaitmap_example: {only: *on_real, overrides: [dataset=gaitmap_example]}
       simulator: {only: [synthetic], overrides: ["dataset.locations=[left_ankle]"]}
-    remark: Every method has its default settings; gong2014/fig10 adapts two of them to ipol.
+    remark: >-
+      Every method has its default settings. The fixed threshold must be told the swing's axis, and
+      its default is wrong for ipol; gong2014/fig10 tells it.
 
   actions:
     title: actions, found without labels

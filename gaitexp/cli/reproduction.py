@@ -59,9 +59,10 @@ class Reproduction:
         for table, spec in self.specs.items():
             cells = spec.cells(source)
             self._refuse_relabelling(table, cells)
-            jobs = {cell: self._job(spec, cell.overrides) for cell in cells}
             if spec.where_possible:
-                jobs = self._possible(table, jobs)
+                jobs = self._possible(table, cells)
+            else:
+                jobs = {cell: self._job(spec, cell.overrides) for cell in cells}
             if jobs:
                 self.cells[table] = {cell: self._add(job) for cell, job in jobs.items()}
         if not self.jobs:
@@ -76,25 +77,28 @@ class Reproduction:
             raise unknown_name(f"kind of data for {self.paper.name} (--on)", self.source, data)
         return data[self.source]
 
-    def _possible(self, table: str, jobs: Mapping[Cell, Job]) -> dict[Cell, Job]:
+    def _possible(self, table: str, cells: Sequence[Cell]) -> dict[Cell, Job]:
         from gaitexp.cli.jobs import Worker
         from gaitexp.datasets.base import MissingDataError
 
         worker = Worker(command_id=self.composer.command_id, experiment="", reuse=True)
         spec, possible = self.specs[table], {}
-        absent: dict[str, None] = {}
-        # By column, so that each data set is loaded once.
-        for cell in sorted(jobs, key=lambda cell: list(spec.columns).index(cell.column)):
+        absent: dict[str, str] = {}
+        # By column, so that each data set is looked for and loaded once.
+        for cell in sorted(cells, key=lambda cell: list(spec.columns).index(cell.column)):
+            if cell.column in absent:
+                continue
+            job = self._job(spec, cell.overrides)
             try:
-                if not worker.finished(jobs[cell]):
-                    worker.check(jobs[cell])
-                possible[cell] = jobs[cell]
+                if not worker.finished(job):
+                    worker.check(job)
+                possible[cell] = job
             except MissingDataError:
-                absent[jobs[cell].choices.get("dataset", cell.column)] = None
+                absent[cell.column] = job.choices.get("dataset", cell.column)
             except InputError as error:
                 self.left_out[table].append(f"{cell.row} does not suit {cell.column}: {error}")
         if absent:
-            reason = f"Absent from $GAITEXP_DATA, and left out: {', '.join(absent)}."
+            reason = f"Absent from $GAITEXP_DATA, and left out: {', '.join(absent.values())}."
             self.left_out[table].insert(0, reason)
         if not possible:
             log.warning("%s is left out. %s", table, " ".join(self.left_out[table][:2]))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitexp.reports import markup
-from gaitexp.reports.figure import COLOURS, MARKERS, figure, save
+from gaitexp.reports.figure import COLOURS, MARKERS, dodged, figure, save
 from gaitexp.reports.summary import Rows, main_scores, summary_grid, summary_notes
 from gaitexp.spreadsheet import write_csv
 from gaitexp.tracking.store import StoredRun
@@ -80,19 +80,19 @@ def _with_interval(frame: pd.DataFrame, score: str) -> tuple[pd.Series, np.ndarr
 
 
 def _lines(axes: Axes, frame: pd.DataFrame, x: str, rest: list[str], score: str) -> None:
-    for index, (values, part) in enumerate(
-        frame.groupby(rest, sort=False) if rest else [((), frame)]
-    ):
+    parts = list(frame.groupby(rest, sort=False)) if rest else [((), frame)]
+    spans_decades = frame[x].min() > 0 and frame[x].max() >= 100 * frame[x].min()
+    for index, (values, part) in enumerate(parts):
         part = part.sort_values(x)
         axes.errorbar(
-            part[x],
+            part[x] if spans_decades else dodged(part[x].to_numpy(), index, len(parts)),
             *_with_interval(part, score),
             capsize=3,
             color=COLOURS[index % len(COLOURS)],
             marker=MARKERS[index % len(MARKERS)],
             label="\n".join(f"{key}={value}"[:40] for key, value in zip(rest, values, strict=True)),
         )
-    if frame[x].min() > 0 and frame[x].max() >= 100 * frame[x].min():
+    if spans_decades:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
     elif frame[x].nunique() <= _MOST_LINES:
