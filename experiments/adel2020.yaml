@@ -10,7 +10,7 @@ data:
     remark: Eight people walking outdoors; five sensors at 25 Hz.
   synthetic:
     overrides: [dataset=synthetic, dataset.like=ejust_ginr]
-    quick: {dataset.duration_s: 50, model.batch_size: 8}
+    quick: {dataset.n_subjects: 8, dataset.duration_s: 50, model.batch_size: 8}
 
 quick: {protocol.repeats: 1, model.max_epochs: 3, model.n_estimators: 20}
 

@@ -104,9 +104,8 @@ class Classification:
         true = trainer.labels[rows]
         for group, members in (self.groups or {}).items():
             if (own := tally.table["subject"].iloc[rows].isin(members).to_numpy()).any():
-                tally.metrics[f"{name}/accuracy_{group}"][repeat] = np.mean(
-                    (predicted == true)[own]
-                )
+                right = predicted[own] == true[own]
+                tally.metrics[f"{name}/accuracy_{group}"][repeat] = np.mean(right)
         for duration in self.pool_s or ():
             means, firsts = pooled(scores, tally.table.iloc[rows], self.target, duration)
             right = classes[means.argmax(axis=1)] == true[firsts]

@@ -41,6 +41,7 @@ class Verification:
 
     The protocol's first split divides the unseen people's segments: its training rows enrol them,
     and its test sets are the probes. Every probe is compared with everyone in its fold.
+    The audit holds probes against enrolment and training, and as `unseen` against training alone.
     """
 
     target: ClassVar[str] = "subject"
@@ -57,7 +58,8 @@ class Verification:
 
     def evaluate(self, trial: Trial) -> Result:
         trial = self._labelled(trial)
-        trainer, audit = Trainer(trial, self.target), Audit(trial.segments)
+        trainer = Trainer(trial, self.target)
+        of_probes, of_embedding = Audit(trial.segments), Audit(trial.segments)
         people, result = trainer.labels, Result(scores=pd.DataFrame())
         scores: list[dict[str, float]] = []
         parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -82,14 +84,17 @@ class Verification:
                         table.insert(0, "test_set", name)
                         table.insert(0, "repeat", repeat)
                         parts[title].append(table)
-                audit.add(Split(np.concatenate([trained, enrolled]), tests))
+                of_probes.add(Split(np.concatenate([trained, enrolled]), tests))
+                of_embedding.add(Split(trained, {"unseen": np.concatenate([*tests.values()])}))
                 if not repeat:
                     result.pipeline, result.trained_on = pipeline, trial.segments.take(trained)
                 advance()
-        audit.warn(self.target)
+        of_probes.warn(self.target)
         result.scores = pd.DataFrame(scores).rename_axis("repeat")
         result.tables = {title: pd.concat(each, ignore_index=True) for title, each in parts.items()}
-        result.tables["audit"] = audit.table()
+        result.tables["audit"] = pd.concat(
+            [of_probes.table(), of_embedding.table()], ignore_index=True
+        )
         return result
 
     def _scores(self, probes: "_Probes") -> dict[str, float]:
@@ -139,9 +144,8 @@ class _Probes(NamedTuple):
 
     def _among_unseen(self) -> tuple[np.ndarray, np.ndarray]:
         columns = pd.Index(self.gallery.names).get_indexer(self.unseen)
-        return self.similarities[:, columns], pd.Index(self.unseen).get_indexer(
-            self.table["subject"]
-        )
+        true = pd.Index(self.unseen).get_indexer(self.table["subject"])
+        return self.similarities[:, columns], true
 
     def scores(self, ranks: tuple[int, ...]) -> dict[str, float]:
         scores, true = self._among_unseen()

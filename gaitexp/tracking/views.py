@@ -7,7 +7,7 @@ from typing import Any
 from gaitexp.tracking.store import Store, StoredRun
 
 # More ids than this do not fit in a tag.
-_MOST_LISTED = 100
+_MOST_LISTED = 64
 
 
 def sweep_page(parent: StoredRun) -> str:

@@ -89,6 +89,7 @@ def test_everyone_is_tested_once_by_a_model_that_never_saw_them():
     right = (predictions["true"] == predictions["predicted"]).groupby(predictions["repeat"]).mean()
     np.testing.assert_allclose(right, result.scores["other_session/rank1"])
     assert result.notes == []
+    assert list(result.tables["audit"]["leak_subject"]) == [1, 1, 0]
 
 
 def test_the_unseen_peoples_signals_do_not_reach_the_model():
