@@ -38,10 +38,11 @@ def read_gallery(path: Path, run_id: str | None = None) -> Gallery | None:
                 f"{path} was made with the model of run {content['run_id']}, and suits no other. "
                 "Name that run, or enrol the people again in another --gallery."
             )
-        centre = np.array(content["centre"], dtype=float)
+        centre = np.asarray_chkfinite(content["centre"], dtype=float)
         templates = {
             name: Template(
-                np.array(each["mean"], dtype=float).reshape(len(centre)), int(each["segments"])
+                np.asarray_chkfinite(each["mean"], float).reshape(len(centre)),
+                int(each["segments"]),
             )
             for name, each in content["people"].items()
         }

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
 
+from gaitexp import InputError
 from gaitexp.datasets import Synthetic
+from gaitexp.tracking.galleries import read_gallery
 from tests.helpers import artifact, job_runs
 from tests.reading.samples import NAMES, write
 
@@ -73,6 +75,9 @@ def test_bad_input_changes_no_file(cli, walks):
     cli("predict", "latest", "7day1.csv", "--enrol", "x", "--gallery", "old.json")
     cli(*train, "seed=1")
     shutil.copy("7day1.csv", "walk.json")
+    write('{"format": 1, "run_id": null, "centre": [null], "people": {}}', "nan.json")
+    with pytest.raises(InputError, match="damaged"):
+        read_gallery(Path("nan.json"))
     before = [Path(name).read_bytes() for name in ("old.json", "walk.json")]
     for arguments, words in (
         ("7day1.csv --enrol Unknown", "reserved"),
