@@ -9,6 +9,7 @@ import pandas as pd
 
 from gaitexp.evaluation.overlap import Timeline
 from gaitexp.evaluation.protocols import Split
+from gaitexp.labels import listed
 from gaitexp.notes import LEAKAGE
 from gaitexp.segments import Segments
 
@@ -17,7 +18,9 @@ SHARES = ("overlap", "copy", "recording", "session", "subject")
 _ALWAYS_HARMFUL = {
     "overlap": "overlap a training segment in time, so the model has seen their very samples. "
     "Split by blocks of time (protocol=time_blocks, or protocol.within=time_blocks)",
-    "copy": "are exact copies of a training segment. Look for a recording that is there twice",
+    "copy": (
+        "are exact copies of a training segment. Look for data that is there twice, in {copies}"
+    ),
 }
 _SAME_WALK = "The score says little about another day; protocol=cross_session tests on one"
 # For each target: what else a model could tell its classes by, the worst first.
@@ -46,6 +49,8 @@ class Audit:
 
     def __init__(self, segments: Segments) -> None:
         table = segments.table
+        self.recordings = table["recording"].to_numpy()
+        self.copies: set[str] = set()
         self.timeline = Timeline(table)
         contents = [hashlib.sha1(values.tobytes()).digest() for values in segments.values]
         self.groups = {
@@ -60,6 +65,9 @@ class Audit:
         for name, rows in split.tests.items():
             shared = {k: np.isin(g[rows], g[split.train]) for k, g in self.groups.items()}
             shared["overlap"] = self.timeline.overlaps(rows, split.train, touching=False)
+            if (copied := np.asarray(rows)[shared["copy"]]).size:
+                twins = np.isin(self.groups["copy"], self.groups["copy"][copied])
+                self.copies.update(self.recordings[twins])
             self.counts[name] += [len(rows), *(shared[kind].sum() for kind in SHARES)]
 
     def table(self) -> pd.DataFrame:
@@ -76,7 +84,11 @@ class Audit:
                 if line[kind]:
                     share = f"{line[kind]:.0%}" if line[kind] >= 0.01 else "under 1%"
                     log.warning(
-                        "%sin '%s', %s of the segments %s.", LEAKAGE, line["test_set"], share, why
+                        "%sin '%s', %s of the segments %s.",
+                        LEAKAGE,
+                        line["test_set"],
+                        share,
+                        why.format(copies=listed(self.copies)),
                     )
 
 

@@ -27,6 +27,6 @@ def create_app() -> Callable[..., Awaitable[None]]:
                 message["body"] = message["body"].replace(b"<head>", _DEFAULTS, 1)
             await send(message)
 
-        await app(scope, receive, edited if scope.get("path") == "/" else send)  # type: ignore[arg-type]
+        await app(scope, receive, edited if scope.get("path") == "/" else send)
 
     return with_defaults

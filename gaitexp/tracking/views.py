@@ -58,7 +58,7 @@ def save_view(
 
 
 def _charts(keys: Sequence[str], scores: Sequence[str]) -> list[dict[str, Any]]:
-    scatters = [
+    scatters: list[dict[str, Any]] = [
         {
             "type": "SCATTER",
             "xaxis": {"key": key, "type": "PARAM"},

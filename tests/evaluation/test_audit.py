@@ -51,6 +51,7 @@ def test_a_recording_that_is_there_again_as_another_day_is_found():
     audit, notes = audited(CrossSession(within=None, repeats=1), [*TAKES, copy])
     assert audit.loc["other_session", "leak_copy"] == pytest.approx(1 / 7)
     assert "14% of the segments are exact copies" in notes
+    assert "in 1/day1/walk, again." in notes
 
 
 @pytest.mark.parametrize(
