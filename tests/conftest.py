@@ -20,6 +20,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, or one worker would be left alone with it at the end."""
+    items.sort(key=lambda item: item.name != "test_the_papers_the_report_and_the_ui")
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """Every test has an empty home, an empty data folder and its own working directory."""
