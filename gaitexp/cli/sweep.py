@@ -17,7 +17,7 @@ from gaitexp.cli.launching import Launcher
 from gaitexp.cli.overrides import key_of
 from gaitexp.errors import InputError
 from gaitexp.progress import progress
-from gaitexp.reports.summary import Rows, main_scores
+from gaitexp.reports.summary import Rows, main_scores, stored_runs
 from gaitexp.reports.sweep_summary import write_summary
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
@@ -147,7 +147,7 @@ class Sweep:
         self.save_view(rows)
 
     def save_view(self, rows: Rows) -> None:
-        runs = [run for _, run in rows if isinstance(run, StoredRun)]
+        runs = stored_runs(rows)
         if (parent_id := self.worker.parent_id) and (scores := main_scores(rows)):
             keys = [key for key in self.swept_keys if any(key in run.params for run in runs)]
             self.tracker.ask(lambda store: save_view(store, parent_id, runs, keys[:12], scores))

@@ -10,12 +10,12 @@ from gaitexp.tracking.store import StoredRun
 Rows = Sequence[tuple[str, StoredRun | str]]
 
 
-def _runs(rows: Rows) -> list[StoredRun]:
+def stored_runs(rows: Rows) -> list[StoredRun]:
     return [run for _, run in rows if isinstance(run, StoredRun)]
 
 
 def _scores(rows: Rows) -> list[str]:
-    return list(dict.fromkeys(name for run in _runs(rows) for name in run.scores))
+    return list(dict.fromkeys(name for run in stored_runs(rows) for name in run.scores))
 
 
 def main_scores(rows: Rows) -> list[str]:
@@ -37,7 +37,7 @@ def summary_grid(rows: Rows) -> list[list[str]]:
 
 
 def summary_notes(rows: Rows) -> list[str]:
-    runs = _runs(rows)
+    runs = stored_runs(rows)
     notes = [*map(data_note, runs), *(note for run in runs for note in run.notes)]
     if any(f"{name}_low" in run.metrics for run in runs for name in run.scores):
         notes.append(INTERVAL_NOTE)

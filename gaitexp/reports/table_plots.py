@@ -106,10 +106,8 @@ def matrix(table: Table) -> Figure:
     axes = made.subplots()
     image = axes.imshow(values, vmin=0, vmax=1, cmap="Blues", aspect="auto")
     for (row, column), value in np.ndenumerate(values):
-        text, colour = (
-            "" if np.isnan(value) else f"{value:.3f}",
-            "white" if value > 0.6 else "black",
-        )
+        text = "" if np.isnan(value) else f"{value:.3f}"
+        colour = "white" if value > 0.6 else "black"
         axes.text(column, row, text, ha="center", va="center", color=colour)
     axes.set_xticks(
         range(len(columns)), [textwrap.fill(table.column_label(c), 16) for c in columns]
