@@ -6,7 +6,7 @@ defaults:
   - model: random_forest
   - features: statistical
   - augment: none
-  - protocol: random_split
+  - protocol: auto
   - task: classification
   - experiment: null
   - override hydra/hydra_logging: none

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from sklearn.base import is_regressor
 
 from gaitexp.errors import InputError
 from gaitexp.evaluation import Verification
@@ -223,6 +224,9 @@ class Predictor:
             return Labelling(
                 windows.assign(predicted=each, similarity=scores.max(axis=1)), str(whole)
             )
+        if is_regressor(self.pipeline):
+            numbers = np.ravel(in_parts(self.pipeline.predict, cut.values))
+            return Labelling(windows.assign(predicted=numbers), float(numbers[counts].mean()))
         classes = np.asarray(self.pipeline.classes_)
         scores = in_parts(partial(class_scores, self.pipeline), cut.values)
         windows = windows.assign(
@@ -250,4 +254,4 @@ class Labelling(NamedTuple):
     """Each window's label and score, and the label from the mean scores of those with no remark."""
 
     windows: pd.DataFrame
-    whole: str
+    whole: str | float

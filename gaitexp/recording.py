@@ -2,14 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gaitexp.errors import InputError, unknown_name
+from gaitexp.support.labels import further_labels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +83,8 @@ class Recording:
     that overlap in time can be checked later. With `cycle_samples`, the values are cycles of that
     length that were cut beforehand, end to end. `timing_sensor` is the one that steps decide by
     unless told otherwise; if there is none, that is the first. `gravity_removed` names the sensors
-    whose acceleration lacks gravity.
+    whose acceleration lacks gravity. `labels` are the study's own, such as a group or an age, as
+    text. `device` is the app or device that wrote the files, where they tell.
     """
 
     name: str
@@ -98,8 +100,11 @@ class Recording:
     cycle_samples: int | None = None
     timing_sensor: str = ""
     gravity_removed: tuple[str, ...] = ()
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    device: str = ""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", further_labels(self.labels.items()))
         expected = (len(self.time_s), len(self.channels))
         if self.values.shape != expected:
             raise InputError(
@@ -243,7 +248,10 @@ def needs_gravity(part: object, where: str) -> InputError:
 
 
 def content_hash(recordings: Iterable[Recording]) -> str:
-    """SHA-256 of the signals, labels and annotations, and not of file names or formats."""
+    """SHA-256 of the signals, whose they are, and their annotations.
+
+    File names, formats and further labels are left out: a new column makes no other data set.
+    """
     digest = hashlib.sha256()
     for r in recordings:
         labels = [r.subject, r.session, r.activity, r.channels, r.rate_hz, r.events, r.spans]

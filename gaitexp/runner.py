@@ -13,11 +13,11 @@ from sklearn.base import clone
 
 from gaitexp.datasets.pool import source_of
 from gaitexp.errors import InputError, unknown_name
-from gaitexp.evaluation import Classification, RandomSplit, Verification
+from gaitexp.evaluation import AutoSplit, Classification, Regression, Verification
 from gaitexp.evaluation.holdout import Holdout
 from gaitexp.evaluation.pretrained import Pretrained
 from gaitexp.evaluation.splitter import as_protocol
-from gaitexp.evaluation.trial import Remember, Trial, computed
+from gaitexp.evaluation.trial import Origins, Remember, Trial, computed
 from gaitexp.preprocess import Augmentation, GaussianNoise, Mounting, segment
 from gaitexp.preprocess.chain import split_chain, transformed
 from gaitexp.recording import Recording, columns_of, content_hash, needs_gravity
@@ -36,8 +36,9 @@ _FEW = 4
 class Loaded:
     """What is known of a data set. Its recordings may wait in a cache until they are needed.
 
-    `identity` covers the recordings' names as well as their content. `uniform` says that all
-    have the same sensors. `gravity_removed` names the sensors that lack gravity in any of them.
+    `identity` covers the recordings' names and labels as well as their content. `uniform` says that
+    all have the same sensors. `gravity_removed` names the sensors that lack gravity in any of them.
+    `origins` has each recording's sampling rate and device.
     """
 
     read: Callable[[], list[Recording]]
@@ -48,6 +49,7 @@ class Loaded:
     timing_sensor: str
     uniform: bool
     gravity_removed: tuple[str, ...] = ()
+    origins: Origins = field(default_factory=dict)
 
     @cached_property
     def recordings(self) -> list[Recording]:
@@ -77,12 +79,13 @@ def load(dataset: Any) -> Loaded:
     return Loaded(
         read=lambda: recordings,
         data_hash=data_hash,
-        identity=digest(data_hash, [recording.name for recording in recordings]),
+        identity=digest(data_hash, [(r.name, r.labels, r.device) for r in recordings]),
         notes=tuple(notes),
         sensors=tuple(dict.fromkeys(s for recording in recordings for s in recording.sensors)),
         timing_sensor=recordings[0].default_sensor,
         uniform=len({recording.sensors for recording in recordings}) == 1,
         gravity_removed=gravity_removed,
+        origins={r.name: (float(r.rate_hz), r.device) for r in recordings},
     )
 
 
@@ -112,7 +115,7 @@ class Experiment:
     preprocess: Sequence[Any]
     features: Any = None
     model: Any = None
-    protocol: Any = field(default_factory=RandomSplit)
+    protocol: Any = field(default_factory=AutoSplit)
     task: Any = field(default_factory=Classification)
     sensors: str | None = None
     noise: GaussianNoise | None = None
@@ -128,9 +131,11 @@ class Experiment:
             raise InputError(f"seed={self.seed!r} is not valid. Give a whole number from 0.")
         if not isinstance(self.standardise, bool):
             raise InputError(f"standardise={self.standardise!r} is not valid. Give true or false.")
-        holds_out = self.holdout in ("validation", "test") and isinstance(self.task, Classification)
-        if self.holdout is not None and not (holds_out and self.protocol):
-            raise InputError("holdout is validation, test or null, and needs task=classification.")
+        splits = isinstance(self.task, Classification | Regression) and self.protocol
+        if self.holdout is not None and not (self.holdout in ("validation", "test") and splits):
+            raise InputError(
+                "holdout is validation, test or null, and needs task=classification or regression."
+            )
         if self.holdout and getattr(self.task, "false_accept", None):
             raise InputError("task.false_accept trains on all sessions. Leave out holdout.")
         if self.pretrained and not isinstance(self.task, Classification | Verification):
@@ -164,7 +169,8 @@ class Experiment:
     def evaluate(self, prepared: Prepared, remember: Remember = computed) -> Result:
         with collected_notes() as notes:
             result = self.task.evaluate(replace(self._trial(prepared), remember=remember))
-        result.notes = list(dict.fromkeys([*prepared.loaded.notes, *prepared.notes, *notes]))
+        earlier = [*prepared.loaded.notes, *prepared.notes]
+        result.notes = list(dict.fromkeys([*earlier, *notes, *result.notes]))
         return result
 
     @one_thread()
@@ -175,7 +181,7 @@ class Experiment:
         few = self.segments(replace(prepared, segments=first))
         # Features that need labels or more segments count as no larger than their input.
         with suppress(ValueError, TypeError, ZeroDivisionError):
-            features = clone(_told(self.features, few.channels)).fit_transform(few.values)
+            features = clone(_told(self.features, few)).fit_transform(few.values)
             return size + np.asarray(features).nbytes * count // len(few)
         return 2 * size
 
@@ -209,23 +215,26 @@ class Experiment:
             recordings=lambda: self._recordings(prepared.loaded),
             signals=lambda: transformed(self._recordings(prepared.loaded), self.steps),
             segmenter=split_chain(self.steps)[1],
-            features=_told(self.features, segments.channels),
-            model=_told(self.model, segments.channels),
+            features=_told(self.features, segments),
+            model=_told(self.model, segments),
             protocol=Holdout(protocol, self.holdout) if self.holdout else protocol,
             noise=noise if late else None,
             augment=self.augment,
             standardise=self.standardise,
             seed=self.seed,
             pretrained=pretrained,
+            origins=prepared.loaded.origins,
         )
 
     def segments(self, prepared: Prepared) -> Segments:
         return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments
 
 
-def _told(part: Any, channels: tuple[str, ...]) -> Any:
-    """Arrays carry no names, so a part that must tell the instruments apart asks for them."""
-    return part.for_channels(channels) if hasattr(part, "for_channels") else part
+def _told(part: Any, segments: Segments) -> Any:
+    """Arrays carry no names and no rate, so a part that needs them asks for them."""
+    if hasattr(part, "for_segments"):
+        return part.for_segments(segments)
+    return part.for_channels(segments.channels) if hasattr(part, "for_channels") else part
 
 
 def _with_sensors(recordings: list[Recording], sensors: list[str]) -> list[Recording]:

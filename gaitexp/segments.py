@@ -16,8 +16,8 @@ class Segments:
     """`values` is float32 `(segments, channels, time)`; `table` has a row for each segment.
 
     The table's columns are `recording`, `subject`, `session`, `activity`, and the times of the
-    segment's first and last sample, `start_s` and `end_s`. `rate_hz` is None where the time axis
-    is a share of the gait cycle.
+    segment's first and last sample, `start_s` and `end_s`. The recordings' further labels follow.
+    `rate_hz` is None where the time axis is a share of the gait cycle.
     """
 
     values: np.ndarray
@@ -107,6 +107,7 @@ class Segments:
                 "activity": activity,
                 "start_s": start_s,
                 "end_s": end_s,
+                **recording.labels,
             }
         )
         values = np.ascontiguousarray(values, dtype=np.float32)
@@ -120,7 +121,7 @@ class Segments:
         return replace(
             first,
             values=np.concatenate([part.values for part in parts]),
-            table=pd.concat([part.table for part in parts], ignore_index=True),
+            table=pd.concat([part.table for part in parts], ignore_index=True).fillna(""),
         )
 
 

@@ -13,3 +13,4 @@ orientation: null
 jitter: null
 idle_fraction: null
 day_change: null
+patients: null  # such as 0.5: the share who walk as patients; gives the labels group, severity, age

@@ -16,11 +16,10 @@ from gaitexp.config.objects import class_names
 from gaitexp.config.overrides import key_of
 from gaitexp.engine.console import messages_shown
 from gaitexp.errors import InputError, unknown_name
-from gaitexp.reports import run_plots
 from gaitexp.reports.figure import drawn, png
+from gaitexp.reports.run_plots import plots_of
 from gaitexp.reports.summary import Rows, main_scores, summary_grid, summary_notes, summary_text
 from gaitexp.reports.sweep_summary import summary_frame, summary_plot
-from gaitexp.reports.verification_plots import det_and_ranks
 from gaitexp.result import metrics_frame, metrics_grid, metrics_in_short
 from gaitexp.support import notebook
 from gaitexp.support.spreadsheet import read_csv
@@ -44,7 +43,10 @@ class _Tables(Mapping[str, pd.DataFrame]):
         if name not in self._names:
             raise KeyError(str(unknown_name("table", name, self._names)))
         with self._tracker.artifact(self._run, f"{name}.csv") as path:
-            return read_csv(path)
+            table = read_csv(path)
+        if "true" in table and any(name.endswith("/mae") for name in self._run.metrics):
+            return table.astype({"true": float, "predicted": float})  # and not classes
+        return table
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -127,12 +129,9 @@ class Run:
         return metrics_frame(self.metrics)
 
     def plot(self) -> Figure:
-        """A classification's confusion matrices, a verification's curves, or else the scores."""
-        tables, notes = self.tables, summary_notes(self._rows)
-        if "confusion" in tables:
-            return drawn(lambda: run_plots.confusion(tables["confusion"], self.name, notes))
-        if "det" in tables:
-            return drawn(lambda: det_and_ranks(tables["det"], tables["ranks"], self.name, notes))
+        """Confusion matrices, a regression's scatter, a verification's curves, or the scores."""
+        for draw in plots_of(self.tables, self.name, summary_notes(self._rows)).values():
+            return drawn(draw)
         return Runs([self]).plot()
 
     @property

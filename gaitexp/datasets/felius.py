@@ -17,7 +17,7 @@ from gaitexp.support.progress import progress
 from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
-_SENSORS = ("lowback", "leftfoot", "rightfoot")
+SENSORS = ("lowback", "leftfoot", "rightfoot")
 _DAYS = {"test": "day1", "hertest": "day2"}
 _COLUMNS = ["T", "ax", "ay", "az", "gx", "gy", "gz"]
 _TO_SI = np.repeat([GRAVITY_M_S2, np.pi / 180], 3)
@@ -29,7 +29,7 @@ _NEIGHBOURS = 51
 
 @settings
 class Felius(FileDataset):
-    """Sessions `day1` and `day2`. Subjects `H...` are healthy, and `S...` have had a stroke.
+    """Sessions `day1` and `day2`. The label `group` is `healthy` or `stroke`.
 
     The sensors share no clock, so one is read at a time: `lowback`, unless `sensor` is `leftfoot`
     or `rightfoot`.
@@ -54,14 +54,14 @@ class Felius(FileDataset):
         return ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     def read(self) -> Iterator[Recording]:
-        sensor = self.sensor or _SENSORS[0]
+        sensor = self.sensor or SENSORS[0]
         if "+" in sensor:
             raise InputError(
                 f"The sensors of felius share no clock, so {sensor} cannot be cut at the same "
-                f"instants. Choose one of {', '.join(_SENSORS)}."
+                f"instants. Choose one of {', '.join(SENSORS)}."
             )
-        if sensor not in _SENSORS:
-            raise unknown_name("sensor of felius", sensor, _SENSORS)
+        if sensor not in SENSORS:
+            raise unknown_name("sensor of felius", sensor, SENSORS)
         takes = self.chosen(self._takes(sensor))
         wild_rows = []
         with progress(len(takes), "reading") as advance:
@@ -80,6 +80,7 @@ class Felius(FileDataset):
                     subject=subject,
                     session=session,
                     activity=activity,
+                    labels={"group": "stroke" if "_stroke_" in path.name.lower() else "healthy"},
                 )
                 advance()
         if any(wild_rows):

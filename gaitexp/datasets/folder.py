@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.datasets.manifest import LABELS, Entry, find_manifest, from_manifest, from_pattern
+from gaitexp.datasets.subjects import SubjectTable, find_subjects
 from gaitexp.errors import InputError
 from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.annotations import annotated
@@ -23,7 +24,7 @@ from gaitexp.reading.options import ReadOptions, ReadSettings
 from gaitexp.reading.stream import Stream
 from gaitexp.reading.table import NoSignalsError
 from gaitexp.recording import Recording
-from gaitexp.support.labels import listed, natural_key
+from gaitexp.support.labels import further_labels, listed, natural_key
 from gaitexp.support.progress import progress
 from gaitexp.support.settings import settings
 
@@ -68,7 +69,7 @@ class Folder(ReadSettings, FileDataset):
             for kind in ("spans", "events")
             for path in _annotation_files([e], kind)
         ]
-        paths = dict.fromkeys(filter(None, [*named, *beside]))
+        paths = dict.fromkeys(filter(None, [*named, *beside, self._subject_table()]))
         return [
             file
             for path in paths
@@ -81,6 +82,10 @@ class Folder(ReadSettings, FileDataset):
             named = self.manifest.expanduser()
             return self.folder / named if (self.folder / named).is_file() else named
         return self.folder if self.folder.is_file() else find_manifest(self.folder)
+
+    def _subject_table(self) -> Path | None:
+        manifest = self._manifest()
+        return find_subjects(manifest.parent if manifest else self.folder)
 
     def entries(self) -> list[Entry]:
         manifest = self._manifest()
@@ -115,7 +120,7 @@ class Folder(ReadSettings, FileDataset):
         groups = [list(group) for _, group in groupby(sorted(entries, key=labels), labels)]
         spellings = {name: Spellings(getattr(e, name) for e in entries) for name in LABELS[:3]}
         seen: dict[bytes, Path] = {}
-        met = []
+        met, table = [], SubjectTable(self._subject_table(), self.encoding)
         with progress(len(groups), "reading") as advance:
             for group in groups:
                 sources = {stream: entry for entry in group for stream in _streams(entry, strict)}
@@ -126,8 +131,11 @@ class Folder(ReadSettings, FileDataset):
                     recording = _in_one_spelling(recording, spellings)
                     met.append(Take(self.folder, *(getattr(recording, n) for n in spellings)))
                     if self.keeps(recording):
-                        yield recording, streams
+                        own = [pair for stream in streams for pair in sources[stream].further]
+                        further = further_labels([*own, *table.labels_of(recording)])
+                        yield replace(recording, labels=further) if further else recording, streams
                 advance()
+        table.report()
         self.chosen(met)  # names a wanted label that no file turned out to have
         for name, forms in ((n, forms) for n, each in spellings.items() for forms in each.merged):
             quoted = ", ".join(f"'{form}'" for form in forms)

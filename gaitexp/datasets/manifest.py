@@ -40,7 +40,10 @@ _COLUMNS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """`row` is where a manifest lists it, and empty if a pattern found it."""
+    """`row` is where a manifest lists it, and empty if a pattern found it.
+
+    `further` has the heading and the cell of the manifest's other columns.
+    """
 
     path: Path
     options: ReadOptions
@@ -52,15 +55,20 @@ class Entry:
     spans: Path | None = None
     events: Path | None = None
     row: str = ""
+    further: tuple[tuple[str, str], ...] = ()
 
     def labelled(self, field: str, label: Any) -> "Entry":
         return replace(self, **{field: label})
 
 
 def find_manifest(folder: Path) -> Path | None:
+    return find_table(folder, ["manifest"])
+
+
+def find_table(folder: Path, titles: Sequence[str]) -> Path | None:
     names = {path.name.lower(): path for path in folder.glob("*")} if folder.is_dir() else {}
-    endings = ("csv", "tsv", "xlsx", "txt")
-    return next((names[f"manifest.{e}"] for e in endings if f"manifest.{e}" in names), None)
+    wanted = (f"{title}.{end}" for title in titles for end in ("csv", "tsv", "xlsx", "txt", "xls"))
+    return next((names[name] for name in wanted if name in names), None)
 
 
 def from_manifest(manifest: Path, options: ReadOptions) -> list[Entry]:
@@ -114,6 +122,7 @@ def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
         spans=paths.get("spans"),
         events=paths.get("events"),
         row=row.where,
+        further=row.others,
         **{name: cells[name] for name in LABELS},
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from itertools import product, repeat
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -41,7 +41,9 @@ class Synthetic:
     A setting left at None comes from the study named by `like`, or else from a small default one.
     `locations` lists body locations, or maps sensor names to them. `jitter` is the deviation of a
     sample's time as a share of the step. `day_change` is the difference between one person's
-    sessions relative to that between people.
+    sessions relative to that between people. `patients` is the share of people who walk slower,
+    more weakly and less evenly. Everyone then has the labels `group` and `age`, which has no
+    bearing on their gait; a patient also has a `severity` from 0.3 to 1.
     """
 
     about: ClassVar[About] = About(
@@ -64,6 +66,7 @@ class Synthetic:
     jitter: Annotated[float, Field(ge=0, le=0.5)] | None = None
     idle_fraction: Probability | None = None
     day_change: NonNegative | None = None
+    patients: Annotated[float, Field(ge=0, le=1)] | None = None
 
     def files(self) -> list[Path]:
         return []
@@ -80,9 +83,21 @@ class Synthetic:
         recordings = []
         with progress(len(takes), "simulating") as advance:
             for take in takes:
-                recordings.append(_Take(study, self.seed, *take).record())
+                recordings.append(_Take(study, self.seed, *take, self._labels(take[0])).record())
                 advance()
         return recordings
+
+    def _labels(self, subject: str) -> dict[str, Any]:
+        if self.patients is None:
+            return {}
+        # Patients are spread evenly over the numbers, so that any first few people have the share.
+        ill = int(int(subject) * self.patients) > int((int(subject) - 1) * self.patients)
+        random = generator(self.seed, "labels", subject)
+        return {
+            "group": "patient" if ill else "control",
+            "severity": round(random.uniform(0.3, 1.0), 2) if ill else None,
+            "age": int(random.integers(40, 80)),
+        }
 
     def _study(self) -> Study:
         if self.like is not None and self.like not in TWINS:
@@ -101,8 +116,16 @@ class Synthetic:
 class _Take:
     """One person doing one activity in one session."""
 
-    def __init__(self, study: Study, seed: int, subject: str, session: str, activity: str) -> None:
-        self.study, self.seed = study, seed
+    def __init__(
+        self,
+        study: Study,
+        seed: int,
+        subject: str,
+        session: str,
+        activity: str,
+        labels: dict[str, Any],
+    ) -> None:
+        self.study, self.seed, self.labels = study, seed, labels
         self.subject, self.session, self.activity = subject, session, activity
 
     def record(self) -> Recording:
@@ -117,7 +140,7 @@ class _Take:
         for name, (start_s, end_s) in zip(
             sequence or repeat(self.activity), stretches, strict=False
         ):
-            gait = GAITS[name]
+            gait = GAITS[name].impaired(self.labels.get("severity") or 0)
             stride_s = gait.stride_s * np.exp(gait.spread * pace) / study.paces.get(self.session, 1)
             if bout := timeline.bout(start_s, end_s, stride_s, gait, random):
                 bouts.append(bout)
@@ -144,6 +167,7 @@ class _Take:
             activity=self.activity,
             events=tuple(event for bout in bouts for event in bout.events()),
             spans=tuple(sorted(spans)),
+            labels=self.labels,
         )
 
     def _traits(self, of: str) -> Traits:

@@ -26,7 +26,9 @@ class Search:
 
     n_trials: Count = 20
     n_jobs: Count = 1
-    metric: Literal["validation/accuracy", "validation/f1"] = "validation/accuracy"
+    metric: Literal[
+        "validation/accuracy", "validation/f1", "validation/balanced_accuracy", "validation/r2"
+    ] = "validation/accuracy"
     seed: Natural = 0
     params: dict[str, Any] | None = None
 

@@ -4,6 +4,7 @@ from gaitexp.evaluation.classification import Classification
 from gaitexp.evaluation.clustering import Clustering
 from gaitexp.evaluation.description import Description
 from gaitexp.evaluation.event_detection import EventDetection
+from gaitexp.evaluation.people_splits import AutoSplit, OtherPeople
 from gaitexp.evaluation.pretraining import Pretraining
 from gaitexp.evaluation.protocols import (
     BalancedDraws,
@@ -13,10 +14,12 @@ from gaitexp.evaluation.protocols import (
     Split,
     TimeBlocks,
 )
+from gaitexp.evaluation.regression import Regression
 from gaitexp.evaluation.separability import Separability
 from gaitexp.evaluation.verification import Verification
 
 __all__ = [
+    "AutoSplit",
     "BalancedDraws",
     "Classification",
     "Clustering",
@@ -24,8 +27,10 @@ __all__ = [
     "Description",
     "EventDetection",
     "LeaveOneSubjectOut",
+    "OtherPeople",
     "Pretraining",
     "RandomSplit",
+    "Regression",
     "Separability",
     "Split",
     "TimeBlocks",

@@ -43,6 +43,16 @@ _SHORTCUTS = {
         "away; protocol=leave_one_subject_out tests on other recordings"
     },
 }
+# For a study's own labels.
+_OF_LABELS = {
+    "subject": "come from a person who was also trained on, so knowing the person may give the "
+    "answer. The score says little about new people; protocol=other_people tests on them"
+}
+# With one person, there are no others to test on.
+_OF_ONE_PERSON = {
+    "recording": "come from a recording that was also trained on. The score says little about "
+    "another walk; record a second session, and use protocol=cross_session"
+}
 
 
 class Audit:
@@ -90,7 +100,7 @@ class Audit:
     def warn(self, target: str) -> None:
         table = self.table().set_index("test_set").drop(columns="count")
         shares = table.rename(columns=lambda name: name.removeprefix("leak_")).to_dict("index")
-        for leak in leaks(shares, target):
+        for leak in leaks(shares, target, one_person=not self.groups["subject"].any()):
             log.warning("%s", leak.in_words(listed(self.copies)))
 
 
@@ -107,15 +117,18 @@ class Leak(NamedTuple):
         return f"{LEAKAGE}in '{self.test_set}', {share} of the segments {why}."
 
 
-def leaks(shares: Mapping[str, Mapping[str, float]], target: str) -> Iterator[Leak]:
+def leaks(
+    shares: Mapping[str, Mapping[str, float]], target: str, one_person: bool = False
+) -> Iterator[Leak]:
     """What to warn of, from each test set's `SHARES`.
 
     A shortcut undermines a run only if no test set of it is free of that shortcut.
     """
+    known = _OF_ONE_PERSON if one_person else _SHORTCUTS.get(target, _OF_LABELS)
     for test_set, own in shares.items():
         shortcuts = [
             (kind, why)
-            for kind, why in _SHORTCUTS.get(target, {}).items()
+            for kind, why in known.items()
             if all(each[kind] for each in shares.values())
         ]
         shortcuts.sort(key=lambda shortcut: -own[shortcut[0]])

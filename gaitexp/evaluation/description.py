@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.base import clone
 
-from gaitexp.evaluation.trial import Target, Trial
+from gaitexp.evaluation.targets import Target, target_column
+from gaitexp.evaluation.trial import Trial
 from gaitexp.result import Result
 from gaitexp.support.labels import natural_order
 from gaitexp.support.settings import Count, settings
@@ -27,7 +28,7 @@ class Description:
     example_segments: Count = 6
 
     def check(self, trial: Trial) -> None:
-        """Any segments can be described."""
+        target_column(trial.segments.table, self.target)
 
     def evaluate(self, trial: Trial) -> Result:
         segments, table = trial.segments, trial.segments.table

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
+from gaitexp.evaluation.people_splits import OtherPeople
 from gaitexp.evaluation.protocols import LeaveOneSubjectOut, Split, TimeBlocks
-from gaitexp.evaluation.splitter import Splitter
 
 _INNER_REPEATS = 3
 
@@ -32,13 +33,12 @@ class Holdout:
         if self.part == "test":
             yield first
             return
-        inner: Any = (
-            self.protocol if isinstance(self.protocol, LeaveOneSubjectOut) else TimeBlocks()
-        )
-        if isinstance(self.protocol, Splitter):
-            people = table["subject"]
-            if not people.iloc[first.tests["test"]].isin(people.iloc[first.train]).any():
-                inner = LeaveOneSubjectOut(folds=_INNER_REPEATS)
+        inner: Any = TimeBlocks()
+        people, tested = table["subject"], np.concatenate(list(first.tests.values()))
+        if isinstance(self.protocol, LeaveOneSubjectOut):
+            inner = self.protocol
+        elif not people.iloc[tested].isin(people.iloc[first.train]).any():
+            inner = OtherPeople(folds=_INNER_REPEATS)
         splits = inner.split(table.iloc[first.train], target, seed)
         for train, tests in islice(splits, _INNER_REPEATS):
             yield Split(first.train[train], {"validation": first.train[tests["test"]]})

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy import stats
 
 Interval = tuple[float, float]
+Scored = tuple[float, Interval | None]
 # From weights `(draws, people)`, each row with a mean of one, to a score for each draw.
 Statistic = Callable[[np.ndarray], np.ndarray]
 _DRAWS = 4000
@@ -25,7 +26,7 @@ def weights(people: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _shares(people: int) -> np.ndarray:
+def _shares(people: float) -> np.ndarray:
     return np.random.default_rng(1).dirichlet([people, 0.5, 0.5], _DRAWS).T
 
 
@@ -33,15 +34,18 @@ def _deviations(statistic: Statistic, people: int) -> np.ndarray:
     return statistic(weights(people)) - statistic(np.ones((1, people)))
 
 
-def rate_interval(rate: float, statistic: Statistic, people: int) -> Interval | None:
+def rate_interval(
+    rate: float, statistic: Statistic, people: int, worth: float | None = None
+) -> Interval | None:
     """For a score from 0 to 1. Half a person who scores 0 and half a one who scores 1 join in.
 
     Eight people who all score 1 do not rule out that one in five fails. For people who each score
-    0 or 1, this is Jeffreys's interval of a proportion.
+    0 or 1, this is Jeffreys's interval of a proportion. Where a small class decides the score,
+    `worth` is the number of people that it is as sure as.
     """
     if people < 2:
         return None
-    real, best, _ = _shares(people)
+    real, best, _ = _shares(worth or people)
     draws = real * np.clip(rate + _deviations(statistic, people), 0, 1) + best
     low, high = np.quantile(draws, _ENDS)
     return float(min(low, rate)), float(max(high, rate))
@@ -64,6 +68,19 @@ def value_interval(value: float, statistic: Statistic, people: int) -> Interval 
 def ratio(above: np.ndarray, below: np.ndarray) -> Statistic:
     """Of two sums, to which each person adds a part."""
     return lambda drawn: (drawn @ above) / (drawn @ below)
+
+
+def balanced(hits: np.ndarray, counts: np.ndarray) -> Scored:
+    """Balanced accuracy, the mean of the classes' recalls, from `(people, classes)` counts."""
+    tested = np.ix_(counts.any(axis=1), counts.any(axis=0))
+    hits, counts = hits[tested], counts[tested]
+
+    def statistic(drawn: np.ndarray) -> np.ndarray:
+        return ratio(hits, counts)(drawn).mean(axis=1)
+
+    value, sizes = statistic(np.ones((1, len(hits)))).item(), (counts > 0).sum(axis=0)
+    worth = min(len(hits), len(sizes) ** 2 / (1 / sizes).sum())
+    return value, rate_interval(value, statistic, len(hits), worth)
 
 
 class Rates:

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gaitexp.evaluation.people import Interval, Rates, rate_interval
-from gaitexp.support.labels import natural_order
+from gaitexp.evaluation.people import Interval, Rates, Scored, balanced, rate_interval
+from gaitexp.support.labels import SEGMENT_COLUMNS, natural_order
 
 
 def accuracy_and_f1(confusion: np.ndarray) -> tuple[float, float]:
@@ -61,6 +61,10 @@ class Tally:
             found[f"{test_set}/f1"] = rate_interval(f1, partial(_f1, counts), counts.shape[1])
         return found
 
+    def balanced_accuracies(self) -> dict[str, Scored]:
+        """Of all repeats together, as a single one may lack a class."""
+        return {f"{n}/balanced_accuracy": balanced(*own[:2]) for n, own in self.by_class.items()}
+
     def tables(self) -> dict[str, pd.DataFrame]:
         per_subject = [
             (test_set, subject, count, right / count)
@@ -86,7 +90,7 @@ class Tally:
     def _predictions(self) -> pd.DataFrame:
         repeats, test_sets, rows, predicted = zip(*self.stored, strict=True)
         sizes, all_rows = [len(part) for part in rows], np.concatenate(rows)
-        frame = self.table.iloc[all_rows].reset_index(drop=True)
+        frame = self.table.filter(SEGMENT_COLUMNS).iloc[all_rows].reset_index(drop=True)
         frame.insert(0, "repeat", np.repeat(repeats, sizes))
         frame.insert(1, "test_set", np.repeat(test_sets, sizes))
         return frame.assign(

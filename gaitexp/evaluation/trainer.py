@@ -1,4 +1,4 @@
-"""The one trainer: features and any scikit-learn classifier, fitted on training rows alone."""
+"""The one trainer: features and any scikit-learn model, fitted on training rows alone."""
 
 from collections.abc import Callable
 from copy import deepcopy
@@ -78,7 +78,8 @@ class Trainer:
             features=trial.features, model=trial.model, standardise=trial.standardise
         )
         self.values = trial.segments.values
-        self.labels = trial.segments.table[target].to_numpy(dtype=str)
+        labels = trial.segments.table[target]
+        self.labels = labels.to_numpy(dtype=float if labels.dtype.kind == "f" else str)
         self.stateless = isinstance(trial.features, StatelessFeature)
         self.random = np.random.default_rng(trial.seed)
         self._start = {"pretrained": trial.pretrained.pipeline["model"]} if trial.pretrained else {}

@@ -1,9 +1,8 @@
 """What a task is given. A task has `check(trial)` and `evaluate(trial) -> Result`."""
 
-import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -11,15 +10,16 @@ from pydantic import Field
 
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation.pretrained import Pretrained
+from gaitexp.evaluation.targets import Target as Target
+from gaitexp.evaluation.targets import labelled as labelled
 from gaitexp.recording import Recording
 from gaitexp.segments import Segments
 from gaitexp.support.labels import listed, natural_order
 from gaitexp.support.settings import Labels
 
-log = logging.getLogger(__name__)
-Target = Literal["subject", "activity", "session"]
+# For each recording, its sampling rate and the app or device that wrote it.
+Origins = Mapping[str, Sequence[Any]]
 Groups = dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Labels]
-_FLAT = 1e-5
 _Compute = Callable[[np.ndarray], Sequence[np.ndarray]]
 # Gives `compute(values)` for stateless features, perhaps from a cache.
 Remember = Callable[[_Compute, np.ndarray], Sequence[np.ndarray]]
@@ -46,6 +46,7 @@ class Trial:
     seed: int = 0
     remember: Remember = computed
     pretrained: Pretrained | None = None
+    origins: Origins = field(default_factory=dict)
 
     def require(self, task: object, **examples: str) -> None:
         """Each keyword is a part that the task needs, with an option to suggest."""
@@ -60,30 +61,6 @@ class Trial:
 
     def noisy(self, values: np.ndarray, random: np.random.Generator) -> np.ndarray:
         return self.noise.added(values, self.segments.channels, random) if self.noise else values
-
-
-def labelled(segments: Segments, target: str) -> Segments:
-    """The segments that have a `target`, of which there must be two classes, and not flat."""
-    labels = segments.table[target]
-    has_label = (labels != "").to_numpy()
-    if labels[has_label].nunique() < 2:
-        raise InputError(
-            f"Telling each {target} apart needs two classes, and the segments have "
-            f"{listed(labels[has_label].unique()) or 'none'}. Load more of them, or set "
-            "task.target to subject or activity."
-        )
-    moves = pd.Series(np.ptp(segments.values, axis=2).max(axis=1) > _FLAT)
-    if flat := [
-        name for name, any_ in moves.groupby(segments.table["recording"]).any().items() if not any_
-    ]:
-        raise InputError(
-            f"The signal is flat in {listed(flat)}: no channel ever changes. "
-            "Leave that out, or choose other sensors."
-        )
-    if has_label.all():
-        return segments
-    log.warning("%d segment(s) with no %s are left out.", (~has_label).sum(), target)
-    return segments.take(np.flatnonzero(has_label))
 
 
 def check_groups(groups: Groups | None, segments: Segments) -> None:

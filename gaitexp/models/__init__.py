@@ -5,6 +5,7 @@ from gaitexp.models.events import ClusteredStimuli, SwingAnchoredStimuli, Thresh
 from gaitexp.models.lossy_coding import LossyCoding
 from gaitexp.models.neighbours import WhitenedNeighbours
 from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
+from gaitexp.models.regressors import NetworkRegressor
 from gaitexp.models.robust import RobustEnsemble
 from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.svm import LinearSVM
@@ -21,6 +22,7 @@ __all__ = [
     "LossyCoding",
     "MiniRocket",
     "NetworkClassifier",
+    "NetworkRegressor",
     "RobustEnsemble",
     "SwingAnchoredStimuli",
     "TemplateBoosting",

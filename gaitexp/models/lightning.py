@@ -12,7 +12,7 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.callbacks import EarlyStopping
 from torch import nn
-from torch.nn.functional import cross_entropy
+from torch.nn.functional import cross_entropy, mse_loss
 
 from gaitexp.models.inference import device_for
 from gaitexp.models.layers import CosineEnsemble
@@ -50,8 +50,14 @@ class Batches:
                 yield self.features.index_select(0, rows), self.targets[rows]
 
 
-class _Classifier(pl.LightningModule):
-    """Cross-entropy with label smoothing, AdamW, and one cycle of the learning rate."""
+def _loss(outputs: torch.Tensor, targets: torch.Tensor, smoothing: float = 0.0) -> torch.Tensor:
+    if targets.is_floating_point():
+        return mse_loss(outputs[:, 0].float(), targets)
+    return cross_entropy(outputs, targets, label_smoothing=smoothing)
+
+
+class _Supervised(pl.LightningModule):
+    """Smoothed cross-entropy or the squared error, AdamW, and one cycle of the learning rate."""
 
     def __init__(
         self, network: nn.Module, learning_rate: float, weight_decay: float, batches: int
@@ -65,7 +71,7 @@ class _Classifier(pl.LightningModule):
             logits, targets = self.network.with_margin(*batch)
         else:
             logits, targets = self.network(batch[0]), batch[1]
-        return cross_entropy(logits, targets, label_smoothing=LABEL_SMOOTHING)
+        return _loss(logits, targets, LABEL_SMOOTHING)
 
     def configure_optimizers(self) -> Any:
         trainer = self.trainer
@@ -120,10 +126,10 @@ class _BestEpoch(pl.Callback):
         parts = [self.network(x.to(device)) for x in self.features.split(128)]
         logits = torch.cat(parts).float().cpu()
         self.network.train()
-        return {
-            "val_loss": cross_entropy(logits, self.targets).item(),
-            "val_accuracy": (logits.argmax(dim=1) == self.targets).double().mean().item(),
-        }
+        point = {"val_loss": _loss(logits, self.targets).item()}
+        if not self.targets.is_floating_point():
+            point["val_accuracy"] = (logits.argmax(dim=1) == self.targets).double().mean().item()
+        return point
 
 
 @contextmanager
@@ -165,7 +171,7 @@ def train(
         network = module = build()
         batches = Batches(training, batch_size, varied)
         if not isinstance(module, pl.LightningModule):
-            module = _Classifier(network, learning_rate, weight_decay, len(batches))
+            module = _Supervised(network, learning_rate, weight_decay, len(batches))
         best = _BestEpoch(network, validation, advance)
         stopping = EarlyStopping("val_loss", patience=patience, check_on_train_epoch_end=True)
         signals = OwnSignals()

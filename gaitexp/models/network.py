@@ -93,14 +93,25 @@ class Network(ClassifierMixin, BaseEstimator):
         varied: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> Self:
         """`varied(rows)` gives new variants of those rows of `X`, to train on in their place."""
+        classes, targets = np.unique(y, return_inverse=True)
+        return self.fit_outputs(X, targets, classes, varied)
+
+    def fit_outputs(
+        self,
+        X: np.ndarray,
+        targets: np.ndarray,
+        names: Sequence[str] | np.ndarray,
+        varied: Callable[[np.ndarray], np.ndarray] | None,
+    ) -> Self:
+        """`targets` are positions among the outputs' `names`, or floats for the only output."""
         X = np.asarray(X, dtype=np.float32)
         self.check_input(X.shape[1:])
         from gaitexp.models import lightning
 
-        self.classes_, targets = np.unique(y, return_inverse=True)
-        self.input_shape_ = X.shape[1:]
+        self.classes_, self.input_shape_ = np.asarray(names), X.shape[1:]
         random = check_random_state(self.random_state)
-        held_out = _stratified_mask(targets, self.validation_fraction, random)
+        strata = np.zeros(len(X)) if targets.dtype.kind == "f" else targets
+        held_out = _stratified_mask(strata, self.validation_fraction, random)
         train, validation = X[~held_out], X[held_out]
         self.mean_, self.scale_ = _channel_moments(train)
         for part in (train, validation):
@@ -134,6 +145,9 @@ class Network(ClassifierMixin, BaseEstimator):
         from gaitexp.models.inference import probabilities
 
         return self._applied(probabilities, X)
+
+    def outputs(self, X: np.ndarray) -> np.ndarray:
+        return self._applied(lambda network, batch: network(batch), X)
 
     def embed(self, X: np.ndarray) -> np.ndarray:
         """The last hidden layer."""

@@ -85,6 +85,7 @@ def aligned(
         rate_hz=fastest.rate_hz,
         cycle_samples=fastest.cycle_samples,
         gravity_removed=tuple(gravity_removed),
+        device=listed(stream.understood.get("format", "") for stream in streams),
         **labels,
     )
     return recording, origin_s

@@ -1,4 +1,4 @@
-"""Small tables of text: manifests, spans and events."""
+"""Small tables of text: manifests, subjects, spans and events."""
 
 import csv
 import io
@@ -23,10 +23,14 @@ class NoHeaderError(InputError):
 
 
 class Row(NamedTuple):
-    """`where` names the file and the line, for messages. Absent cells are empty."""
+    """`where` names the file and the line, for messages. Absent cells are empty.
+
+    `others` has the heading and the cell of each column that was not asked for.
+    """
 
     where: str
     cells: dict[str, str]
+    others: tuple[tuple[str, str], ...] = ()
 
     def number(self, name: str) -> float:
         text = unicodedata.normalize("NFKC", self.cells[name]).replace("\u2212", "-")
@@ -141,7 +145,9 @@ def _rows(path: Path, text: str, columns: Mapping[str, str], required: Sequence[
                     f"{where} has more fields than the header. Quote text that holds '{separator}'."
                 )
             named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
-            rows.append(Row(where, dict.fromkeys(columns, "") | named))
+            others = zip(names, map(clean, header), cells + [""] * len(header), strict=False)
+            rest = tuple((heading, cell) for name, heading, cell in others if not name)
+            rows.append(Row(where, dict.fromkeys(columns, "") | named, rest))
     except csv.Error as error:
         raise InputError(f"{path} cannot be parsed: {error}. Look for a stray quote.") from None
     return rows

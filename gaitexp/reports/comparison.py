@@ -21,7 +21,7 @@ from gaitexp.support import notebook
 from gaitexp.support.cache import digest
 from gaitexp.support.folders import home_folder
 from gaitexp.support.labels import natural_order
-from gaitexp.support.notes import LEAKAGE
+from gaitexp.support.notes import CONFOUND, LEAKAGE
 from gaitexp.support.spreadsheet import write_csv
 from gaitexp.tracking.store import Store, StoredRun, table_of
 
@@ -134,7 +134,8 @@ def compare(
         notes.append(f"With {len(scores)} subjects, p cannot fall below 0.05.")
     if same_recordings:
         notes.append("The runs share their test recordings, and may have cut them differently.")
-    notes += [n for run in runs for n in run.notes if n.startswith(f"{LEAKAGE}in '{test_set}'")]
+    doubts = f"{LEAKAGE}in '{test_set}'", CONFOUND
+    notes += [note for run in runs for note in run.notes if note.startswith(doubts)]
     return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)))
 
 

@@ -1,26 +1,54 @@
 """The plots that are stored with a run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitexp.reports.figure import figure, save
+from gaitexp.reports.figure import COLOURS, figure, panel_grid, save
 from gaitexp.reports.verification_plots import det_and_ranks
 from gaitexp.result import Result
 from gaitexp.support.labels import natural_order
 
-_MOST_TICKS = 30
+_MOST_TICKS, _MOST_DOTS = 30, 3000
 _SIDE_IN = 4.0
 
 
+def plots_of(
+    tables: Mapping[str, pd.DataFrame], title: str, notes: Sequence[str]
+) -> dict[str, Callable[[], Figure]]:
+    """By name, what draws each plot that these tables make."""
+    if "confusion" in tables:
+        return {"confusion": lambda: confusion(tables["confusion"], title, notes)}
+    if "det" in tables:
+        return {"det": lambda: det_and_ranks(tables["det"], tables["ranks"], title, notes)}
+    if "per_subject" in tables and "mae" in tables["per_subject"]:
+        return {"regression": lambda: regression(tables["predictions"], title, notes)}
+    return {}
+
+
 def write_plots(result: Result, title: str, notes: Sequence[str], folder: Path) -> None:
-    if (counts := result.tables.get("confusion")) is not None:
-        save(lambda: confusion(counts, title, notes), folder / "confusion.png")
-    if (det := result.tables.get("det")) is not None:
-        save(lambda: det_and_ranks(det, result.tables["ranks"], title, notes), folder / "det.png")
+    for name, draw in plots_of(result.tables, title, notes).items():
+        save(draw, folder / f"{name}.png")
+
+
+def regression(predictions: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
+    lines = predictions.astype({"true": float, "predicted": float})
+    test_sets = lines.groupby("test_set", sort=False)
+    made, panels = panel_grid(title, notes, len(test_sets), 2, (_SIDE_IN, _SIDE_IN))
+    for axes, (name, part) in zip(panels, test_sets, strict=True):
+        few = part[:: -(-len(part) // _MOST_DOTS)]
+        means = part.groupby(["subject", "true"], as_index=False)["predicted"].mean()
+        axes.plot(few["true"], few["predicted"], ".", color="0.8", ms=3, label="a segment")
+        axes.plot(means["true"], means["predicted"], "o", color=COLOURS[0], label="a person's mean")
+        ends = part["true"].min(), part["true"].max()
+        axes.plot(ends, ends, color="0.3", linewidth=1, label="no error")
+        axes.set(title=name, xlabel="true", ylabel="predicted")
+        axes.grid()
+    panels[0].legend()
+    return made
 
 
 def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:

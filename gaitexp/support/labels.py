@@ -1,7 +1,35 @@
 """Labels are text, and are listed in the order that people expect."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from typing import Any
+
+# The columns of every table of segments. Any other column is a further label.
+SEGMENT_COLUMNS = ("recording", "subject", "session", "activity", "start_s", "end_s")
+# Joins the values of a label that a recording's files disagree on. Only a target must not have it.
+CONFLICT = " ≠ "
+# Not "none" or "NC", which may be a walking aid and the normal controls.
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "?", "."}
+
+
+def label_name(heading: object) -> str:
+    """`Age (years)` is `age_years`, which a command line can take."""
+    name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", str(heading)).casefold()).strip("_")
+    return f"{name}_label" if name in (*SEGMENT_COLUMNS, "segment", "sample") else name
+
+
+def further_labels(pairs: Iterable[tuple[Any, Any]]) -> dict[str, str]:
+    """From `(heading, value)` pairs. Every value becomes text, and a missing one is empty."""
+    found: dict[str, dict[str, str]] = {}
+    for heading, value in pairs:
+        is_whole = isinstance(value, float) and value.is_integer()
+        text = "" if value is None else str(int(value) if is_whole else value).strip()
+        if name := label_name(heading):
+            values = found.setdefault(name, {})
+            if text.casefold() not in _MISSING:
+                values.setdefault(text.casefold(), text)
+    return {name: CONFLICT.join(values.values()) for name, values in found.items()}
 
 
 def natural_key(label: str) -> tuple[list[int | str], str]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 _READING = "Reading "
-LEAKAGE = "Leakage: "
+LEAKAGE, CONFOUND = "Leakage: ", "Confound: "
 # The thread of each open collector, and what to restore when the last one closes.
 _collecting: list[int] = []
 _undo, _LOCK = ExitStack(), threading.Lock()

@@ -1,7 +1,7 @@
 """What people do: gaits, and the other actions of Gong et al. 2014."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from gaitexp.datasets.simulator.body import Limb, Part
@@ -25,6 +25,16 @@ class Gait:
     @property
     def has_steps(self) -> bool:
         return not self.parts
+
+    def impaired(self, severity: float) -> "Gait":
+        """At 1, a walk is about as slow and uneven as `impaired_walk`."""
+        return replace(
+            self,
+            stride_s=self.stride_s * (1 + 0.4 * severity),
+            stance=self.stance + 0.08 * severity,
+            vigour=self.vigour * (1 - 0.6 * severity),
+            variation=self.variation * (1 + 2 * severity),
+        )
 
 
 def _swaying(limb: Limb, turning_rad_s: float, acceleration_m_s2: float) -> Part:

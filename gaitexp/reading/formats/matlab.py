@@ -22,7 +22,7 @@ _NO_OBJECTS = (b"\0" * 8, b" " * 8)
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     with failing_as(path, "a MATLAB file"), _pandas_as_it_was():
-        loaded = _load(path)
+        loaded = variables_in(path)
         if table := delsys.of_mat(str(path), title, loaded):
             return [table]
         variables = dict(_leaves("", loaded))
@@ -51,7 +51,7 @@ def _pandas_as_it_was() -> Iterator[None]:
         yield
 
 
-def _load(path: Path) -> Mapping[str, Any]:
+def variables_in(path: Path) -> Mapping[str, Any]:
     with path.open("rb") as file:
         header = file.read(128)
     if header[124:] in _VERSION_7_3:

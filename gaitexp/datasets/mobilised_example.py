@@ -1,0 +1,81 @@
+"""Mobilise-D's example recordings: the lower back, with reference contacts."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.reading.formats.matlab import variables_in
+from gaitexp.reading.libraries import failing_as
+from gaitexp.reading.options import ReadOptions
+from gaitexp.recording import GRAVITY_M_S2, Event, Recording, Span, channel_names
+from gaitexp.support.settings import settings
+
+
+@settings
+class MobilisedExample(FileDataset):
+    """Sensor `lower_back`. A subject is cohort and number, as in `HA001`; `group` is the cohort.
+
+    A session is a test's trial, as in `Test5_Trial1`. The spans `walk` and the heel strikes are
+    those of `reference`: INDIP's insoles and foot sensors, or Stereophoto's cameras.
+    """
+
+    about = About(
+        name="mobilised_example",
+        title="two healthy people and one with multiple sclerosis, lower back, with contacts",
+        access="public",
+        citation="Mobilise-D consortium, example data of mobgap",
+        licence="Apache-2.0",
+        page="https://github.com/mobilise-d/mobgap (the folder example_data)",
+    )
+
+    reference: Literal["INDIP", "Stereophoto"] = "INDIP"
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(acc_unit="g", gyr_unit="deg/s")
+
+    def read(self) -> Iterator[Recording]:
+        found = []
+        for path, at in self.find(r"(?P<cohort>[^/]+)/(?P<id>\d+)/data\.mat", "HA/001/data.mat"):
+            with failing_as(path, "a file of Mobilise-D"):
+                for test, trials in variables_in(path)["data"]["TimeMeasure1"].items():
+                    for trial, node in trials.items():
+                        take = Take(path, at["cohort"] + at["id"], f"{test}_{trial}", "other")
+                        if "LowerBack" in node.get("SU", ()):
+                            found.append(self._recording(take, at["cohort"], node))
+        yield from self.chosen(found)
+
+    def _recording(self, take: Take, cohort: str, trial: Mapping[str, Any]) -> Recording:
+        unit = trial["SU"]["LowerBack"]
+        rate_hz = float(unit["Fs"]["Acc"])
+        values = np.hstack([unit["Acc"] * GRAVITY_M_S2, np.radians(unit["Gyr"])])
+        kept = np.flatnonzero(np.isfinite(values).all(axis=1))
+        system = trial.get("Standards", {}).get(self.reference, {})
+        bouts = np.atleast_1d(system.get("ContinuousWalkingPeriod", []))
+        # MATLAB counts samples from 1, so its first one is at 1 / rate.
+        late_s = 1 / rate_hz
+        events = {
+            Event(float(time_s) - late_s, "heel_strike", str(side).strip().lower())
+            for bout in bouts
+            for time_s, side in zip(
+                np.atleast_1d(bout["InitialContact_Event"]),
+                np.atleast_1d(bout["InitialContact_LeftRight"]),
+                strict=True,
+            )
+            if np.isfinite(time_s)
+        }
+        return Recording(
+            name=f"{take.subject}/{take.session}",
+            time_s=kept / rate_hz,
+            values=values[kept],
+            channels=channel_names(["lower_back"]),
+            rate_hz=rate_hz,
+            subject=take.subject,
+            session=take.session,
+            activity=take.activity,
+            events=tuple(sorted(events)),
+            spans=tuple(Span(b["Start"] - late_s, b["End"] - late_s, "walk") for b in bouts),
+            labels={"group": cohort},
+        )

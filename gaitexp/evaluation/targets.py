@@ -1,0 +1,115 @@
+"""What a task predicts: the subject, the activity, the session, or a label of the study's own."""
+
+import logging
+import unicodedata
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator
+
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.reading.labels import Spellings
+from gaitexp.segments import Segments
+from gaitexp.support.labels import CONFLICT, SEGMENT_COLUMNS, label_name, listed
+
+log = logging.getLogger(__name__)
+BUILT_IN = ("subject", "activity", "session")
+Target = Annotated[
+    str, AfterValidator(lambda name: name.lower() if name.lower() in BUILT_IN else label_name(name))
+]
+_FLAT = 1e-5
+# Where a number is expected. As classes, these may mean something.
+_NO_NUMBER = {"", "-", "--", "nc", "nd", "none", "missing", "unknown"}
+
+
+def further_in(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name not in SEGMENT_COLUMNS]
+
+
+def belongs_to_people(table: pd.DataFrame, target: str) -> bool:
+    """Is it a further label of which nobody has two values?"""
+    return target not in BUILT_IN and bool(table.groupby("subject")[target].nunique().max() == 1)
+
+
+def as_numbers(labels: pd.Series) -> pd.Series:
+    """Not a number where the text is none. A decimal comma will do."""
+    plain = {
+        text: unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace(",", ".")
+        for text in labels.unique()
+    }
+    numbers = pd.to_numeric(labels.map(plain), errors="coerce").astype(float)
+    return numbers.where(np.isfinite(numbers))
+
+
+def target_column(table: pd.DataFrame, target: str) -> pd.Series:
+    if target not in (known := [*BUILT_IN, *further_in(table)]):
+        raise InputError(
+            f"{unknown_name('task.target', target, known)} A further column of the manifest, or "
+            "of a subjects.csv beside it, is a label too."
+        )
+    labels = table[target]
+    if target in BUILT_IN:
+        return labels
+    if len(torn := table[labels.str.contains(CONFLICT, regex=False)]):
+        raise InputError(
+            f"{torn['recording'].iloc[0]} has more than one {target}: {torn[target].iloc[0]}. "
+            "Make its lines in the manifest and in the table of subjects agree."
+        )
+    spellings = Spellings(labels.value_counts().index)
+    for first, *others in spellings.merged:
+        log.warning("The %s %s is read as '%s'.", target, listed(f"'{o}'" for o in others), first)
+    return labels.map({label: spellings.usual(label) for label in labels.unique()})
+
+
+def labelled(segments: Segments, target: str) -> Segments:
+    """The segments that have a `target`, of which there must be two classes, and not flat."""
+    labels = target_column(segments.table, target)
+    if len(classes := set(labels.unique()) - {""}) < 2:
+        others = [n for n in (*BUILT_IN, *further_in(segments.table)) if _varies(segments, n)]
+        raise InputError(
+            f"Telling each {target} apart needs two classes, and the segments have "
+            f"{listed(classes) or 'none'}. Load more of them"
+            + (f", or set task.target to {' or '.join(others[:4])}." if others else ".")
+        )
+    return _with(segments, labels, (labels != "").to_numpy())
+
+
+def numbered(segments: Segments, target: str) -> Segments:
+    """The segments that have a `target`, which becomes a number."""
+    texts = target_column(segments.table, target)
+    numbers = as_numbers(texts)
+    if len(odd := texts[numbers.isna() & ~texts.str.casefold().isin(_NO_NUMBER)]):
+        raise InputError(
+            f"The {target} of {segments.table['recording'][odd.index[0]]} is '{odd.iloc[0]}', "
+            "which is no number. Give a plain number, like 12.5, or leave the cell empty. "
+            "For classes, use task=classification."
+        )
+    if numbers.nunique() < 2:
+        raise InputError(f"Predicting {target} needs two values of it or more. Load more data.")
+    return _with(segments, numbers, numbers.notna().to_numpy())
+
+
+def _varies(segments: Segments, name: str) -> bool:
+    return len(set(segments.table[name].unique()) - {""}) > 1
+
+
+def _with(segments: Segments, values: Any, present: np.ndarray) -> Segments:
+    """The other further labels stay behind: they may be private, and would be stored with a run."""
+    table = segments.table.filter(SEGMENT_COLUMNS).assign(**{values.name: values})
+    moves = pd.Series(np.ptp(segments.values, axis=2).max(axis=1) > _FLAT)
+    if flat := [name for name, any_ in moves.groupby(table["recording"]).any().items() if not any_]:
+        raise InputError(
+            f"The signal is flat in {listed(flat)}: no channel ever changes. "
+            "Leave that out, or choose other sensors."
+        )
+    segments = replace(segments, table=table)
+    if present.all():
+        return segments
+    lost = table[~present]
+    whose = f" They are of {lost['recording'].nunique()} recording(s)"
+    if people := set(lost["subject"]) - set(table["subject"][present]) - {""}:
+        whose += f", and all of {len(people)} subject(s): {listed(people)}"
+    log.warning("%d segment(s) with no %s are left out.%s.", len(lost), values.name, whose)
+    return segments.take(np.flatnonzero(present))
