@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 from gaitexp.moved import OldNames
 
 if TYPE_CHECKING:
+    from gaitexp.api.agreement import Agreement, agreement
     from gaitexp.api.analysis import compare, report
     from gaitexp.api.data import fetch, read
     from gaitexp.api.jobs import pretrain, run, sweep
+    from gaitexp.api.measuring import Measurement, measure
     from gaitexp.api.papers import reproduce
     from gaitexp.api.runs import Run, Runs, list_runs, load_run
     from gaitexp.errors import InputError, JobError
@@ -20,20 +22,24 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Agreement",
     "Event",
     "Experiment",
     "InputError",
     "JobError",
+    "Measurement",
     "Recording",
     "Result",
     "Run",
     "Runs",
     "Segments",
     "Span",
+    "agreement",
     "compare",
     "fetch",
     "list_runs",
     "load_run",
+    "measure",
     "pretrain",
     "read",
     "report",
@@ -44,9 +50,11 @@ __all__ = [
 
 # Imported on first use, so that `gaitexp --help` does not wait for scikit-learn.
 _EXPORTS = {
+    "api.agreement": ("Agreement", "agreement"),
     "api.analysis": ("compare", "report"),
     "api.data": ("fetch", "read"),
     "api.jobs": ("pretrain", "run", "sweep"),
+    "api.measuring": ("Measurement", "measure"),
     "api.papers": ("reproduce",),
     "api.runs": ("Run", "Runs", "list_runs", "load_run"),
     "errors": ("InputError", "JobError"),

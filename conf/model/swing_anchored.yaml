@@ -1,5 +1,5 @@
-# Our refinement of clustered_stimuli.
+# Heel strikes and toe-offs from the swings of a foot or an ankle, as in `gaitexp measure`.
 _target_: gaitexp.models.SwingAnchoredStimuli
 min_share: 0.2
 min_angle_rad: 0.15
-reach_s: 0.06
+reach_s: 0.0  # an event moves to a stimulus this near

@@ -22,6 +22,7 @@ _COMMANDS = {
     "run": "run one experiment, or with -m a sweep",
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
+    "measure": "find strides, and write gait parameters such as stride time",
     "pretrain": "learn from other people how a walk varies, for runs to start from",
     "predict": "label recordings with the model of a run",
     "compare": "test whether runs differ, with the subject as the unit",

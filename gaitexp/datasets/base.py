@@ -94,6 +94,10 @@ class FileDataset:
     def read(self) -> Iterable[Recording]:
         raise NotImplementedError
 
+    def read_every_sensor(self) -> Iterable[Recording]:
+        """Also those that share no clock, and that `read` therefore gives only one of."""
+        return self.read()
+
     def files(self) -> list[Path]:
         """Every file that `load` may read."""
         return [path for path in visible_files(self.folder) if path.suffix.lower() in SUFFIXES]

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -89,6 +90,11 @@ class Felius(FileDataset):
                 sum(wild_rows),
                 np.count_nonzero(wild_rows),
             )
+
+    def read_every_sensor(self) -> Iterator[Recording]:
+        sensors = [self.sensor] if self.sensor else SENSORS
+        every = [each for sensor in sensors for each in replace(self, sensor=sensor).read()]
+        return iter(sorted(every, key=lambda each: (natural_key(each.subject), each.session)))
 
     def _takes(self, sensor: str) -> list[Take]:
         files = self.find(

@@ -11,7 +11,7 @@ from gaitexp.datasets.catalog import CATALOG
 from gaitexp.datasets.folder import Folder, Read
 from gaitexp.datasets.manifest import find_manifest
 from gaitexp.errors import InputError
-from gaitexp.reading.align import aligned
+from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.columns import kind_in, words_of
 from gaitexp.reading.defects import defects, report_copies
 from gaitexp.reading.exports import recording_files_in
@@ -39,12 +39,21 @@ class Inspection:
     described: bool = False
 
 
-def inspect(path: Path, pattern: str | None, strict: bool, **settings: Any) -> Inspection:
+def inspect(
+    path: Path,
+    pattern: str | None,
+    strict: bool,
+    align: Alignment = "clock",
+    every_sensor: bool = False,
+    **settings: Any,
+) -> Inspection:
     if not path.exists():
         raise InputError(f"There is no file or folder {path}. Check the path.")
     found = Inspection()
     with collected_notes() as found.warnings:
-        for recording, streams in _read(path, pattern, strict, settings, found):
+        for recording, streams in _read(
+            path, pattern, strict, align, every_sensor, settings, found
+        ):
             found.recordings.append((recording, streams))
             for defect in defects(recording, MAX_GAP_S, streams):
                 log.warning("%s: %s.", recording.name, defect)
@@ -54,7 +63,13 @@ def inspect(path: Path, pattern: str | None, strict: bool, **settings: Any) -> I
 
 
 def _read(
-    path: Path, pattern: str | None, strict: bool, settings: dict[str, Any], found: Inspection
+    path: Path,
+    pattern: str | None,
+    strict: bool,
+    align: Alignment,
+    every_sensor: bool,
+    settings: dict[str, Any],
+    found: Inspection,
 ) -> Iterator[Read]:
     named = CATALOG.get(path.resolve().name, Folder) if path.is_dir() else Folder
     described = pattern or (
@@ -62,9 +77,12 @@ def _read(
     )
     found.described = bool(described) or named is not Folder
     if issubclass(named, Folder) and found.described:
-        yield from named(root=path, pattern=pattern, **settings).read_with_streams(strict)
+        study = named(root=path, pattern=pattern, align=align, **settings)
+        yield from study.read_with_streams(strict)
     elif issubclass(named, FileDataset) and named is not Folder:
-        yield from ((recording, []) for recording in named(root=path).read())
+        dataset = named(root=path)
+        recordings = dataset.read_every_sensor() if every_sensor else dataset.read()
+        yield from ((recording, []) for recording in recordings)
     elif path.is_dir():
         yield from _loose_files(path, ReadOptions(**settings, strict=strict), found.errors)
     else:

@@ -1,13 +1,12 @@
 """A table of subjects beside a study's recordings. Its further columns are labels."""
 
 import logging
-import re
 from collections import defaultdict
 from pathlib import Path
 
 from gaitexp.datasets.manifest import find_table
 from gaitexp.reading.exports import SUBJECT_TABLES
-from gaitexp.reading.labels import NoHeaderError, Row, folded, read_rows
+from gaitexp.reading.labels import NoHeaderError, Row, label_key, read_rows
 from gaitexp.recording import Recording
 from gaitexp.support.labels import listed
 
@@ -28,12 +27,16 @@ class SubjectTable:
         self.unlisted: set[str] = set()
         self.rows: dict[str, list[Row]] = defaultdict(list)
         for row in _rows(path, encoding) if path else ():
-            self.rows[_key(row.cells["subject"])].append(row)
+            self.rows[label_key(row.cells["subject"])].append(row)
 
     def labels_of(self, recording: Recording) -> list[tuple[str, str]]:
-        alike = self.rows.get(_key(recording.subject), [])
+        alike = self.rows.get(label_key(recording.subject), [])
         own = [row for row in alike if row.cells["subject"] == recording.subject] or alike
-        own = [row for row in own if _key(row.cells["session"]) in ("", _key(recording.session))]
+        own = [
+            row
+            for row in own
+            if label_key(row.cells["session"]) in ("", label_key(recording.session))
+        ]
         if self.rows and not own:
             self.unlisted.add(f"{recording.subject} {recording.session if alike else ''}".strip())
         return [pair for row in own for pair in row.others]
@@ -54,8 +57,3 @@ def _rows(path: Path, encoding: str | None) -> list[Row]:
             continue
     log.warning("%s has no column 'subject', so it gives no labels. Name that column.", path)
     return []
-
-
-def _key(label: str) -> str:
-    """A spreadsheet saves 007 as 7, and pandas as 7.0."""
-    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", folded(label).rstrip("."))

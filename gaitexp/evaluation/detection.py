@@ -8,7 +8,8 @@ from gaitexp.errors import InputError
 from gaitexp.evaluation.event_detection import EventDetection
 from gaitexp.evaluation.trial import Trial
 from gaitexp.features import StimulusHistograms
-from gaitexp.preprocess import SplineResample, StimulusPieces, segment
+from gaitexp.models import LowerBackContacts
+from gaitexp.preprocess import FixedWindows, SplineResample, StimulusPieces, segment
 from gaitexp.preprocess.chain import transformed
 from gaitexp.recording import MAX_GAP_S, Recording, columns_of
 
@@ -24,6 +25,8 @@ def detect_events(detector: Any, recording: Recording, sensor: str | None) -> pd
         SplineResample(rate_hz=100),
         StimulusPieces(window_s=0.48, threshold_rad_s3=150.0, min_distance_s=0.25),
     ]
+    if isinstance(detector, LowerBackContacts):  # it needs no gyroscope
+        steps[1] = FixedWindows()
     features = StimulusHistograms(mu=100.0)
     trial = Trial(segments=segment(pieces, steps), features=features, model=detector)
     events = EventDetection().events_in(trial, transformed(pieces, steps), sensor)

@@ -1,8 +1,9 @@
-"""The event task: heel strikes and toe-offs from one foot or ankle."""
+"""The event task: heel strikes and toe-offs from one foot or ankle, or from the lower back."""
 
-import re
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -13,13 +14,16 @@ from gaitexp.errors import InputError
 from gaitexp.evaluation.event_scores import KINDS, EventScores
 from gaitexp.evaluation.trial import Trial
 from gaitexp.evaluation.unsupervised import Describer, middles_s
-from gaitexp.models.events import swing_rate
+from gaitexp.gait.places import named_place, named_side
+from gaitexp.gait.track import tracks_of
+from gaitexp.models.events import HEEL_STRIKE, LowerBackContacts, SwingAnchoredStimuli, swing_rate
 from gaitexp.preprocess.stimuli import StimulusPieces
 from gaitexp.recording import Event, Recording
 from gaitexp.result import Result
 from gaitexp.support.progress import progress
 from gaitexp.support.settings import Positive, settings
 
+log = logging.getLogger(__name__)
 _EXCERPT_S = 5.0
 
 
@@ -38,41 +42,38 @@ class EventDetection:
 
     def check(self, trial: Trial) -> None:
         trial.require(self, model="swing_anchored")
-        if not hasattr(trial.model, "detect"):
+        if not (hasattr(trial.model, "detect") or hasattr(trial.model, "detect_in")):
             raise InputError(
                 f"{type(trial.model).__name__} does not detect events. Use model=swing_anchored, "
-                "model=clustered_stimuli or model=threshold_peaks."
+                "model=lower_back, model=clustered_stimuli or model=threshold_peaks."
             )
         if len(sensors := trial.segments.sensors) != 1:
-            raise InputError(
-                f"Events come from one foot or ankle. Choose it, as in sensors={sensors[0]}."
-            )
+            raise InputError(f"Events come from one sensor. Choose it, as in sensors={sensors[0]}.")
+        if isinstance((trial := _for_place(trial)).model, LowerBackContacts):
+            return
         self._side(sensors[0], [event for r in trial.recordings() for event in r.events])
         Describer(trial).check()
         trial.model.detect(np.zeros((8, 3)), 100.0, np.empty(0, dtype=int), list)
 
     def _side(self, sensor: str, events: Sequence[Event]) -> str:
-        words = re.findall("[a-z]+", sensor.lower())
-        named = next(
-            (
-                s
-                for s in ("left", "right")
-                if s in words or re.fullmatch(f"{s[0]}[a-z]?|{s}.*", "".join(words[:1]))
-            ),
-            "",
-        )
+        named = named_side(sensor)
         sides = {event.side for event in events} - {""}
         if not (self.side or named) and len(sides) > 1:
             raise InputError(f"Which foot is sensor '{sensor}' on? Set task.side to left or right.")
         return self.side or named or "".join(sides)
 
     def evaluate(self, trial: Trial) -> Result:
+        trial = _for_place(trial)
         (sensor,), describe = trial.segments.sensors, Describer(trial)
-        side = self._side(sensor, [event for r in trial.recordings() for event in r.events])
+        of_both = isinstance(trial.model, LowerBackContacts)
+        annotated = [event for r in trial.recordings() for event in r.events]
+        side = "" if of_both else self._side(sensor, annotated)
         references: dict[str, list[Event]] = defaultdict(list)
         for recording in trial.recordings():
             references[recording.name] += [
-                e for e in recording.events if e.side in (side, "") and e.kind in KINDS
+                e
+                for e in recording.events
+                if (e.kind == HEEL_STRIKE if of_both else e.side in (side, "") and e.kind in KINDS)
             ]
         signals = trial.signals()
         detected: dict[str, list[Event]] = {name: [] for name in references}
@@ -92,8 +93,9 @@ class EventDetection:
             "events": pd.DataFrame(
                 [(n, *e) for n, own in detected.items() for e in own], columns=columns
             ),
-            "excerpt": _excerpt(trial, signals[0], sensor, references[signals[0].name]),
         }
+        if not of_both:
+            tables["excerpt"] = _excerpt(trial, signals[0], sensor, references[signals[0].name])
         scores, people = scored.scores()
         frame = pd.DataFrame([{**scores, "all/stimuli": len(trial.segments)}])
         frame = frame.assign(**describe.metrics(1)).rename_axis("repeat")
@@ -110,13 +112,31 @@ class EventDetection:
         self, trial: Trial, describe: Describer, piece: Recording, sensor: str, side: str
     ) -> list[Event]:
         rows, stimuli = _stimuli_in(trial, piece)
-        found = trial.model.detect(
-            piece.gyr(sensor), piece.rate_hz, stimuli, partial(describe, rows)
-        )
+        if hasattr(trial.model, "detect_in"):
+            # This names the instrument that a sensor lacks.
+            (piece.acc if isinstance(trial.model, LowerBackContacts) else piece.gyr)(sensor)
+            found = [
+                (track.seconds(at), kind)
+                for track in tracks_of(piece, sensor)
+                for near in [(piece.time_s[stimuli] - track.start_s) * track.rate_hz]
+                for at, kind in trial.model.detect_in(track, near)
+            ]
+        else:
+            samples = trial.model.detect(
+                piece.gyr(sensor), piece.rate_hz, stimuli, partial(describe, rows)
+            )
+            found = [(piece.time_s[at], kind) for at, kind in samples]
         names = self.names or {}
-        return sorted(
-            Event(float(piece.time_s[at]), names.get(kind, kind), side) for at, kind in found
-        )
+        return sorted(Event(float(time_s), names.get(kind, kind), side) for time_s, kind in found)
+
+
+def _for_place(trial: Trial) -> Trial:
+    """The default detector is for legs, and would find nonsense at the back."""
+    sensor = trial.segments.sensors[0]
+    if type(trial.model) is SwingAnchoredStimuli and named_place(sensor) == "back":
+        log.warning("Sensor %s is on the trunk, so model=lower_back finds its contacts.", sensor)
+        return replace(trial, model=LowerBackContacts())
+    return trial
 
 
 def _stimuli_in(trial: Trial, piece: Recording) -> tuple[np.ndarray, np.ndarray]:

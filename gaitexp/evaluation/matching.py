@@ -26,9 +26,9 @@ def matched_errors(
 def is_annotated(times_s: np.ndarray, reference: Sequence[Event], tolerance_s: float) -> np.ndarray:
     """Is each time in a stretch of annotated strides? A pause of over a stride ends a stretch."""
     all_s = np.sort([event.time_s for event in reference])
-    kinds = {event.kind for event in reference}
+    kinds = {event[1:] for event in reference}
     strides_s = np.concatenate(
-        [np.diff(sorted(e.time_s for e in reference if e.kind == k)) for k in kinds]
+        [np.diff(sorted(e.time_s for e in reference if e[1:] == kind)) for kind in kinds]
     )
     longest_s = 1.2 * np.median(strides_s) if len(strides_s) else np.inf
     pauses = np.diff(all_s) > longest_s

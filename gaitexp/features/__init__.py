@@ -5,6 +5,7 @@ from gaitexp.features.base import StatelessFeature
 from gaitexp.features.components import IndependentComponents, PrincipalComponents
 from gaitexp.features.cumulants import Cumulants
 from gaitexp.features.fractional import FractionalDerivativeImage
+from gaitexp.features.gait_parameters import GaitParameters
 from gaitexp.features.gravity import GravityComponents
 from gaitexp.features.inner_products import FrequencyInnerProducts, TimeInnerProducts
 from gaitexp.features.modes import GaitModes
@@ -21,6 +22,7 @@ __all__ = [
     "FractionalDerivativeImage",
     "FrequencyInnerProducts",
     "GaitModes",
+    "GaitParameters",
     "GravityComponents",
     "IndependentComponents",
     "Magnitude",

@@ -1,7 +1,12 @@
 """Models: scikit-learn estimators. torch is imported only when a network is built."""
 
 from gaitexp.models.aca import AlignedClusterAnalysis
-from gaitexp.models.events import ClusteredStimuli, SwingAnchoredStimuli, ThresholdPeaks
+from gaitexp.models.events import (
+    ClusteredStimuli,
+    LowerBackContacts,
+    SwingAnchoredStimuli,
+    ThresholdPeaks,
+)
 from gaitexp.models.lossy_coding import LossyCoding
 from gaitexp.models.neighbours import WhitenedNeighbours
 from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
@@ -20,6 +25,7 @@ __all__ = [
     "ClusteredStimuli",
     "LinearSVM",
     "LossyCoding",
+    "LowerBackContacts",
     "MiniRocket",
     "NetworkClassifier",
     "NetworkRegressor",

@@ -1,7 +1,8 @@
-"""Heel strikes and toe-offs from one gyroscope on a foot or an ankle.
+"""Heel strikes and toe-offs from one sensor.
 
 A detector has `detect(gyr, rate_hz, stimuli, describe)`. `stimuli` are ARCD's sample numbers, and
-`describe()` computes their features. It gives `(sample, kind)` pairs.
+`describe()` computes their features. It gives `(sample, kind)` pairs. One that needs the
+acceleration has `detect_in(track, stimuli)`.
 """
 
 from collections.abc import Callable
@@ -12,35 +13,26 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 from sklearn.base import BaseEstimator
 
+from gaitexp.gait.places import rests_in_stance
+from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF, walk_of
+from gaitexp.gait.swings import find_swings, pitch_axis
+from gaitexp.gait.track import Track
 from gaitexp.models.lossy_coding import LossyCoding
-from gaitexp.recording import Recording, true_runs
+from gaitexp.recording import Recording
 from gaitexp.support.settings import Count, Fraction, NonNegative, Positive, check_params
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Detections = list[tuple[int, str]]
-HEEL_STRIKE, TOE_OFF = "heel_strike", "toe_off"
 _SMOOTHING_S = 0.03
-_PUSH_OFF_S = 0.2
 _RESPONSE_EPSILON, _HISTOGRAM_EPSILON = 0.04, 1e-5
 
 
 def swing_axis(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
-    """The axis that the leg turns about most, pointing so that the forward swing is positive.
-
-    The swing undoes in one stroke what stance does in two, at heel strike and at push-off. So the
-    direction with the larger strokes is forward, however the sensor is worn.
-    """
-    smooth = gaussian_filter1d(gyr, _SMOOTHING_S * rate_hz, axis=0)
-    axis = np.linalg.eigh(smooth.T @ smooth)[1][:, -1]
-    rate = smooth @ axis
-    level = 0.2 * np.percentile(np.abs(rate), 99)
-
-    def strokes(signal: np.ndarray) -> float:
-        return sum((signal[a:b] - level).sum() ** 2 for a, b in true_runs(signal > level))
-
-    return axis if strokes(rate) >= strokes(-rate) else -axis
+    """The axis that the leg turns about, pointing so that the forward swing is positive."""
+    track = Track(rate_hz=rate_hz, gyr=gyr)
+    return pitch_axis(track, on_foot=rests_in_stance(track, find_swings(track)))
 
 
 def swing_rate(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -50,7 +42,7 @@ def swing_rate(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
 
 class Detector(BaseEstimator):
     def __call__(self, recording: Recording, sensor: str | None = None) -> "pd.DataFrame":
-        """The events of one foot or ankle, as `time_s`, `kind` and `side`."""
+        """The events of one sensor, as `time_s`, `kind` and `side`."""
         from gaitexp.evaluation.detection import detect_events
 
         return detect_events(self, recording, sensor)
@@ -133,19 +125,27 @@ def _turns(rates: np.ndarray) -> np.ndarray:
 
 
 class SwingAnchoredStimuli(Detector):
-    """Our refinement, not the paper's method: name the stimuli by the swing that they border.
+    """Heel strikes and toe-offs from the swings of a foot or an ankle, as in `gaitexp measure`.
 
-    A swing is a forward stroke of at least `min_share` of the recording's large ones, and of
-    `min_angle_rad`. Toe-off is the stimulus nearest to the push-off before it, and heel strike the
-    one nearest to its end; those instants stand in if none is within `reach_s`.
-    No dynamical model is fitted.
+    This is our method, and not the paper's. It fits no model, and needs no known orientation.
+
+    Args:
+        min_share: A swing must tip the leg by this share of what the swings around it do.
+        min_angle_rad: And by this angle.
+        reach_s: An event moves to one of the paper's stimuli if that is this near.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["left_foot"], duration_s=10).load()
+        >>> SwingAnchoredStimuli()(walk)["kind"].tolist()[:2]
+        ['toe_off', 'heel_strike']
     """
 
     def __init__(
         self,
         min_share: Fraction = 0.2,
         min_angle_rad: NonNegative = 0.15,
-        reach_s: NonNegative = 0.06,
+        reach_s: NonNegative = 0.0,
     ) -> None:
         self.min_share = min_share
         self.min_angle_rad = min_angle_rad
@@ -158,30 +158,44 @@ class SwingAnchoredStimuli(Detector):
         stimuli: np.ndarray,
         describe: Callable[[], np.ndarray],
     ) -> Detections:
+        found = self.detect_in(Track(rate_hz=rate_hz, gyr=gyr), stimuli)
+        return [(min(round(sample), len(gyr) - 1), kind) for sample, kind in found]
+
+    def detect_in(self, track: Track, stimuli: np.ndarray) -> list[tuple[float, str]]:
+        """As `detect`, with the acceleration too, and between the samples."""
         check_params(self)
-        if not len(stimuli):
+        if len(track) < track.rate_hz:
             return []
-        rate = swing_rate(gyr, rate_hz)
-        strokes = true_runs(rate > 0.05 * np.percentile(np.abs(rate), 99))
-        angles_rad = np.array([rate[a:b].sum() / rate_hz for a, b in strokes])
-        if not (large := angles_rad[angles_rad > self.min_angle_rad]).size:
-            return []
-        least_rad = max(self.min_angle_rad, self.min_share * np.percentile(large, 75))
-        detections = []
-        for start, stop in strokes[angles_rad > least_rad]:
-            first = max(0, start - round(_PUSH_OFF_S * rate_hz))
-            push_off = first + rate[first : start + 1].argmin()
-            for edge, kind in ((push_off, TOE_OFF), (stop, HEEL_STRIKE)):
-                if 0 < edge < len(rate):  # else the recording cuts the swing off
-                    near = stimuli[max(0, np.searchsorted(stimuli, edge) - 1) :][:2]
-                    nearest = near[np.abs(near - edge).argmin()]
-                    detections.append(
-                        (
-                            int(nearest if abs(nearest - edge) <= self.reach_s * rate_hz else edge),
-                            kind,
-                        )
-                    )
-        return detections
+        swings = find_swings(track, True, self.min_share, self.min_angle_rad)
+        if not rests_in_stance(track, swings):
+            swings = find_swings(track, False, self.min_share, self.min_angle_rad)
+        found = []
+        for samples, kind in ((swings.toe_offs, TOE_OFF), (swings.heel_strikes, HEEL_STRIKE)):
+            for sample in samples:
+                near = stimuli[max(0, np.searchsorted(stimuli, sample) - 1) :][:2]
+                near = near[np.abs(near - sample) <= self.reach_s * track.rate_hz]
+                found.append(
+                    (float(min(near, key=lambda s: abs(s - sample), default=sample)), kind)
+                )
+        return sorted(found)
+
+
+class LowerBackContacts(Detector):
+    """Both feet's heel strikes from the acceleration of the lower back, as in `gaitexp measure`.
+
+    Each step lifts the trunk once, and the contact is where that lift sets in. It has no settings.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["lower_back"], duration_s=20).load()
+        >>> set(LowerBackContacts()(walk)["kind"])
+        {'heel_strike'}
+    """
+
+    def detect_in(self, track: Track, stimuli: np.ndarray) -> list[tuple[float, str]]:
+        """Sample numbers with fractions, each with its kind."""
+        events = walk_of([track], "back").events if len(track) > 2 * track.rate_hz else []
+        return [((time_s - track.start_s) * track.rate_hz, kind) for time_s, kind in events]
 
 
 class ThresholdPeaks(Detector):

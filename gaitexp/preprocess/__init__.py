@@ -1,6 +1,7 @@
 """Steps that turn recordings into segments."""
 
 from gaitexp.preprocess.augment import Augmentation
+from gaitexp.preprocess.bouts import WalkingBouts
 from gaitexp.preprocess.chain import segment
 from gaitexp.preprocess.channels import SelectChannels
 from gaitexp.preprocess.cycles import CycleWindows
@@ -29,6 +30,7 @@ __all__ = [
     "SelectChannels",
     "SplineResample",
     "StimulusPieces",
+    "WalkingBouts",
     "WalkingDetection",
     "segment",
 ]

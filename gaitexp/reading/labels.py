@@ -49,6 +49,11 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold()
 
 
+def label_key(label: str) -> str:
+    """To find a label in another table. A spreadsheet saves 007 as 7, and pandas as 7.0."""
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", folded(label).rstrip("."))
+
+
 class Spellings:
     """Labels that differ only in case or in a final period are one label, as it was first met."""
 

@@ -40,6 +40,12 @@ def plain(grid: Grid) -> str:
     return "\n".join("  ".join(row).rstrip() for row in rows)
 
 
+def titled(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
+    """Tables as plain text, with what stands above and below them."""
+    parts = [one_line(title), *map(plain, grids), "\n".join(map(one_line, notes))]
+    return "\n\n".join(filter(None, parts))
+
+
 def _markdown_text(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", one_line(text))
 

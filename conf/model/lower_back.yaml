@@ -1,0 +1,2 @@
+# Initial contacts of both feet, for task=event_detection.
+_target_: gaitexp.models.LowerBackContacts

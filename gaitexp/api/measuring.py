@@ -1,0 +1,271 @@
+"""Measure the gait in recordings: bouts, strides and their parameters."""
+
+import logging
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitexp.api.agreement import Agreement, Paired, Reference, paired
+from gaitexp.api.data import checked_reading, sensor_and_path
+from gaitexp.datasets.catalog import CATALOG
+from gaitexp.datasets.inspection import inspect
+from gaitexp.engine.console import messages_shown
+from gaitexp.errors import InputError, unknown_name
+from gaitexp.gait import tables
+from gaitexp.gait.agreement import statistics
+from gaitexp.gait.places import Place
+from gaitexp.reading.align import Alignment, aligned
+from gaitexp.reading.grouping import streams_in, takes
+from gaitexp.reading.options import ReadOptions
+from gaitexp.recording import MAX_GAP_S, Recording
+from gaitexp.reports import gait_plots, markup
+from gaitexp.reports.figure import drawn, png, save
+from gaitexp.support import notebook
+from gaitexp.support.progress import progress
+from gaitexp.support.spreadsheet import write_csv
+
+log = logging.getLogger(__name__)
+_SHOWN = {
+    "n_strides": ("strides", "{:.0f}"),
+    "stride_time_s": ("stride (s)", "{:.3f}"),
+    "stride_time_cv": ("its CV", "{:.1%}"),
+    "cadence_spm": ("steps/min", "{:.0f}"),
+    "stance_fraction": ("stance", "{:.0%}"),
+    "speed_m_s": ("speed (m/s)", "{:.2f}"),
+}
+_MOST_ROWS = 24
+
+
+class Measurement:
+    """What `measure` gives. docs/measure.md describes the tables' columns.
+
+    Attributes:
+        summary: A row for each recording and sensor, with the means over its steady strides.
+            `why_empty` gives the reason for each empty value.
+        strides: A row a stride. Times are in seconds on the recording's clock.
+        bouts: A row for each stretch of walking without a stop.
+        events: A row for each heel strike and toe-off.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> found = measure(Synthetic(n_subjects=5, locations=["foot"], duration_s=20))
+        >>> len(found.summary), found.agreement("stride_time_s").n
+        (10, 5)
+    """
+
+    def __init__(self, measured: Sequence[tables.Measured]) -> None:
+        self._measured = measured
+        self.summary, self.strides = tables.summary_table(measured), tables.strides_table(measured)
+
+    @cached_property
+    def bouts(self) -> pd.DataFrame:
+        return tables.bouts_table(self.strides)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return tables.events_table(self._measured)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A copy of `summary`."""
+        return self.summary.copy()
+
+    def plot(self, recording: str | None = None) -> Figure:
+        """The events on the signal of the recording with that name, by default the first."""
+        for name, sensors in self._by_recording():
+            if recording in (None, name):
+                return drawn(partial(gait_plots.events, sensors))
+        raise unknown_name("recording", recording, self.summary["recording"].unique()[:20])
+
+    def agreement(
+        self,
+        parameter: str,
+        *,
+        sensor: str | None = None,
+        activity: str | None = None,
+        sessions: Sequence[str] | None = None,
+        reference: Reference | None = None,
+    ) -> Agreement:
+        """Of one parameter. `sensor` and `activity` choose among several; the rest is as below."""
+        found, names = paired(self.summary, sessions, reference)
+        chosen = [key for key in found if sensor in (None, key[0]) and activity in (None, key[1])]
+        if len(chosen) != 1:
+            known = "; ".join(f"sensor={s!r}, activity={a!r}" for s, a in found)
+            raise InputError(f"Choose one of these: {known}.")
+        if parameter not in (own := found[chosen[0]]):
+            raise unknown_name("parameter with values on both sides", parameter, own)
+        return Agreement(own[parameter], parameter, names)
+
+    def agreement_table(
+        self, *, sessions: Sequence[str] | None = None, reference: Reference | None = None
+    ) -> pd.DataFrame:
+        """A row for each sensor and parameter, with the attributes of an `Agreement`.
+
+        It is between two `sessions`, by default the only two. Or it is against a `reference`: a
+        table or file with a column `subject`, perhaps `session` and `sensor`, and parameters.
+        """
+        return _agreement_table(paired(self.summary, sessions, reference)[0])
+
+    @messages_shown()
+    def save(
+        self,
+        folder: str | Path,
+        *,
+        plots: int = 20,
+        sessions: Sequence[str] | None = None,
+        reference: Reference | None = None,
+    ) -> Path:
+        """Write the tables, the first `plots` recordings' plots, and any agreement."""
+        folder, pairs, names = Path(folder).expanduser(), Paired(), ("",)
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Name a folder for the tables and plots.")
+        with suppress(*([] if sessions or reference is not None else [InputError])):
+            pairs, names = paired(self.summary, sessions, reference)  # type: ignore[assignment]
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in ("summary", "strides", "bouts", "events"):
+            write_csv(getattr(self, name).round(6), folder / f"{name}.csv")
+        (folder / "agreement.csv").unlink(missing_ok=True)  # it would be of other recordings
+        if pairs:
+            write_csv(_agreement_table(pairs).round(6), folder / "agreement.csv")
+        recordings = list(self._by_recording())
+        drawings = {
+            f"{number} {name}": partial(gait_plots.events, sensors)
+            for number, (name, sensors) in enumerate(recordings[: max(plots, 0)], 1)
+        }
+        for key, own in pairs.items() if plots > 0 else ():
+            title = " ".join(["agreement", *key]).strip()
+            drawings[title] = partial(gait_plots.bland_altman, own, title, names)
+        with progress(len(drawings), "drawing") as advance:
+            for title, draw in drawings.items():
+                (folder / "plots").mkdir(exist_ok=True)
+                save(draw, folder / "plots" / (re.sub(r"[^\w-]+", "_", title)[:60] + ".png"))
+                advance()
+        if 0 < plots < len(recordings):
+            log.info("%d of %d recordings are drawn; --plots draws more.", plots, len(recordings))
+        return folder
+
+    def _by_recording(self) -> Iterator[tuple[str, list[tables.Measured]]]:
+        by_name = groupby(self._measured, lambda each: each.whose["recording"])
+        return ((name, list(own)) for name, own in by_name)
+
+    def _grid(self) -> list[list[str]]:
+        lines = self.summary[:_MOST_ROWS]
+        named = ["subject", "session"] if (lines["subject"] != "").all() else ["recording"]
+        shown = {name: how for name, how in _SHOWN.items() if lines[name].notna().any()}
+        rows = [
+            [line[name] for name in (*named, "sensor")]
+            + ["" if np.isnan(line[n]) else form.format(line[n]) for n, (_, form) in shown.items()]
+            for line in lines.to_dict("records")
+        ]
+        return [[*named, "sensor", *(heading for heading, _ in shown.values())], *rows]
+
+    def _notes(self) -> list[str]:
+        count = len(self.summary)
+        notes = [f"The first {_MOST_ROWS} of {count} rows."] * (count > _MOST_ROWS)
+        for (sensor, place), own in self.summary.groupby(["sensor", "place"], sort=False):
+            for note, rows in own["notes"].str.split("; ").explode().value_counts().items():
+                some = f", in {rows} of {len(own)} recordings" * (rows < len(own))
+                notes += [f"{sensor} ({place}): {note}{some}."] * bool(note)
+        return notes
+
+    def __repr__(self) -> str:
+        return markup.titled("", [self._grid()], self._notes())
+
+    def _repr_html_(self) -> str:
+        return notebook.page("Gait parameters", self._grid(), self._notes(), png(self.plot()))
+
+
+def _agreement_table(pairs: Paired) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"sensor": sensor, "activity": activity, "parameter": name, **statistics(own)._asdict()}
+        for (sensor, activity), by_name in pairs.items()
+        for name, own in by_name.items()
+    )
+
+
+@messages_shown()
+def measure(
+    *sources: Any,
+    place: str | Mapping[str, str] | None = None,
+    common_clock: bool = True,
+    pattern: str | None = None,
+    **reading: Any,
+) -> Measurement:
+    """Find the walking and its strides, as `gaitexp measure` does. Sensors may be turned any way.
+
+    Args:
+        sources: Recordings, files, folders, or data sets and their names. The files of one walk
+            go in a dict from sensor to file, as in `{"left": "a.csv", "right": "b.csv"}`.
+        place: Where the sensors are: `foot`, `shank`, `back` or `other`; or a dict of that by
+            sensor. By default a sensor's name tells, or else its signals.
+        common_clock: False if a recording's sensors each have a clock of their own.
+        pattern: For a folder with no manifest, as in `"{subject}/{session}_{sensor}.csv"`.
+        reading: What the files leave open, as for `read`.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["left_foot", "right_foot"]).load()
+        >>> measure(walk).summary[["sensor", "stance_fraction"]].round(1)
+               sensor  stance_fraction
+        0   left_foot              0.6
+        1  right_foot              0.6
+    """
+    settings = checked_reading(reading)
+    recordings = list(_recordings(sources, pattern, "clock" if common_clock else "start", settings))
+    if not any(map(len, recordings)):
+        raise InputError("Give a recording, a file or a folder to measure.")
+    sensors = list(dict.fromkeys(sensor for each in recordings for sensor in each.sensors))
+    places: Any = (
+        place if isinstance(place, Mapping) else dict.fromkeys(sensors * bool(place), place)
+    )
+    for sensor, where in places.items():
+        if sensor not in sensors:
+            raise unknown_name("sensor", sensor, sensors)
+        if where not in get_args(Place):
+            raise unknown_name("place", where, get_args(Place))
+    return Measurement(tables.measured(recordings, places, common_clock))
+
+
+def _recordings(
+    sources: Sequence[Any], pattern: str | None, align: Alignment, settings: dict[str, Any]
+) -> Iterator[Recording]:
+    named: list[tuple[str, Path]] = []
+    for source in sources:
+        if isinstance(source, Recording):
+            yield source
+        elif isinstance(source, list | tuple):
+            yield from _recordings(source, pattern, align, settings)
+        elif isinstance(source, Mapping):
+            files = [(str(sensor), sensor_and_path(path)[1]) for sensor, path in source.items()]
+            yield from _together(files, align, settings)
+        elif isinstance(source, str) and source in CATALOG and not Path(source).exists():
+            yield from _recordings([CATALOG[source]()], pattern, align, settings)
+        elif hasattr(source, "load"):
+            yield from getattr(source, "read_every_sensor", source.load)()
+        elif (file := sensor_and_path(source))[0]:
+            named.append(file)
+        else:
+            found = inspect(
+                file[1], pattern, strict=True, align=align, every_sensor=True, **settings
+            )
+            if found.errors:
+                raise InputError("\n".join(found.errors))
+            yield from (recording for recording, _ in found.recordings)
+    yield from _together(named, align, settings)
+
+
+def _together(
+    files: Sequence[tuple[str, Path]], align: Alignment, settings: dict[str, Any]
+) -> Iterator[Recording]:
+    options = ReadOptions(**settings, strict=True)
+    streams = [stream for sensor, path in files for stream in streams_in(path, sensor, options)]
+    for sensors in takes(streams) if streams else ():
+        name = next(iter(sensors.values()))[0].path.name
+        yield aligned(sensors, MAX_GAP_S, align, name=name)[0]

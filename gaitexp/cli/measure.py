@@ -1,0 +1,68 @@
+"""`gaitexp measure`: strides and gait parameters from recordings."""
+
+import argparse
+from pathlib import Path
+
+import gaitexp
+from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
+from gaitexp.errors import InputError
+
+
+def parser() -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(
+        prog="gaitexp measure",
+        description="Find walking bouts and strides, and write the gait parameters as tables.",
+    )
+    made.add_argument(
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help="a file, a folder or a data set's name; for the files of one walk, SENSOR=FILE",
+    )
+    made.add_argument("--output", type=Path, metavar="DIR", help="default: in reports/measure")
+    made.add_argument(
+        "--place",
+        action="append",
+        default=[],
+        metavar="[SENSOR=]PLACE",
+        help="foot, shank, back or other; by default the name tells, or else the signals",
+    )
+    made.add_argument(
+        "--separate-clocks", action="store_true", help="each sensor has a clock of its own"
+    )
+    made.add_argument("--pattern", help="for a folder, as in {subject}/{session}_{sensor}.csv")
+    made.add_argument(
+        "--plots", type=int, default=20, metavar="N", help="draw this many recordings (default: 20)"
+    )
+    against = made.add_argument_group("agreement", "By default, between the only two sessions.")
+    either = against.add_mutually_exclusive_group()
+    either.add_argument("--sessions", nargs=2, metavar="NAME", help="the sessions to compare")
+    either.add_argument(
+        "--reference", type=Path, metavar="FILE", help="a table with subject and some parameters"
+    )
+    add_reading_flags(made)
+    return made
+
+
+def main(arguments: list[str]) -> int:
+    from gaitexp.support.folders import home_folder
+
+    flags = parser().parse_intermixed_args(arguments)
+    places = dict(text.rpartition("=")[::2] for text in flags.place)
+    if "" in places and len(flags.place) > 1:
+        raise InputError("Give one --place for all sensors, or each as SENSOR=PLACE.")
+    found = gaitexp.measure(
+        *flags.paths,
+        place=places.get("", places),
+        common_clock=not flags.separate_clocks,
+        pattern=flags.pattern,
+        **reading_settings(flags),
+    )
+    folder = flags.output or home_folder() / "reports" / "measure" / Path(flags.paths[0]).stem
+    folder = found.save(
+        folder, plots=flags.plots, sessions=flags.sessions, reference=flags.reference
+    )
+    print(found)
+    print(f"\nThe tables and plots are in {folder}")
+    print("Next: check the events in plots/. summary.csv says why a value is empty.")
+    return 0

@@ -1,0 +1,88 @@
+"""The parameters of `gaitexp measure`, for each segment."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+
+from gaitexp.errors import InputError
+from gaitexp.features.base import StatelessFeature
+from gaitexp.gait.body import sense
+from gaitexp.gait.parameters import PARAMETERS
+from gaitexp.gait.places import Place
+from gaitexp.gait.track import Track
+from gaitexp.recording import ACC, GRAVITY_M_S2, GYR, channel_names, sensors_of
+from gaitexp.segments import Segments
+from gaitexp.support.settings import Positive
+
+_SHORTEST_S = 4.0
+
+
+class GaitParameters(StatelessFeature):
+    """Stride time, stance, stride length, their variability and the rest, for each sensor.
+
+    Segments need several strides: 8 seconds suit most walks. A parameter that the sensors cannot
+    give, or that has too few strides, is 0.
+
+    Args:
+        place: Where the sensors are: `foot`, `shank`, `back` or `other`. By default a sensor's
+            name tells, or else its signals.
+        rate_hz: The segments' sampling rate. An experiment sets it.
+        channels: The segments' channels. An experiment sets them; by default they are those of
+            one sensor.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=1, locations=["foot"], idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows(window_s=8)])
+        >>> feature = GaitParameters().for_segments(segments)
+        >>> feature.get_feature_names_out()[0], feature.transform(segments.values).shape[1]
+        ('foot.stride_time_s', 15)
+    """
+
+    def __init__(
+        self,
+        place: Place | None = None,
+        rate_hz: Positive = 50.0,
+        channels: Sequence[str] | None = None,
+    ) -> None:
+        self.place = place
+        self.rate_hz = rate_hz
+        self.channels = channels
+
+    def for_segments(self, segments: Segments) -> Self:
+        """A copy that has these segments' rate and channels."""
+        if not segments.rate_hz:
+            raise InputError("Gait parameters need windows in seconds. Use preprocess=bouts.")
+        return clone(self).set_params(rate_hz=float(segments.rate_hz), channels=segments.channels)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Each value's sensor and parameter."""
+        names = channel_names(sensors_of(self.channels or ["imu."]), PARAMETERS)
+        return np.array(names, dtype=object)
+
+    def compute(self, segments: np.ndarray) -> np.ndarray:
+        channels = list(self.channels or channel_names(["imu"])[: segments.shape[1]])
+        if segments.shape[2] < _SHORTEST_S * self.rate_hz or len(channels) != segments.shape[1]:
+            raise InputError(
+                f"Gait parameters need the {len(channels)} channels for {_SHORTEST_S:g} s or more, "
+                f"and a segment has {segments.shape[1]} for {segments.shape[2] / self.rate_hz:.1f} "
+                "s. Use preprocess=bouts, or raise preprocess.segment.window_s."
+            )
+        return np.nan_to_num([self._of(each.T.astype(float), channels) for each in segments])
+
+    def _of(self, values: np.ndarray, channels: list[str]) -> list[float]:
+        tracks = {}
+        for sensor in sensors_of(channels):
+            acc, gyr = (
+                values[:, [channels.index(n) for n in names]]
+                if set(names) <= set(channels)
+                else None
+                for names in (channel_names([sensor], ACC), channel_names([sensor], GYR))
+            )
+            weighs = acc is not None and np.linalg.norm(acc.mean(axis=0)) > GRAVITY_M_S2 / 2
+            track = Track(rate_hz=self.rate_hz, acc=acc, gyr=gyr, has_gravity=bool(weighs))
+            tracks[sensor] = [track] if acc is not None or gyr is not None else []
+        found = sense(tracks, dict.fromkeys(tracks, self.place) if self.place else {}, fewest=1)
+        return [each.parameters[name] for each in found.values() for name in PARAMETERS]

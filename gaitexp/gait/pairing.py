@@ -1,0 +1,46 @@
+"""What takes both feet on one clock: step times and double support."""
+
+import numpy as np
+
+from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF, Walk
+
+_MOST, _STRIDES_APART = 0.6, 2.5
+_ASSUMED_RUNNING = 0.5
+
+
+def pair_up(left: Walk, right: Walk) -> bool:
+    """Fill in both walks' strides. False, and nothing changes, if the feet do not take turns.
+
+    Two files that each count from zero look as if they shared a clock. Then the feet seem to start
+    and stop at different times, or to swing at once.
+    """
+    if not (len(left) and len(right)):
+        return False
+    found = [_against(left, right), _against(right, left)]
+    stride_s = np.median(left.strides["end_s"] - left.strides["start_s"])
+    ends_s = [walk.times_s(HEEL_STRIKE)[[0, -1]] for walk in (left, right)]
+    apart = ends_s[0] - ends_s[1]
+    shifted = np.abs(apart).min() > _STRIDES_APART * stride_s and np.ptp(np.sign(apart)) == 0
+    if shifted or max(np.isfinite(each["double_support_s"]).mean() for each in found) < _MOST:
+        return False
+    left.strides |= found[0]
+    right.strides |= found[1]
+    return True
+
+
+def _against(own: Walk, other: Walk) -> dict[str, np.ndarray]:
+    start_s, off_s, end_s = (own.strides[name] for name in ("start_s", "toe_off_s", "end_s"))
+    strikes_s, offs_s = (np.r_[other.times_s(kind), np.inf] for kind in (HEEL_STRIKE, TOE_OFF))
+    swing = np.searchsorted(strikes_s, start_s)  # the other foot's, that ends in this stride
+    lands_s, leaves_s = strikes_s[swing], offs_s[swing]
+    phase = (lands_s - start_s) / (end_s - start_s)
+    once = np.searchsorted(strikes_s, end_s) == swing + 1
+    walks = once & (start_s <= leaves_s) & (lands_s <= off_s)
+    runs = (
+        once & (off_s - start_s < _ASSUMED_RUNNING * (end_s - start_s)) & (abs(phase - 0.5) < 0.1)
+    )
+    both_s = np.maximum(leaves_s - start_s, 0) + np.maximum(off_s - lands_s, 0)
+    return {
+        "opposite_contact_s": np.where(walks | runs, lands_s, np.nan),
+        "double_support_s": np.where(walks | runs, both_s, np.nan),
+    }

@@ -1,0 +1,84 @@
+"""Where on the body a sensor is: by its name, or else by how it moves."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
+from gaitexp.gait.swings import Swings, find_swings
+from gaitexp.gait.track import Track, norm
+from gaitexp.gait.trunk import vertical
+
+Place = Literal["foot", "shank", "back", "other"]
+_NAMES: dict[Place, str] = {
+    "other": r"pocket|thigh|wrist|hand|head|arm|pack",
+    "foot": r"foot|feet|shoe|heel|instep|insole|\b[lr]f\b",
+    "shank": r"shank|ankle|calf|shin|tibia",
+    "back": r"back|lumbar|sacr|pelvis|waist|trunk|torso|chest|sternum|\b(lb|l[345])\b",
+}
+# In stance a foot turns at under this share of its speed in the swing. A shank does not.
+_RESTING, _SWINGING_RAD_S = 0.13, 1.0
+# A trunk bounces alike with both steps, and turns slowly.
+_ALIKE, _TRUNK_RAD_S = 0.85, 1.3
+_JUDGED_S = 300.0
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower().strip()
+
+
+def named_place(sensor: str) -> Place | None:
+    return next(
+        (place for place, words in _NAMES.items() if re.search(words, _words(sensor))), None
+    )
+
+
+def named_side(name: str) -> str:
+    """`left`, `right`, or empty."""
+    if named_place(name) == "back":
+        return ""
+    words = _words(name)
+    sides = [s for s in ("left", "right") if re.search(rf"\b{s}|^{s[0]}[a-z]?\b|\b{s[0]}$", words)]
+    return sides[0] if len(sides) == 1 else ""
+
+
+def guessed_place(tracks: Sequence[Track]) -> Place:
+    """A shank is never guessed, as a thigh and a wrist move too much like it."""
+    track = max(
+        (_liveliest(each) for each in tracks), key=lambda t: t.signals.var(0).sum() * len(t)
+    )
+    if track.gyr is not None and rests_in_stance(track, find_swings(track)):
+        return "foot"
+    rhythm = rhythm_of(track)
+    if track.acc is None or not (walking := rhythm.strength >= RHYTHMIC).any():
+        return "other"
+    if track.gyr is not None and np.percentile(norm(track.gyr[walking]), 90) > _TRUNK_RAD_S:
+        return "other"
+    lift = track.smoothed(vertical(track), 0.05) * walking
+    stride = np.median(rhythm.stride_s[walking]) * track.rate_hz
+
+    def likeness(low: float, high: float) -> float:
+        lags = np.unique(np.linspace(low * stride, high * stride, 9).astype(int).clip(1))
+        return max(lift[lag:] @ lift[:-lag] for lag in lags)
+
+    return "back" if likeness(0.42, 0.58) >= _ALIKE * likeness(0.9, 1.1) else "other"
+
+
+def rests_in_stance(track: Track, swings: Swings) -> bool:
+    assert track.gyr is not None
+    offs, strikes = swings.toe_offs.astype(int), swings.heel_strikes.astype(int)
+    turning = track.smoothed(norm(track.gyr), 0.03)
+    stances = [turning[a : b + 1] for a, b in zip(strikes, offs[1:], strict=False) if b > a]
+    if not stances:
+        return False
+    peak = np.median([turning[a : b + 1].max() for a, b in zip(offs, strikes, strict=True)])
+    rest = np.median([np.sort(stance)[len(stance) // 4] for stance in stances])
+    return bool(peak > _SWINGING_RAD_S and rest < _RESTING * peak)
+
+
+def _liveliest(track: Track) -> Track:
+    size = track.samples(_JUDGED_S)
+    parts = [track.part(at, at + size) for at in range(0, max(1, len(track) - size // 2), size)]
+    return max(parts, key=lambda part: np.abs(np.diff(part.signals, axis=0)).sum())

@@ -1,0 +1,66 @@
+"""The stride time at each moment, from how the signals repeat themselves."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.ndimage import median_filter
+
+from gaitexp.gait.track import Track
+
+_RATE_HZ, _WINDOW_S, _HOP_S = 25.0, 12.0, 2.0
+_SHORTEST_S, _LONGEST_S = 0.55, 5.0
+# Two strides repeat nearly as well as one.
+_NEARLY_AS_HIGH = 0.8
+# An axis with less than this share of an instrument's motion is mostly noise, and is not scaled up.
+_FLOOR = 0.03
+RHYTHMIC = 0.2
+_AT_ONCE = 256
+
+
+class Rhythm(NamedTuple):
+    """For each sample. `strength` is the autocorrelation a stride later, from 0 to 1."""
+
+    stride_s: np.ndarray
+    strength: np.ndarray
+
+
+def rhythm_of(track: Track) -> Rhythm:
+    """All directions count alike, so that the sway of a stride outweighs the bounce of a step."""
+    step = max(1, round(track.rate_hz / _RATE_HZ))
+    rate_hz, signals = track.rate_hz / step, track.signals
+    few = track.smoothed(signals, 0.04)[::step]
+    few = few - Track(rate_hz=rate_hz).smoothed(few, 0.6)
+    width, hop = min(len(few), round(_WINDOW_S * rate_hz)), round(_HOP_S * rate_hz)
+    windows = sliding_window_view(few, width, axis=0)[::hop]
+    found = [
+        _repeats(windows[at : at + _AT_ONCE], rate_hz) for at in range(0, len(windows), _AT_ONCE)
+    ]
+    stride_s, strength = np.hstack(found)
+    middles, samples = step * (hop * np.arange(len(windows)) + width / 2), np.arange(len(signals))
+    if not (clear := strength >= RHYTHMIC).any():
+        return Rhythm(np.full(len(signals), 1.1), np.zeros(len(signals)))
+    usual_s = median_filter(stride_s[clear], min(7, clear.sum() - 1 | 1), mode="mirror")
+    return Rhythm(
+        np.interp(samples, middles[clear], usual_s), np.interp(samples, middles, strength)
+    )
+
+
+def _repeats(windows: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The stride time and the strength of each of `(windows, channels, time)`."""
+    count, _, width = windows.shape
+    vectors = (windows - windows.mean(axis=2, keepdims=True)).reshape(count, -1, 3, width)
+    variances, axes = np.linalg.eigh(vectors @ vectors.swapaxes(2, 3))
+    scales = np.sqrt(variances + _FLOOR * variances.sum(axis=2, keepdims=True) + 1e-12)
+    whitened = axes.swapaxes(2, 3) @ vectors / scales[..., None]
+    size = next_fast_len(2 * width)
+    products = irfft((np.abs(rfft(whitened, size)) ** 2).sum(axis=(1, 2)), size)
+    lags = np.arange(1, min(round(_LONGEST_S * rate_hz), round(0.6 * width)))
+    curve = products / (products[:, :1] + 1e-12)
+    peaks = (curve[:, lags] > curve[:, lags - 1]) & (curve[:, lags] >= curve[:, lags + 1])
+    heights = np.where(peaks & (lags >= _SHORTEST_S * rate_hz), curve[:, lags], 0).clip(0)
+    best = np.argmax(heights >= _NEARLY_AS_HIGH * heights.max(axis=1, keepdims=True), axis=1)
+    return np.array(
+        [lags[best] / rate_hz, heights[np.arange(count), best] / (1 - lags[best] / width)]
+    )

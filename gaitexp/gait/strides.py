@@ -1,0 +1,147 @@
+"""From one sensor's contacts to its walking bouts and strides."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from gaitexp.gait.places import Place, rests_in_stance
+from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
+from gaitexp.gait.swings import find_swings
+from gaitexp.gait.track import Track, around
+from gaitexp.gait.trajectory import travel
+from gaitexp.gait.trunk import headings_deg, initial_contacts, stride_marks
+
+HEEL_STRIKE, TOE_OFF, STRIDE_MARK = "heel_strike", "toe_off", "stride_mark"
+FEWEST_STRIDES = 3
+# A stride this much longer than its neighbours holds a stop, and ends the bout.
+_HESITANT, _LONGEST_S = 1.7, 8.0
+_OFF_RHYTHM = 0.25
+TURN_DEG = 25.0
+# One value for each stride, under each name. They are arrays, as features take thousands of them.
+Strides = dict[str, np.ndarray]
+_MEASURED = (
+    *("start_s", "toe_off_s", "end_s", "opposite_contact_s", "double_support_s"),
+    *("stride_length_m", "turn_deg"),
+)
+
+
+@dataclass
+class Walk:
+    """What one sensor found. `traces` are the times and values of the signal that was used."""
+
+    place: Place
+    strides: Strides = field(default_factory=dict)
+    events: list[tuple[float, str]] = field(default_factory=list)
+    traces: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.strides["start_s"])
+
+    def times_s(self, kind: str) -> np.ndarray:
+        return np.array([time_s for time_s, own in self.events if own == kind])
+
+
+def walk_of(tracks: Sequence[Track], place: Place, fewest: int = FEWEST_STRIDES) -> Walk:
+    """A bout has at least `fewest` strides."""
+    walk, bouts = Walk(place), list[Strides]()
+    for track in tracks:
+        method = {"back": _of_back, "other": _of_anywhere}.get(place, _of_leg)
+        bouts += method(track, walk, fewest)
+    sizes = np.array([len(bout["start_s"]) for bout in bouts], dtype=int)
+    for name in _MEASURED:
+        parts = (bout.get(name, np.full(n, np.nan)) for bout, n in zip(bouts, sizes, strict=True))
+        walk.strides[name] = np.concatenate([[], *parts])
+    numbers = np.repeat(np.arange(1, len(bouts) + 1), sizes)
+    walk.strides |= {
+        "bout": numbers,
+        "first": np.diff(numbers, prepend=0) > 0,
+        "last": np.diff(numbers, append=len(bouts) + 1) > 0,
+    }
+    walk.events.sort()
+    return walk
+
+
+def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+    swings = find_swings(track, on_foot=walk.place == "foot")
+    walk.traces.append((track.seconds(np.arange(len(track))), swings.pitch_rad_s))
+    offs_s, strikes_s = track.seconds(swings.toe_offs), track.seconds(swings.heel_strikes)
+    if not (bouts := _bouts(strikes_s, fewest)):
+        return
+    lengths_m = np.full(len(offs_s), np.nan)
+    if walk.place == "foot" and rests_in_stance(track, swings):
+        lengths_m, turns_deg, clipped = travel(track, swings)
+        if clipped > 0.1:
+            walk.notes.append("the gyroscope clips in the swing, so stride lengths are less sure")
+    else:
+        turns_deg = np.r_[np.nan, _turns_deg(track, swings.heel_strikes)]
+    for bout in bouts:
+        walk.events += [(t, TOE_OFF) for t in offs_s[bout]]
+        walk.events += [(t, HEEL_STRIKE) for t in strikes_s[bout]]
+        yield {
+            "start_s": strikes_s[bout][:-1],
+            "toe_off_s": offs_s[bout][1:],
+            "end_s": strikes_s[bout][1:],
+            "stride_length_m": lengths_m[bout][1:],
+            "turn_deg": turns_deg[bout][1:],
+        }
+
+
+def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+    """Both feet's contacts alternate, so every second one begins a stride."""
+    rhythm = rhythm_of(track)
+    contacts, lift = initial_contacts(track, rhythm)
+    walk.traces.append((track.seconds(np.arange(len(track))), lift))
+    times_s = track.seconds(contacts)
+    turns_deg = _turns_deg(track, contacts, apart=2)
+    missed = np.diff(times_s) > 0.85 * rhythm.stride_s[contacts[1:].astype(int)]
+    covered_s = 0.0
+    for bout in _runs(missed, least=min(2 * fewest + 1, 5)):
+        own_s, middle = times_s[bout], int(contacts[bout].mean())
+        # In a very slow walk, the trunk's bumps are not its steps.
+        if abs(np.median(own_s[2:] - own_s[:-2]) / rhythm.stride_s[middle] - 1) > _OFF_RHYTHM:
+            continue
+        walk.events += [(t, HEEL_STRIKE) for t in own_s]
+        covered_s += own_s[-1] - own_s[0]
+        yield {
+            "start_s": own_s[:-2:2],
+            "opposite_contact_s": own_s[1:-1:2],
+            "end_s": own_s[2::2],
+            "turn_deg": turns_deg[bout.start : bout.stop - 2 : 2],
+        }
+    if covered_s < 0.6 * np.sum(rhythm.strength >= 2 * RHYTHMIC) / track.rate_hz - _LONGEST_S:
+        walk.notes.append("many steps leave no clear mark at the back, so the values are unsure")
+
+
+def _of_anywhere(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+    marks, wave = stride_marks(track)
+    walk.traces.append((track.seconds(np.arange(len(track))), wave))
+    times_s, turns_deg = track.seconds(marks), _turns_deg(track, marks)
+    for bout in _bouts(times_s, fewest):
+        walk.events += [(t, STRIDE_MARK) for t in times_s[bout]]
+        yield {
+            "start_s": times_s[bout][:-1],
+            "end_s": times_s[bout][1:],
+            "turn_deg": turns_deg[bout.start : bout.stop - 1],
+        }
+
+
+def _turns_deg(track: Track, samples: np.ndarray, apart: int = 1) -> np.ndarray:
+    headings = headings_deg(track)
+    at = np.full(len(samples), np.nan) if headings is None else headings[samples.astype(int)]
+    return np.abs(at[apart:] - at[:-apart])
+
+
+def _bouts(times_s: np.ndarray, fewest: int) -> list[slice]:
+    if len(times_s) < 2:
+        return []
+    strides_s = np.diff(times_s)
+    return _runs(strides_s > np.minimum(_HESITANT * around(strides_s), _LONGEST_S), fewest + 1)
+
+
+def _runs(breaks: np.ndarray, least: int) -> list[slice]:
+    """Of the events that these intervals lie between."""
+    edges = [0, *(np.flatnonzero(breaks) + 1), len(breaks) + 1]
+    return [slice(a, b) for a, b in pairwise(edges) if b - a >= least]

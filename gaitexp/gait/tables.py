@@ -1,0 +1,130 @@
+"""Recordings to the tables of strides, events and parameters."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaitexp.errors import InputError
+from gaitexp.gait.body import Sensed, sense
+from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, by_stride
+from gaitexp.gait.places import Place, named_side
+from gaitexp.gait.track import tracks_of
+from gaitexp.recording import Recording
+from gaitexp.support.labels import listed
+from gaitexp.support.progress import progress
+from gaitexp.support.threads import one_thread
+
+log = logging.getLogger(__name__)
+_WHOSE = ["recording", "subject", "session", "activity", "sensor", "side"]
+_FIRST = ["subject", "session", "sensor", "n_strides", *PARAMETERS]
+
+
+class Measured(NamedTuple):
+    """One sensor of one recording."""
+
+    whose: dict[str, str]
+    labels: Mapping[str, str]
+    sensed: Sensed
+
+
+@one_thread()
+def measured(
+    recordings: Sequence[Recording], places: Mapping[str, Place], common_clock: bool
+) -> list[Measured]:
+    found, takes = [], list(_takes(recordings))
+    with progress(len(takes), "measuring") as advance:
+        for pieces in takes:
+            first = pieces[0]
+            if first.cycle_samples:
+                raise InputError(f"{first.name} is cut into cycles. Give the whole recording.")
+            tracks = {s: [t for p in pieces for t in tracks_of(p, s)] for s in first.sensors}
+            for sensor, sensed in sense(tracks, places, common_clock).items():
+                if len(tracks) == 1 and sensed.walk.place in ("foot", "shank"):
+                    sensed.side = sensed.side or named_side(first.name.rpartition("/")[2])
+                whose = (
+                    first.name,
+                    first.subject,
+                    first.session,
+                    first.activity,
+                    sensor,
+                    sensed.side,
+                )
+                found.append(Measured(dict(zip(_WHOSE, whose, strict=True)), first.labels, sensed))
+            advance()
+    _across_clocks(found)
+    if idle := [
+        f"{m.whose['recording']} ({m.whose['sensor']})" for m in found if not m.sensed.walk
+    ]:
+        log.warning("No walking was found in %s.", listed(idle, 6))
+    return found
+
+
+def _takes(recordings: Iterable[Recording]) -> Iterator[list[Recording]]:
+    """A data set gives a recording with gaps as several pieces."""
+    pieces: list[Recording] = []
+    for each in filter(len, recordings):
+        if pieces and not (
+            all(getattr(each, n) == getattr(pieces[-1], n) for n in ("name", "subject", "channels"))
+            and each.time_s[0] > pieces[-1].time_s[-1]
+        ):
+            yield pieces
+            pieces = []
+        pieces.append(each)
+    if pieces:
+        yield pieces
+
+
+def _across_clocks(found: Sequence[Measured]) -> None:
+    """The two feet's mean swing times can be compared though each has its own recording."""
+    walks: dict[tuple[str, ...], list[Sensed]] = {}
+    for whose, _, sensed in found:
+        if whose["subject"] and sensed.side:
+            key = whose["subject"], whose["session"], whose["activity"], sensed.walk.place
+            walks.setdefault(key, []).append(sensed)
+    for legs in walks.values():
+        if sorted(leg.side for leg in legs) == ["left", "right"]:
+            add_asymmetry(legs[0].parameters, legs[1].parameters)
+
+
+def strides_table(found: Sequence[Measured]) -> pd.DataFrame:
+    parts = [pd.DataFrame({**whose, **by_stride(sensed.walk)}) for whose, _, sensed in found]
+    table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    return table.assign(turn=table["turn"].astype("boolean").mask(table["turn_deg"].isna()))
+
+
+def events_table(found: Sequence[Measured]) -> pd.DataFrame:
+    lines = [
+        (*whose.values(), *event) for whose, _, sensed in found for event in sensed.walk.events
+    ]
+    return pd.DataFrame(lines, columns=[*_WHOSE, "time_s", "kind"])
+
+
+def bouts_table(strides: pd.DataFrame) -> pd.DataFrame:
+    return strides.groupby([*_WHOSE, "bout"], sort=False, as_index=False).agg(
+        start_s=("start_s", "min"),
+        end_s=("end_s", "max"),
+        n_strides=("start_s", "size"),
+        stride_time_s=("stride_time_s", "mean"),
+    )
+
+
+def summary_table(found: Sequence[Measured]) -> pd.DataFrame:
+    lines: list[dict[str, Any]] = []
+    for whose, _, sensed in found:
+        strides = by_stride(sensed.walk)
+        counts = {
+            "n_strides": len(sensed.walk),
+            "n_steady_strides": int(strides["steady"].sum()),
+            "n_bouts": len(np.unique(strides["bout"])),
+        }
+        remarks = {"why_empty": sensed.why_empty(), "notes": "; ".join(sensed.walk.notes)}
+        lines.append(
+            {**sensed.parameters, **counts, **whose, "place": sensed.walk.place, **remarks}
+        )
+    table = pd.DataFrame(lines)
+    table = table[[*_FIRST, *table.columns.drop(_FIRST)]]
+    labels = pd.DataFrame([each.labels for each in found], index=table.index).fillna("")
+    return table.join(labels, rsuffix="_label")

@@ -1,0 +1,90 @@
+"""One sensor's signals over a stretch with no gap, evenly sampled."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter1d
+
+from gaitexp.recording import ACC, GYR, Recording, channel_names
+
+# A whole swing can hide in a longer gap.
+_MAX_GAP_S = 0.4
+_SHORTEST_S = 2.0
+_NEIGHBOURS = 9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    """`acc` and `gyr` are `(samples, 3)`, or None where the sensor lacks the instrument."""
+
+    rate_hz: float
+    acc: np.ndarray | None = None
+    gyr: np.ndarray | None = None
+    start_s: float = 0.0
+    has_gravity: bool = True
+
+    @property
+    def signals(self) -> np.ndarray:
+        return np.hstack([each for each in (self.acc, self.gyr) if each is not None])
+
+    def __len__(self) -> int:
+        return next(len(each) for each in (self.acc, self.gyr) if each is not None)
+
+    def part(self, start: int, stop: int) -> "Track":
+        acc, gyr = (None if each is None else each[start:stop] for each in (self.acc, self.gyr))
+        return replace(self, acc=acc, gyr=gyr, start_s=self.start_s + start / self.rate_hz)
+
+    def seconds(self, samples: np.ndarray) -> np.ndarray:
+        return self.start_s + np.asarray(samples) / self.rate_hz
+
+    def samples(self, duration_s: float) -> int:
+        return max(1, round(duration_s * self.rate_hz))
+
+    def smoothed(self, signal: np.ndarray, sigma_s: float, order: int = 0) -> np.ndarray:
+        return gaussian_filter1d(
+            signal, sigma_s * self.rate_hz, axis=0, order=order, mode="nearest"
+        )
+
+
+def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
+    for piece in recording.split_at_gaps(_MAX_GAP_S):
+        if piece.duration_s < _SHORTEST_S:
+            continue
+        elapsed_s = piece.time_s - piece.time_s[0]
+        grid_s = np.arange(int(elapsed_s[-1] * piece.rate_hz + 1e-3) + 1) / piece.rate_hz
+        found = {}
+        for instrument, axes in (("acc", ACC), ("gyr", GYR)):
+            names = channel_names([sensor], axes)
+            if set(names) <= set(piece.channels):
+                columns = (piece.values[:, piece.channels.index(name)] for name in names)
+                values = np.column_stack([np.interp(grid_s, elapsed_s, c) for c in columns])
+                if np.ptp(values, axis=0).any():  # else the device only filled the columns
+                    found[instrument] = values
+        if found:
+            yield Track(
+                acc=found.get("acc"),
+                gyr=found.get("gyr"),
+                rate_hz=piece.rate_hz,
+                start_s=float(piece.time_s[0]),
+                has_gravity=sensor not in piece.gravity_removed,
+            )
+
+
+def norm(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+
+
+def around(values: np.ndarray, quantile: float = 0.5) -> np.ndarray:
+    """What is usual among each stride's neighbours, so that the pace may change."""
+    padded = np.pad(values, _NEIGHBOURS // 2, mode="symmetric")
+    return np.quantile(sliding_window_view(padded, _NEIGHBOURS), quantile, axis=1)
+
+
+def peak_at(signal: np.ndarray, at: int) -> float:
+    """The place of a peak or a trough between the samples, by a parabola."""
+    if not 0 < at < len(signal) - 1:
+        return float(at)
+    before, after = signal[at - 1] - signal[at], signal[at + 1] - signal[at]
+    return float(at + (before - after) / (2 * (before + after)) if before * after > 0 else at)

@@ -1,0 +1,120 @@
+"""How far a foot travels and turns in each swing, by integration from one rest to the next.
+
+The foot's speed is zero at both rests, which removes the drift (Foxlin 2005).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
+
+from gaitexp.gait.swings import Swings
+from gaitexp.gait.track import Track, norm
+
+_REST_S, _REST_BEFORE_S, _REST_AFTER_S = 0.04, 1.5, 1.0
+# A foot that never turns slower than this in stance has no rest to start from.
+_RESTING_RAD_S = 1.2
+# No gyroscope's range ends below this.
+_LOWEST_RANGE_RAD_S = 4.0
+_SWINGS_AT_ONCE = 500
+
+
+class Travel(NamedTuple):
+    """For each swing. `clipped` is the share of swings in which the gyroscope left its range."""
+
+    lengths_m: np.ndarray
+    turns_deg: np.ndarray
+    clipped: float
+
+
+def travel(track: Track, swings: Swings) -> Travel:
+    assert track.gyr is not None
+    gyr, saturated = _unclipped(track.gyr)
+    turning = track.smoothed(norm(gyr), _REST_S)
+    offs, strikes = swings.toe_offs.astype(int), np.ceil(swings.heel_strikes).astype(int)
+    firsts = np.maximum(np.r_[0, strikes[:-1]], offs - track.samples(_REST_BEFORE_S))
+    lasts = np.minimum(np.r_[offs[1:], len(gyr)], strikes + track.samples(_REST_AFTER_S))
+
+    def rests(froms: np.ndarray, tos: np.ndarray) -> np.ndarray:
+        pairs = zip(np.minimum(froms, len(gyr) - 1), tos, strict=True)
+        return np.array([a + turning[a : max(b, a + 1)].argmin() for a, b in pairs], dtype=int)
+
+    starts, ends = rests(firsts, offs), rests(strikes, lasts)
+    acc = np.zeros_like(gyr) if track.acc is None else track.acc
+    at_rest = track.smoothed(acc, _REST_S) * track.has_gravity
+    parts = [
+        _integrated(track, gyr, acc, at_rest, starts[some], np.maximum(ends, starts + 1)[some])
+        for at in range(0, len(starts), _SWINGS_AT_ONCE)
+        for some in [slice(at, at + _SWINGS_AT_ONCE)]
+    ]
+    lengths_m, turns_deg = np.hstack(parts) if parts else np.empty((2, 0))
+    lengths_m[np.maximum(turning[starts], turning[ends]) > _RESTING_RAD_S] = np.nan
+    counts = np.cumsum(saturated)
+    clipped = np.mean(counts[ends] > counts[starts]) if len(starts) else 0.0
+    return Travel(lengths_m, turns_deg, float(clipped))
+
+
+def _unclipped(gyr: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A spline restores the peaks that stay at the end of the range."""
+    size = np.abs(gyr)
+    at_end = size > 0.997 * max(size.max(), _LOWEST_RANGE_RAD_S)
+    if (at_end[1:] & at_end[:-1]).sum() < 5:
+        return gyr, np.zeros(len(gyr), dtype=bool)
+    mended = gyr.copy()
+    for axis in np.flatnonzero(at_end.any(axis=0)):
+        known, lost = np.flatnonzero(~at_end[:, axis]), np.flatnonzero(at_end[:, axis])
+        guess = np.abs(CubicSpline(known, gyr[known, axis])(lost))
+        cut = gyr[lost, axis]
+        mended[lost, axis] = np.sign(cut) * np.clip(guess, np.abs(cut), 1.5 * np.abs(cut))
+    return mended, at_end.any(axis=1)
+
+
+def _integrated(
+    track: Track,
+    gyr: np.ndarray,
+    acc: np.ndarray,
+    at_rest: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+) -> np.ndarray:
+    """Lengths and turns `(2, swings)`. The swings lie end to end, to be computed at once."""
+    step_s, sizes = 1 / track.rate_hz, ends - starts + 1
+    lasts = np.cumsum(sizes) - 1
+    swing = np.repeat(np.arange(len(sizes)), sizes)
+    place = np.arange(len(swing)) - (lasts - sizes + 1)[swing]
+    samples = np.minimum(starts[swing] + place, len(gyr) - 1)
+    steps_rad = (gyr[samples] + gyr[samples - 1]) / 2 * step_s * (place > 0)[:, None]
+    turned = Rotation.from_quat(_accumulated(Rotation.from_rotvec(steps_rad).as_quat(), place))
+    share = (place / (sizes - 1)[swing])[:, None]
+
+    # All is in the sensor's axes at the first rest. Gravity at both rests shows the drift.
+    before, after = at_rest[starts], turned[lasts].apply(at_rest[samples[lasts]])
+    force = turned.apply(acc[samples]) - before[swing] * (1 - share) - after[swing] * share
+    speed = np.cumsum(force, axis=0) * step_s
+    speed -= speed[lasts - sizes + 1][swing]
+    speed -= speed[lasts][swing] * share
+    moved = np.add.reduceat(speed, lasts - sizes + 1) * step_s
+    # The foot is flat at both rests, so what it has turned is about the vertical.
+    turn = turned[lasts].as_rotvec()
+    if not norm(before).all():  # with gravity removed, lengths come out a third too short
+        return np.array([np.full(len(turn), np.nan), np.degrees(norm(turn))])
+    up = before / norm(before)[:, None]
+    level = moved - up * (moved * up).sum(axis=1, keepdims=True)
+    return np.array([norm(level), np.degrees(np.abs((turn * up).sum(axis=1)))])
+
+
+def _accumulated(steps: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """Running products of quaternions, anew where `place` is 0. Each pass doubles their reach."""
+    parts, reach = np.ascontiguousarray(steps.T), 1
+    while reach <= place.max():
+        (ax, ay, az, aw), (bx, by, bz, bw) = parts[:, :-reach], parts[:, reach:]
+        product = [
+            aw * bx + ax * bw + ay * bz - az * by,
+            aw * by - ax * bz + ay * bw + az * bx,
+            aw * bz + ax * by - ay * bx + az * bw,
+            aw * bw - ax * bx - ay * by - az * bz,
+        ]
+        np.copyto(parts[:, reach:], product, where=place[reach:] >= reach)
+        reach *= 2
+    return parts.T

@@ -1,0 +1,99 @@
+"""Initial contacts from the lower back, and strides from anywhere else on the body.
+
+Time is counted in strides, so that one filter suits a run and a slow walk after a stroke.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.signal import find_peaks
+
+from gaitexp.gait.rhythm import RHYTHMIC, Rhythm, rhythm_of
+from gaitexp.gait.track import Track, norm, peak_at
+from gaitexp.movement import STILL_M_S2
+
+_POINTS = 64  # a stride
+_JERK_S = 0.04
+_BOUNCE_M_S2, _SHARE_OF_NEIGHBOURS = 0.15, 0.1
+_SMOOTHING, _NEAREST = 0.06, 0.3  # strides
+
+
+class Marks(NamedTuple):
+    """Sample numbers, and the signal that they were found in."""
+
+    samples: np.ndarray
+    signal: np.ndarray
+
+
+def upward(track: Track) -> np.ndarray:
+    """A unit vector for each sample. Without gravity, it is the axis of the most bouncing."""
+    assert track.acc is not None
+    if not track.has_gravity:
+        bounce = track.smoothed(track.acc, 0.05)
+        axis = np.linalg.eigh(bounce.T @ bounce)[1][:, -1]
+        return np.tile(axis * (1 if np.sum((track.acc @ axis) ** 3) > 0 else -1), (len(track), 1))
+    gravity = track.smoothed(track.acc, 0.7)
+    return gravity / np.maximum(norm(gravity), 1e-9)[:, None]
+
+
+def vertical(track: Track) -> np.ndarray:
+    along = (track.acc * upward(track)).sum(axis=1)
+    return along - track.smoothed(along, 0.7)
+
+
+def initial_contacts(track: Track, rhythm: Rhythm | None = None) -> Marks:
+    """Each step lifts the trunk once. The contact is where that acceleration rises fastest."""
+    rhythm = rhythm or rhythm_of(track)
+    lift, at = vertical(track), _by_strides(track, rhythm)
+    even = np.interp(at, np.arange(len(lift)), track.smoothed(lift, 0.015))
+    peaks, found = find_peaks(
+        gaussian_filter1d(even, _SMOOTHING * _POINTS),
+        prominence=_BOUNCE_M_S2,
+        distance=_NEAREST * _POINTS,
+        wlen=_POINTS + 1,
+    )
+    sizes = np.zeros(len(at))
+    sizes[peaks] = found["prominences"]
+    strong = sizes[peaks] >= _SHARE_OF_NEIGHBOURS * maximum_filter1d(sizes, 2 * _POINTS)[peaks]
+    jerk, contacts = track.smoothed(lift, _JERK_S, order=1), []
+    for peak in peaks[strong]:
+        first, last = round(at[max(0, peak - round(0.2 * _POINTS))]), round(at[peak])
+        contacts.append(peak_at(jerk, first + int(jerk[first : last + 1].argmax())))
+    return Marks(_rhythmic(np.array(contacts), rhythm), lift)
+
+
+def stride_marks(track: Track, rhythm: Rhythm | None = None) -> Marks:
+    """One instant a stride, at no particular phase: where the motion that alternates peaks."""
+    rhythm = rhythm or rhythm_of(track)
+    at, signals = _by_strides(track, rhythm), track.signals[:, -3:]
+    even = np.column_stack([np.interp(at, np.arange(len(track)), each) for each in signals.T])
+    half = _POINTS // 2
+    odd = even - (np.roll(even, half, axis=0) + np.roll(even, -half, axis=0)) / 2
+    odd = gaussian_filter1d(odd, _POINTS / 8, axis=0)
+    wave = odd @ np.linalg.eigh(odd.T @ odd)[1][:, -1]
+    wave *= 1 if np.sum(wave**3) >= 0 else -1
+    size = np.percentile(np.abs(wave), 95)
+    peaks = find_peaks(wave, height=0.2 * size, distance=0.7 * _POINTS)[0]
+    marks = np.interp([peak_at(wave, peak) for peak in peaks], np.arange(len(at)), at)
+    if track.acc is not None:
+        motion = track.smoothed(norm(track.acc - track.smoothed(track.acc, 0.5)), 0.3)
+        marks = marks[motion[marks.astype(int)] > STILL_M_S2]
+    return Marks(_rhythmic(marks, rhythm), np.interp(np.arange(len(track)), at, wave))
+
+
+def headings_deg(track: Track) -> np.ndarray | None:
+    """The turn about the vertical since the track began."""
+    if track.gyr is None or track.acc is None or not track.has_gravity:
+        return None
+    return np.degrees(np.cumsum((track.gyr * upward(track)).sum(axis=1)) / track.rate_hz)
+
+
+def _by_strides(track: Track, rhythm: Rhythm) -> np.ndarray:
+    """The sample numbers of `_POINTS` even points in each stride."""
+    strides = np.cumsum(1 / rhythm.stride_s) / track.rate_hz
+    return np.interp(np.arange(0, strides[-1], 1 / _POINTS), strides, np.arange(len(strides)))
+
+
+def _rhythmic(marks: np.ndarray, rhythm: Rhythm) -> np.ndarray:
+    return marks[rhythm.strength[marks.astype(int)] >= RHYTHMIC]
