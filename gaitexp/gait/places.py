@@ -66,7 +66,7 @@ def guessed_place(tracks: Sequence[Track]) -> Place:
     return "back" if likeness(0.42, 0.58) >= _ALIKE * likeness(0.9, 1.1) else "other"
 
 
-def rests_in_stance(track: Track, swings: Swings) -> bool:
+def rests_in_stance(track: Track, swings: Swings, share: float = _RESTING) -> bool:
     assert track.gyr is not None
     offs, strikes = swings.toe_offs.astype(int), swings.heel_strikes.astype(int)
     turning = track.smoothed(norm(track.gyr), 0.03)
@@ -75,7 +75,7 @@ def rests_in_stance(track: Track, swings: Swings) -> bool:
         return False
     peak = np.median([turning[a : b + 1].max() for a, b in zip(offs, strikes, strict=True)])
     rest = np.median([np.sort(stance)[len(stance) // 4] for stance in stances])
-    return bool(peak > _SWINGING_RAD_S and rest < _RESTING * peak)
+    return bool(peak > _SWINGING_RAD_S and rest < share * peak)
 
 
 def _liveliest(track: Track) -> Track:

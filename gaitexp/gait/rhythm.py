@@ -15,7 +15,7 @@ _SHORTEST_S, _LONGEST_S = 0.55, 5.0
 _NEARLY_AS_HIGH = 0.8
 # An axis with less than this share of an instrument's motion is mostly noise, and is not scaled up.
 _FLOOR = 0.03
-RHYTHMIC = 0.2
+RHYTHMIC, USUAL_STRIDE_S = 0.2, 1.2
 _AT_ONCE = 256
 
 
@@ -26,8 +26,11 @@ class Rhythm(NamedTuple):
     strength: np.ndarray
 
 
-def rhythm_of(track: Track) -> Rhythm:
-    """All directions count alike, so that the sway of a stride outweighs the bounce of a step."""
+def rhythm_of(track: Track, least: float = RHYTHMIC) -> Rhythm:
+    """All directions count alike, so that the sway of a stride outweighs the bounce of a step.
+
+    Where the strength is under `least`, the stride time is that of the stretches around.
+    """
     step = max(1, round(track.rate_hz / _RATE_HZ))
     rate_hz, signals = track.rate_hz / step, track.signals
     few = track.smoothed(signals, 0.04)[::step]
@@ -39,8 +42,8 @@ def rhythm_of(track: Track) -> Rhythm:
     ]
     stride_s, strength = np.hstack(found)
     middles, samples = step * (hop * np.arange(len(windows)) + width / 2), np.arange(len(signals))
-    if not (clear := strength >= RHYTHMIC).any():
-        return Rhythm(np.full(len(signals), 1.1), np.zeros(len(signals)))
+    if not (clear := strength >= least).any():
+        return Rhythm(np.full(len(signals), USUAL_STRIDE_S), np.zeros(len(signals)))
     usual_s = median_filter(stride_s[clear], min(7, clear.sum() - 1 | 1), mode="mirror")
     return Rhythm(
         np.interp(samples, middles[clear], usual_s), np.interp(samples, middles, strength)

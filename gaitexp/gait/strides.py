@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import cache
 
 import numpy as np
 
 from gaitexp.gait.places import Place, rests_in_stance
-from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
+from gaitexp.gait.rhythm import rhythm_of
 from gaitexp.gait.swings import find_swings
-from gaitexp.gait.track import Track, around
+from gaitexp.gait.track import Track, around, runs_between
 from gaitexp.gait.trajectory import travel
 from gaitexp.gait.trunk import headings_deg, initial_contacts, stride_marks
 
@@ -17,7 +17,9 @@ HEEL_STRIKE, TOE_OFF, STRIDE_MARK = "heel_strike", "toe_off", "stride_mark"
 FEWEST_STRIDES = 3
 # A stride this much longer than its neighbours holds a stop, and ends the bout.
 _HESITANT, _LONGEST_S = 1.7, 8.0
-_OFF_RHYTHM = 0.25
+# In a brisk walk, a foot is flat so briefly that it might pass for a shank.
+_BRISK_REST = 0.2
+_SHORTEST_M, _RHYTHMIC_LEG = 0.05, 0.3
 TURN_DEG = 25.0
 # One value for each stride, under each name. They are arrays, as features take thousands of them.
 Strides = dict[str, np.ndarray]
@@ -71,13 +73,20 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     if not (bouts := _bouts(strikes_s, fewest)):
         return
     lengths_m = np.full(len(offs_s), np.nan)
-    if walk.place == "foot" and rests_in_stance(track, swings):
+    if rests := walk.place == "foot" and rests_in_stance(track, swings, _BRISK_REST):
         lengths_m, turns_deg, clipped = travel(track, swings)
         if clipped > 0.1:
             walk.notes.append("the gyroscope clips in the swing, so stride lengths are less sure")
     else:
-        turns_deg = np.r_[np.nan, _turns_deg(track, swings.heel_strikes)]
+        turns_deg = np.r_[np.nan, _turns_deg(headings_deg(track), swings.heel_strikes)]
+    strength = cache(lambda: rhythm_of(track).strength)
     for bout in bouts:
+        # A foot that taps goes nowhere, and a sensor that is handled neither rests nor repeats.
+        if np.mean(lengths_m[bout] < _SHORTEST_M) > 0.5:
+            continue
+        own = swings.heel_strikes[bout].astype(int)
+        if not (rests or strength()[own].mean() > _RHYTHMIC_LEG):
+            continue
         walk.events += [(t, TOE_OFF) for t in offs_s[bout]]
         walk.events += [(t, HEEL_STRIKE) for t in strikes_s[bout]]
         yield {
@@ -91,34 +100,26 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
 
 def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     """Both feet's contacts alternate, so every second one begins a stride."""
-    rhythm = rhythm_of(track)
-    contacts, lift = initial_contacts(track, rhythm)
+    bouts, lift, unclear = initial_contacts(track, least=min(2 * fewest + 1, 5))
     walk.traces.append((track.seconds(np.arange(len(track))), lift))
-    times_s = track.seconds(contacts)
-    turns_deg = _turns_deg(track, contacts, apart=2)
-    missed = np.diff(times_s) > 0.85 * rhythm.stride_s[contacts[1:].astype(int)]
-    covered_s = 0.0
-    for bout in _runs(missed, least=min(2 * fewest + 1, 5)):
-        own_s, middle = times_s[bout], int(contacts[bout].mean())
-        # In a very slow walk, the trunk's bumps are not its steps.
-        if abs(np.median(own_s[2:] - own_s[:-2]) / rhythm.stride_s[middle] - 1) > _OFF_RHYTHM:
-            continue
-        walk.events += [(t, HEEL_STRIKE) for t in own_s]
-        covered_s += own_s[-1] - own_s[0]
-        yield {
-            "start_s": own_s[:-2:2],
-            "opposite_contact_s": own_s[1:-1:2],
-            "end_s": own_s[2::2],
-            "turn_deg": turns_deg[bout.start : bout.stop - 2 : 2],
-        }
-    if covered_s < 0.6 * np.sum(rhythm.strength >= 2 * RHYTHMIC) / track.rate_hz - _LONGEST_S:
+    if unclear:
         walk.notes.append("many steps leave no clear mark at the back, so the values are unsure")
+    headings = headings_deg(track)
+    for contacts in bouts:
+        times_s = track.seconds(contacts)
+        walk.events += [(t, HEEL_STRIKE) for t in times_s]
+        yield {
+            "start_s": times_s[:-2:2],
+            "opposite_contact_s": times_s[1:-1:2],
+            "end_s": times_s[2::2],
+            "turn_deg": _turns_deg(headings, contacts[::2]),
+        }
 
 
 def _of_anywhere(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     marks, wave = stride_marks(track)
     walk.traces.append((track.seconds(np.arange(len(track))), wave))
-    times_s, turns_deg = track.seconds(marks), _turns_deg(track, marks)
+    times_s, turns_deg = track.seconds(marks), _turns_deg(headings_deg(track), marks)
     for bout in _bouts(times_s, fewest):
         walk.events += [(t, STRIDE_MARK) for t in times_s[bout]]
         yield {
@@ -128,20 +129,15 @@ def _of_anywhere(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
         }
 
 
-def _turns_deg(track: Track, samples: np.ndarray, apart: int = 1) -> np.ndarray:
-    headings = headings_deg(track)
+def _turns_deg(headings: np.ndarray | None, samples: np.ndarray) -> np.ndarray:
     at = np.full(len(samples), np.nan) if headings is None else headings[samples.astype(int)]
-    return np.abs(at[apart:] - at[:-apart])
+    return np.abs(np.diff(at))
 
 
 def _bouts(times_s: np.ndarray, fewest: int) -> list[slice]:
     if len(times_s) < 2:
         return []
     strides_s = np.diff(times_s)
-    return _runs(strides_s > np.minimum(_HESITANT * around(strides_s), _LONGEST_S), fewest + 1)
-
-
-def _runs(breaks: np.ndarray, least: int) -> list[slice]:
-    """Of the events that these intervals lie between."""
-    edges = [0, *(np.flatnonzero(breaks) + 1), len(breaks) + 1]
-    return [slice(a, b) for a, b in pairwise(edges) if b - a >= least]
+    return runs_between(
+        strides_s > np.minimum(_HESITANT * around(strides_s), _LONGEST_S), fewest + 1
+    )

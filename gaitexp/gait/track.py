@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -88,3 +89,9 @@ def peak_at(signal: np.ndarray, at: int) -> float:
         return float(at)
     before, after = signal[at - 1] - signal[at], signal[at + 1] - signal[at]
     return float(at + (before - after) / (2 * (before + after)) if before * after > 0 else at)
+
+
+def runs_between(breaks: np.ndarray, least: int) -> list[slice]:
+    """The runs of at least `least` events, if `breaks` marks some of the intervals between them."""
+    edges = [0, *(np.flatnonzero(breaks) + 1), len(breaks) + 1]
+    return [slice(a, b) for a, b in pairwise(edges) if b - a >= least]

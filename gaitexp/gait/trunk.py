@@ -9,12 +9,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks
 
-from gaitexp.gait.rhythm import RHYTHMIC, Rhythm, rhythm_of
-from gaitexp.gait.track import Track, norm, peak_at
+from gaitexp.gait.rhythm import USUAL_STRIDE_S, rhythm_of
+from gaitexp.gait.track import Track, norm, peak_at, runs_between
 from gaitexp.movement import STILL_M_S2
 
 _POINTS = 64  # a stride
 _JERK_S = 0.04
+# A rhythm this strong gives the stride time, and the contacts must keep to that.
+_CLEAR, _OFF_RHYTHM = 0.33, 0.25
+# With a weaker one, steps must bounce this much, and have this autocorrelation a step later.
+_FIRM_M_S2, _REPEATS = 0.6, 0.1
 _BOUNCE_M_S2, _SHARE_OF_NEIGHBOURS = 0.15, 0.1
 _SMOOTHING, _NEAREST = 0.06, 0.3  # strides
 
@@ -42,10 +46,39 @@ def vertical(track: Track) -> np.ndarray:
     return along - track.smoothed(along, 0.7)
 
 
-def initial_contacts(track: Track, rhythm: Rhythm | None = None) -> Marks:
+class Contacts(NamedTuple):
+    """The sample numbers of each bout. `unclear` says that much of the walking has none."""
+
+    bouts: list[np.ndarray]
+    lift_m_s2: np.ndarray
+    unclear: bool
+
+
+def initial_contacts(track: Track, least: int) -> Contacts:
     """Each step lifts the trunk once. The contact is where that acceleration rises fastest."""
-    rhythm = rhythm or rhythm_of(track)
-    lift, at = vertical(track), _by_strides(track, rhythm)
+    rhythm, lift = rhythm_of(track, _CLEAR), vertical(track)
+    clear = rhythm.strength >= _CLEAR
+    # A few steps about the house have no rhythm to measure, and are taken to have the usual one.
+    stride_s = np.where(clear | (clear.mean() > 1 / 3), rhythm.stride_s, USUAL_STRIDE_S)
+    contacts, sizes = _bounces(track, lift, _by_strides(track, stride_s))
+    missed = np.diff(contacts) > 0.9 * track.rate_hz * stride_s[contacts[1:].astype(int)]
+    smooth, bouts = track.smoothed(lift, _SMOOTHING * USUAL_STRIDE_S), []
+    for run in runs_between(missed, least):
+        own = contacts[run]
+        during, stride = slice(int(own[0]), int(own[-1])), np.median(own[2:] - own[:-2])
+        if clear[during].mean() > 0.5:  # in a very slow walk, the trunk's bumps are not its steps
+            walks = abs(stride / track.rate_hz / np.median(stride_s[during]) - 1) < _OFF_RHYTHM
+        else:
+            wave, step = smooth[during], round(stride / 2)
+            repeats = wave[step:] @ wave[:-step] / (wave @ wave)
+            walks = np.median(sizes[run]) > _FIRM_M_S2 and repeats > _REPEATS
+        bouts += [own] * bool(walks)
+    lacking = 0.6 * clear.sum() - sum(own[-1] - own[0] for own in bouts)
+    return Contacts(bouts, lift, unclear=lacking > track.samples(8.0))
+
+
+def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The contact and the size of each."""
     even = np.interp(at, np.arange(len(lift)), track.smoothed(lift, 0.015))
     peaks, found = find_peaks(
         gaussian_filter1d(even, _SMOOTHING * _POINTS),
@@ -55,18 +88,20 @@ def initial_contacts(track: Track, rhythm: Rhythm | None = None) -> Marks:
     )
     sizes = np.zeros(len(at))
     sizes[peaks] = found["prominences"]
-    strong = sizes[peaks] >= _SHARE_OF_NEIGHBOURS * maximum_filter1d(sizes, 2 * _POINTS)[peaks]
+    peaks = peaks[
+        sizes[peaks] >= _SHARE_OF_NEIGHBOURS * maximum_filter1d(sizes, 2 * _POINTS)[peaks]
+    ]
     jerk, contacts = track.smoothed(lift, _JERK_S, order=1), []
-    for peak in peaks[strong]:
+    for peak in peaks:
         first, last = round(at[max(0, peak - round(0.2 * _POINTS))]), round(at[peak])
         contacts.append(peak_at(jerk, first + int(jerk[first : last + 1].argmax())))
-    return Marks(_rhythmic(np.array(contacts), rhythm), lift)
+    return np.array(contacts), sizes[peaks]
 
 
-def stride_marks(track: Track, rhythm: Rhythm | None = None) -> Marks:
+def stride_marks(track: Track) -> Marks:
     """One instant a stride, at no particular phase: where the motion that alternates peaks."""
-    rhythm = rhythm or rhythm_of(track)
-    at, signals = _by_strides(track, rhythm), track.signals[:, -3:]
+    rhythm = rhythm_of(track, _CLEAR)
+    at, signals = _by_strides(track, rhythm.stride_s), track.signals[:, -3:]
     even = np.column_stack([np.interp(at, np.arange(len(track)), each) for each in signals.T])
     half = _POINTS // 2
     odd = even - (np.roll(even, half, axis=0) + np.roll(even, -half, axis=0)) / 2
@@ -79,7 +114,8 @@ def stride_marks(track: Track, rhythm: Rhythm | None = None) -> Marks:
     if track.acc is not None:
         motion = track.smoothed(norm(track.acc - track.smoothed(track.acc, 0.5)), 0.3)
         marks = marks[motion[marks.astype(int)] > STILL_M_S2]
-    return Marks(_rhythmic(marks, rhythm), np.interp(np.arange(len(track)), at, wave))
+    marks = marks[rhythm.strength[marks.astype(int)] >= _CLEAR]
+    return Marks(marks, np.interp(np.arange(len(track)), at, wave))
 
 
 def headings_deg(track: Track) -> np.ndarray | None:
@@ -89,11 +125,7 @@ def headings_deg(track: Track) -> np.ndarray | None:
     return np.degrees(np.cumsum((track.gyr * upward(track)).sum(axis=1)) / track.rate_hz)
 
 
-def _by_strides(track: Track, rhythm: Rhythm) -> np.ndarray:
+def _by_strides(track: Track, stride_s: np.ndarray) -> np.ndarray:
     """The sample numbers of `_POINTS` even points in each stride."""
-    strides = np.cumsum(1 / rhythm.stride_s) / track.rate_hz
+    strides = np.cumsum(1 / stride_s) / track.rate_hz
     return np.interp(np.arange(0, strides[-1], 1 / _POINTS), strides, np.arange(len(strides)))
-
-
-def _rhythmic(marks: np.ndarray, rhythm: Rhythm) -> np.ndarray:
-    return marks[rhythm.strength[marks.astype(int)] >= RHYTHMIC]
