@@ -54,13 +54,15 @@ class Contacts(NamedTuple):
     unclear: bool
 
 
-def initial_contacts(track: Track, least: int) -> Contacts:
+def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) -> Contacts:
     """Each step lifts the trunk once. The contact is where that acceleration rises fastest."""
     rhythm, lift = rhythm_of(track, _CLEAR), vertical(track)
     clear = rhythm.strength >= _CLEAR
     # A few steps about the house have no rhythm to measure, and are taken to have the usual one.
     stride_s = np.where(clear | (clear.mean() > 1 / 3), rhythm.stride_s, USUAL_STRIDE_S)
     contacts, sizes = _bounces(track, lift, _by_strides(track, stride_s))
+    if all_walking:
+        return Contacts([contacts], lift, unclear=False)
     missed = np.diff(contacts) > 0.9 * track.rate_hz * stride_s[contacts[1:].astype(int)]
     smooth, bouts = track.smoothed(lift, _SMOOTHING * USUAL_STRIDE_S), []
     for run in runs_between(missed, least):

@@ -14,9 +14,10 @@ from scipy.signal import find_peaks
 from sklearn.base import BaseEstimator
 
 from gaitexp.gait.places import rests_in_stance
-from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF, walk_of
+from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF
 from gaitexp.gait.swings import find_swings, pitch_axis
 from gaitexp.gait.track import Track
+from gaitexp.gait.trunk import initial_contacts
 from gaitexp.models.lossy_coding import LossyCoding
 from gaitexp.recording import Recording
 from gaitexp.support.settings import Count, Fraction, NonNegative, Positive, check_params
@@ -183,7 +184,11 @@ class SwingAnchoredStimuli(Detector):
 class LowerBackContacts(Detector):
     """Both feet's heel strikes from the acceleration of the lower back, as in `gaitexp measure`.
 
-    Each step lifts the trunk once, and the contact is where that lift sets in. It has no settings.
+    Each step lifts the trunk once, and the contact is where that lift sets in.
+
+    Args:
+        all_walking: Take everything for walking, as where the bouts are known. Otherwise a contact
+            must be one of five or more in a row that look like steps.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -192,10 +197,14 @@ class LowerBackContacts(Detector):
         {'heel_strike'}
     """
 
+    def __init__(self, all_walking: bool = False) -> None:
+        self.all_walking = all_walking
+
     def detect_in(self, track: Track, stimuli: np.ndarray) -> list[tuple[float, str]]:
         """Sample numbers with fractions, each with its kind."""
-        events = walk_of([track], "back").events if len(track) > 2 * track.rate_hz else []
-        return [((time_s - track.start_s) * track.rate_hz, kind) for time_s, kind in events]
+        check_params(self)
+        bouts = initial_contacts(track, all_walking=self.all_walking).bouts
+        return [(float(sample), HEEL_STRIKE) for bout in bouts for sample in bout]
 
 
 class ThresholdPeaks(Detector):
