@@ -2,18 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test test-services test-lowest test-newest-python lint soak benchmark constraints
+.PHONY: demo docs test test-services test-lowest test-newest-python lint soak benchmark constraints
 
-# A small sweep on the simulator. It needs no data and, once .venv exists, no network.
+# Three methods on the simulator. It needs no data and, once .venv exists, no network.
 demo: .venv/installed
-	$(BIN)/gaitexp run -m preprocess=nelson2020 protocol=cross_session dataset.orientation=random \
-		features=statistical,magnitude,autocorrelation model=random_forest,knn
-	@echo "Next: $(BIN)/gaitexp ui to compare the runs, or $(BIN)/gaitexp report for one page"
+	@echo "Who is walking? Three methods learn six simulated people from one day's walk. They are tested"
+	@echo "on the rest of that walk (same_session), and on another day (other_session), when the phone"
+	@echo "lies in the pocket another way round. Chance is 0.17."
+	@$(BIN)/gaitexp run -m dataset.orientation=random preprocess=nelson2020 protocol=cross_session_blocks \
+		model=random_forest features=statistical,autocorrelation,magnitude
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# Notebooks, the README, a browser, PostgreSQL, Ray and more. Needs root; see docs/development.md.
+# The manual as an offline site, with its examples run. Any warning stops it.
+docs: .venv/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --jobs 2 --conf-dir docs/site docs build/site
+	@echo "Next: open build/site/index.html in a browser"
+
+# The site, the manual's commands, a browser, PostgreSQL, Ray and more. Needs root; see docs/development.md.
 test-services: .venv/extras
 	$(BIN)/pytest -n 2 --dist worksteal -m services
 
@@ -42,6 +49,7 @@ lint: .venv/installed
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.methods
 	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.gait
 	$(BIN)/python -m benchmarks.sweeps
 	$(BIN)/python -m benchmarks.papers
 
@@ -57,6 +65,10 @@ constraints: .venv/extras
 	$(INSTALL) '.[dev]'
 	@touch $@
 
+.venv/docs: .venv/installed
+	$(INSTALL) '.[docs]'
+	@touch $@
+
 .venv/extras: .venv/installed
-	$(INSTALL) '.[dev,optuna,postgres,ray,submitit]'
+	$(INSTALL) '.[dev,docs,optuna,postgres,ray,submitit]'
 	@touch $@

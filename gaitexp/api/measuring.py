@@ -26,7 +26,7 @@ from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.grouping import streams_in, takes
 from gaitexp.reading.options import ReadOptions
 from gaitexp.recording import MAX_GAP_S, Recording
-from gaitexp.reports import gait_plots, markup
+from gaitexp.reports import gait_plots, terminal
 from gaitexp.reports.figure import drawn, png, save
 from gaitexp.support import notebook
 from gaitexp.support.progress import progress
@@ -176,7 +176,7 @@ class Measurement:
         return notes
 
     def __repr__(self) -> str:
-        return markup.titled("", [self._grid()], self._notes())
+        return terminal.titled("", [self._grid()], self._notes())
 
     def _repr_html_(self) -> str:
         return notebook.page("Gait parameters", self._grid(), self._notes(), png(self.plot()))

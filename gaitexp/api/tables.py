@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from gaitexp.api.runs import Runs
 from gaitexp.errors import InputError, unknown_name
-from gaitexp.reports import files, markup
+from gaitexp.reports import files, terminal
 from gaitexp.reports.figure import drawn, png
 from gaitexp.reports.table import COLUMNS, Table
 from gaitexp.support import notebook
@@ -33,8 +33,7 @@ class PaperTable:
         return drawn(lambda: files.plot(self._table))
 
     def __repr__(self) -> str:
-        notes = "\n".join(map(markup.one_line, self.notes))
-        return f"{self.title}\n\n{markup.plain(files.grid(self._table))}\n\n{notes}"
+        return terminal.titled(self.title, [files.grid(self._table)], self.notes)
 
     def _repr_html_(self) -> str:
         try:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.output import finish, near, show
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,6 +40,7 @@ def main(arguments: list[str]) -> int:
         same_recordings=flags.same_recordings,
         pool=flags.pool,
     )
-    print(comparison)
-    print(f"\nThe tables and the plot are in {comparison.save(flags.output)}")
+    show(comparison)
+    saved = f"The tables and the plot are in {near(comparison.save(flags.output))}"
+    finish(saved, "gaitexp report, for one page of all results")
     return 0

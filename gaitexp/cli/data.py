@@ -1,9 +1,11 @@
 """`gaitexp data`: list, fetch and inspect data."""
 
 import argparse
+import textwrap
 from pathlib import Path
 
 from gaitexp.api import data
+from gaitexp.cli.output import finish, show
 from gaitexp.cli.reading_flags import add_reading_flags
 
 
@@ -37,11 +39,22 @@ def _inspect(flags: argparse.Namespace) -> int:
 
 
 def _list(flags: argparse.Namespace) -> None:
+    from gaitexp.reports.terminal import width, wrapped
+
     for about, status in data.catalogue():
         details = {"status": status, "citation": about.citation, "licence": about.licence}
-        print(f"{about.name}: {about.title}")
-        print("".join(f"  {key + ':':<10}{text}\n" for key, text in details.items() if text))
+        print(wrapped([f"{about.name}: {about.title}"]))
+        for key, text in details.items():
+            indents = {"initial_indent": f"  {key + ':':<10}", "subsequent_indent": " " * 12}
+            whole = {"break_long_words": False, "break_on_hyphens": False}
+            for line in textwrap.wrap(text, width(), **indents, **whole):  # type: ignore[arg-type]
+                print(line)
+        print()
+    show("Next: gaitexp data fetch NAME, or gaitexp data inspect PATH for your own files")
 
 
 def _fetch(flags: argparse.Namespace) -> None:
-    print(data.fetch(flags.name, url=flags.url, sha256=flags.sha256))
+    from gaitexp.reports.terminal import wrapped
+
+    print(wrapped(data.fetch(flags.name, url=flags.url, sha256=flags.sha256).splitlines()))
+    finish("", f"gaitexp run dataset={flags.name}")

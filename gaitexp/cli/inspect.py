@@ -3,8 +3,10 @@
 import argparse
 import logging
 
+from gaitexp.cli import output
 from gaitexp.cli.reading_flags import reading_settings
-from gaitexp.datasets.inspection import inspect
+from gaitexp.datasets.catalog import CATALOG
+from gaitexp.datasets.inspection import Inspection, inspect
 from gaitexp.errors import InputError
 from gaitexp.reports.inspection import as_json, as_text
 from gaitexp.support.folders import home_folder
@@ -17,13 +19,35 @@ def show(flags: argparse.Namespace) -> int:
         raise InputError("--plot names the picture to write. End it in .png, .pdf or .svg.")
     path = flags.path.expanduser()
     found = inspect(path, flags.pattern, strict=True, **reading_settings(flags))
-    print(as_json(found) if flags.json else as_text(found))
+    if flags.json:
+        print(as_json(found))
+    else:
+        output.show(as_text(found))
     if flags.plot or not flags.json:
         from gaitexp.reports.signal_plots import write_signals
 
         plot = flags.plot or home_folder() / "inspect" / f"{path.resolve().name}.png"
         write_signals([recording for recording, _ in found.recordings], plot)
-        log.info("Plot: %s", plot)
+        log.info("Plot: %s", output.near(plot))
     for error in found.errors:
         log.error("%s", error)
+    if not (flags.json or found.errors):
+        output.finish("", *_next_steps(found, flags))
     return 2 if found.errors else 0
+
+
+def _next_steps(found: Inspection, flags: argparse.Namespace) -> list[str]:
+    steps = ["gaitexp measure PATH, for strides and gait parameters"]
+    recordings = [recording for recording, _ in found.recordings]
+    if not found.described:
+        return steps + ["list the files in a manifest.csv, to train on them"] * (
+            len(recordings) > 1
+        )
+    name = flags.path.resolve().name
+    data = f"dataset={name}" if name in CATALOG else "dataset=folder dataset.root=PATH"
+    data += " dataset.pattern=PATTERN" * bool(flags.pattern)
+    for target in ("subject", "activity"):
+        if len({getattr(recording, target) for recording in recordings}) > 1:
+            steps.append(f"gaitexp run {data} task.target={target}")
+            break
+    return steps

@@ -5,6 +5,7 @@ import io
 import logging
 import signal
 import sys
+import textwrap
 import threading
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,6 +15,7 @@ from gaitexp.engine.console import logging_to_console
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.support.folders import shipped_folder
 from gaitexp.support.memory import tune_memory
+from gaitexp.support.notes import warnings_reworded
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +43,11 @@ def _parser() -> argparse.ArgumentParser:
         "commands (each has its own --help):",
         *(f"  {name:<11}{summary}" for name, summary in _COMMANDS.items()),
         "\nconfig groups, as in `gaitexp run features=cwt`:",
-        *(f"  {group}: {', '.join(names)}" for group, names in options.items() if names),
+        *(
+            textwrap.fill(f"  {group}: {', '.join(names)}", 80, subsequent_indent=" " * 4)
+            for group, names in options.items()
+            if names
+        ),
     ]
     parser = argparse.ArgumentParser(
         prog="gaitexp",
@@ -71,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = in_main_thread and signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page has no σ
         sys.stdout.reconfigure(errors="backslashreplace")
-    with logging_to_console():
+    with logging_to_console(), warnings_reworded():
         try:
             return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         except InputError as error:

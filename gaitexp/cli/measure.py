@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.output import finish, near, show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.errors import InputError
 
@@ -62,7 +63,7 @@ def main(arguments: list[str]) -> int:
     folder = found.save(
         folder, plots=flags.plots, sessions=flags.sessions, reference=flags.reference
     )
-    print(found)
-    print(f"\nThe tables and plots are in {folder}")
-    print("Next: check the events in plots/. summary.csv says why a value is empty.")
+    show(found)
+    checking = "check the events in plots/; summary.csv says why a value is empty"
+    finish(f"The tables and plots are in {near(folder)}", checking)
     return 0

@@ -1,12 +1,16 @@
 """`gaitexp predict`: label raw recordings with the model of a run."""
 
 import argparse
+import logging
 from pathlib import Path
 
 import gaitexp
 from gaitexp.api.data import sensor_and_path
+from gaitexp.cli.output import show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.errors import InputError
+
+log = logging.getLogger(__name__)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -68,9 +72,11 @@ def main(arguments: list[str]) -> int:
             flags.files, flags.unknown, flags.threshold, flags.gallery, settings, flags.false_accept
         )
         for labelling in found:
-            print(labelling_text(labelling, model.predictor.target, with_windows=not flags.output))
+            show(labelling_text(labelling, model.predictor.target, with_windows=not flags.output))
         if flags.output:
             write_csv(model.frame(found), flags.output)
+        else:
+            log.info("Next: add --output FILE.csv to keep these labels")
     return 0
 
 

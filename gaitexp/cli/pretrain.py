@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.output import finish
 
 
 def main(arguments: list[str]) -> int:
@@ -19,6 +20,7 @@ def main(arguments: list[str]) -> int:
     flags = parser.parse_intermixed_args(arguments)
     run = gaitexp.pretrain(*flags.what, config_dir=flags.config_dir)
     people, windows = (run.metrics[f"all/{name}"].value for name in ("people", "segments"))
-    print(f"Pretrained on {people:.0f} people, with {windows:.0f} windows.")
-    print(f"Start from it with: gaitexp run experiment=robust pretrained={run.id or 'latest'}")
+    # The whole id, as Hydra would read one that starts with 12e45678 as a number.
+    start = f"gaitexp run experiment=robust pretrained={run.id or 'latest'}"
+    finish(f"Pretrained on {people:.0f} people, with {windows:.0f} windows.", start)
     return 0

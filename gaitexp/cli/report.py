@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.output import finish, near
 
 
 def main(arguments: list[str]) -> int:
@@ -15,5 +16,5 @@ def main(arguments: list[str]) -> int:
         "--output", type=Path, metavar="FILE.html", help="default: $GAITEXP_HOME/reports/index.html"
     )
     output = parser.parse_args(arguments).output
-    print(f"The report is {gaitexp.report(output)}")
+    finish(f"The report is {near(gaitexp.report(output))}", "open it in a browser")
     return 0

@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, get_args
 
 import gaitexp
+from gaitexp.cli.output import finish, near, show
 from gaitexp.reports.paper import Source, paper_names, read_paper
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _show(tables: "Tables") -> None:
-    print(f"\n{tables}")
+    show(f"\n{tables}")
     for folder in {table.path.parent for table in tables.values()}:
-        print(f"\nTables and plots are in {folder}. Compare the runs with: gaitexp ui")
+        steps = "gaitexp report, for one page of all tables", "gaitexp ui, to compare the runs"
+        finish(f"Tables and plots are in {near(folder)}", *steps)

@@ -29,6 +29,10 @@ class _Console(logging.Handler):
             self.given.add(plain)
         if record.levelno >= logging.WARNING:
             text = f"{record.levelname.lower()}: {text}"
+        if sys.stderr.isatty() and not record.exc_info:  # a log keeps a line a message
+            from gaitexp.reports.terminal import wrapped
+
+            text = text if "\n" in text else wrapped([text])
         tqdm.write(text, file=sys.stderr)
 
 

@@ -12,6 +12,7 @@ from typing import IO, Any
 from gaitexp.config.composer import Job, importable
 from gaitexp.engine.jobs import Outcome, Worker
 from gaitexp.errors import DiskFullError
+from gaitexp.support.notes import warnings_reworded
 
 # Ctrl-C reaches every process of a terminal, and the sweep stops its helpers itself.
 _START = (
@@ -92,7 +93,7 @@ def serve() -> None:
     logger = logging.getLogger("gaitexp")
     logger.addHandler(_Forwarder(answers))
     logger.propagate = False
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError), warnings_reworded():
         while True:
             worker, method, job = pickle.load(requests)
             importable(worker.config_dir)

@@ -27,7 +27,7 @@ from gaitexp.reports.table import DATA_WORDS
 from gaitexp.result import Result
 from gaitexp.runner import Experiment, Prepared
 from gaitexp.support.environment import environment
-from gaitexp.support.notes import for_captions
+from gaitexp.support.notes import for_captions, warnings_reworded
 from gaitexp.support.progress import time_left
 from gaitexp.tracking.location import redacted, shared_environment
 from gaitexp.tracking.outbox import Record
@@ -86,7 +86,12 @@ class Worker:
     def __call__(self, config: DictConfig) -> Outcome:
         importable(self.config_dir)
         number = int(HydraConfig.get().job.num)
-        with environment(self.environment), messages_shown(), chdir(self.directory):
+        with (
+            environment(self.environment),
+            messages_shown(),
+            warnings_reworded(),
+            chdir(self.directory),
+        ):
             return self.announced(self.whole_jobs.get(number) or Job.current(config), number)
 
     def announced(self, job: Job, number: int) -> Outcome:

@@ -70,18 +70,21 @@ class Regression:
             rows = split.tests[name]
             if not np.isfinite(predicted := np.ravel(trainer.predict(pipeline, rows))).all():
                 raise FloatingPointError("The model predicted numbers that are not finite.")
-            guess = trainer.labels[split.train].mean()
+            trained = table.iloc[split.train]
             lines = {"row": rows, "true": trainer.labels[rows], "predicted": predicted}
-            parts.append(
-                pd.DataFrame({"repeat": repeat, "test_set": name, **lines, "guess": guess})
-            )
+            guesses = {
+                "guess": trained[target].mean(),
+                "person_guess": trained.groupby("subject")[target].mean().mean(),
+            }
+            parts.append(pd.DataFrame({"repeat": repeat, "test_set": name, **lines, **guesses}))
 
         result = fit_each(trainer, _splits(trial, target), score, target, self.stored_repeats)
         lines = pd.concat(parts, ignore_index=True).join(table.filter(SEGMENT_COLUMNS), on="row")
         keys, numbers = ["repeat", "test_set", "subject"], ["true", "predicted", "guess"]
         kinds = {"": lines}
         if belongs_to_people(table, target):
-            kinds["person_"] = lines.groupby(keys, sort=False)[numbers].mean().reset_index()
+            people = lines.assign(guess=lines["person_guess"]).groupby(keys, sort=False)
+            kinds["person_"] = people[numbers].mean().reset_index()
             result.tables["per_person"] = kinds["person_"].drop(columns="guess")
         pooled = {
             f"{test_set}/{kind}{name}": scored

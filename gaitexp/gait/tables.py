@@ -127,4 +127,4 @@ def summary_table(found: Sequence[Measured]) -> pd.DataFrame:
     table = pd.DataFrame(lines)
     table = table[[*_FIRST, *table.columns.drop(_FIRST)]]
     labels = pd.DataFrame([each.labels for each in found], index=table.index).fillna("")
-    return table.join(labels, rsuffix="_label")
+    return table.join(labels.rename(columns=lambda name: name + "_label" * (name in table)))

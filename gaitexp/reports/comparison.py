@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation.paired import Difference, holm, paired
-from gaitexp.reports import markup
+from gaitexp.reports import markup, terminal
 from gaitexp.reports.figure import COLOURS, drawn, figure, png, save
 from gaitexp.reports.same_tests import require_same_tests
 from gaitexp.reports.table import data_note
@@ -65,7 +65,7 @@ class Comparison:
 
     def _grids(self) -> tuple[markup.Grid, markup.Grid]:
         runs = [
-            [letter, run.name, f"{self.scores[letter].mean():.4f}", run.run_id]
+            [letter, run.name, f"{self.scores[letter].mean():.4f}", terminal.short_id(run.run_id)]
             for letter, run in self.runs.items()
         ]
         return (
@@ -74,8 +74,7 @@ class Comparison:
         )
 
     def __repr__(self) -> str:
-        notes = "\n".join(map(markup.one_line, self.notes))
-        return "\n\n".join([self.title, *map(markup.plain, self._grids()), notes])
+        return terminal.titled(self.title, self._grids(), self.notes)
 
     def _repr_html_(self) -> str:
         runs, pairs = self._grids()

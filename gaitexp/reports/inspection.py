@@ -8,6 +8,7 @@ from gaitexp.datasets.inspection import Inspection
 from gaitexp.reading.clock import CYCLES
 from gaitexp.reading.stream import NOTE
 from gaitexp.reports import markup
+from gaitexp.reports.terminal import wrapped
 from gaitexp.support.labels import listed
 
 _MOST_ROWS = 40
@@ -74,13 +75,11 @@ def as_text(found: Inspection) -> str:
             for name, c in _statistics(reads[0])["channels"].items()
         ]
         parts.append(markup.plain([["channel", "mean", "deviation", "unit"], *rows]))
-    lines = [f"- {markup.one_line(text.removeprefix('Reading '))}" for text in found.warnings]
+    lines = [f"- {text.removeprefix('Reading ')}" for text in found.warnings]
     problems = [line for line in lines if NOTE not in line]
-    parts.append(
-        "\n".join(["What looks wrong:", *problems]) if problems else "Nothing looks wrong."
-    )
+    parts.append(wrapped(["What looks wrong:", *problems]) if problems else "Nothing looks wrong.")
     if notes := [line.replace(NOTE, ": ") for line in lines if NOTE in line]:
-        parts.append("\n".join(["What was inferred:", *notes]))
+        parts.append(wrapped(["What was inferred:", *notes]))
     return "\n\n".join(parts)
 
 
@@ -97,7 +96,11 @@ def _totals(reads: list[Read]) -> str:
             lines.append(
                 f"{len(labels)} {plural if len(labels) > 1 else field}: {listed(labels, 30)}"
             )
-    return "\n".join(map(markup.one_line, lines))
+    for name in dict.fromkeys(name for recording in recordings for name in recording.labels):
+        values = [recording.labels.get(name, "") for recording in recordings]
+        missing = f"; missing in {values.count('')} recording(s)" * ("" in values)
+        lines.append(f"label {name}: {listed(filter(None, values), 8)}{missing}")
+    return wrapped(lines)
 
 
 def _overview(reads: list[Read]) -> str:

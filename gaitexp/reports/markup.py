@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from gaitexp.reports import terminal
+from gaitexp.reports.terminal import Grid, one_line
 from gaitexp.result import estimate_text as estimate_text
 
-Grid = Sequence[Sequence[str]]
+plain = terminal.table
 _LATEX = {
     **{char: rf"\{char}" for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -24,26 +26,9 @@ _LATEX = {
 }
 
 
-def one_line(text: str) -> str:
-    """Without line breaks and the control characters that a terminal would obey."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
-
-
 def _padded(grid: Grid) -> list[list[str]]:
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
     return [[cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in grid]
-
-
-def plain(grid: Grid) -> str:
-    rows = _padded([[one_line(cell) for cell in row] for row in grid])
-    rows.insert(1, ["-" * len(cell) for cell in rows[0]])
-    return "\n".join("  ".join(row).rstrip() for row in rows)
-
-
-def titled(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
-    """Tables as plain text, with what stands above and below them."""
-    parts = [one_line(title), *map(plain, grids), "\n".join(map(one_line, notes))]
-    return "\n\n".join(filter(None, parts))
 
 
 def _markdown_text(text: str) -> str:

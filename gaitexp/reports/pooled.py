@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from gaitexp.errors import InputError
 from gaitexp.evaluation.paired import holm, pooled
-from gaitexp.reports import markup
+from gaitexp.reports import terminal
 from gaitexp.reports.comparison import PAIR_HEADINGS, Comparison, compare, pair_texts
 from gaitexp.reports.figure import COLOURS, drawn, figure, png, save
 from gaitexp.support import notebook
@@ -58,7 +58,13 @@ class Pooled:
 
     def _runs(self) -> list[list[str]]:
         lines = [
-            [name, letter, run.name, f"{part.scores[letter].mean():.4f}", run.run_id]
+            [
+                name,
+                letter,
+                run.name,
+                f"{part.scores[letter].mean():.4f}",
+                run.run_id,
+            ]
             for name, part in self.parts.items()
             for letter, run in part.runs.items()
         ]
@@ -83,8 +89,8 @@ class Pooled:
         return made
 
     def __repr__(self) -> str:
-        notes = "\n".join(map(markup.one_line, self.notes))
-        return "\n\n".join([self.title, *map(markup.plain, (self._runs(), self._pairs())), notes])
+        runs = [[*line[:-1], terminal.short_id(line[-1])] for line in self._runs()]
+        return terminal.titled(self.title, [runs, self._pairs()], self.notes)
 
     def _repr_html_(self) -> str:
         return notebook.page(self.title, self._runs(), []) + notebook.page(

@@ -16,8 +16,7 @@ from gaitexp.tracking.store import Store, StoredRun, table_of
 COLUMNS = ["row", "column", "value", "low", "high", "published", "data", "run_id"]
 PEOPLE_COLUMNS = ["people_low", "people_high"]
 PEOPLE_NOTE = (
-    "Intervals over people hold, with 95% confidence, the score of other people like these. "
-    "They are the ones in brackets, and the pale ones in plots."
+    "Intervals over people (in brackets, or pale in plots): 95% for other people like these."
 )
 INTERVAL_NOTE = "Intervals over repeats, or recordings, say nothing of other people."
 DATA_WORDS = {

@@ -1,6 +1,7 @@
 """Warnings given during an experiment are kept with its result."""
 
 import logging
+import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -69,19 +70,39 @@ def _let_warnings_through(logger: logging.Logger) -> None:
         logger.addHandler(logging.lastResort)
 
 
-@contextmanager
-def warnings_as_notes() -> Iterator[None]:
-    """Log each of the libraries' warnings once, where thousands of fits might repeat it."""
-    seen: set[str] = set()
+def in_our_words(message: Warning | str, category: type) -> str | None:
+    """A library's warning, for a researcher. None if it is meant for programmers."""
+    if issubclass(category, DeprecationWarning | PendingDeprecationWarning | FutureWarning):
+        return None
+    if category.__name__ == "ConvergenceWarning":
+        return (
+            "A fit stopped before it had converged, which may cost some accuracy. Raise max_iter "
+            "of the model or the features."
+        )
+    return f"A library remarks: {' '.join(str(message).split())[:300]}"
 
-    def log_once(message: Warning | str, *details: object) -> None:
-        if str(message) not in seen:
-            seen.add(str(message))
-            logging.getLogger(__name__).warning("While fitting: %s", message)
+
+@contextmanager
+def warnings_reworded() -> Iterator[None]:
+    """Log each of the libraries' warnings once, in one line. Python's -W shows them as they are."""
+    seen: set[str | None] = {None}
+
+    def log_once(message: Warning | str, category: type, *details: object) -> None:
+        if (text := in_our_words(message, category)) not in seen:
+            seen.add(text)
+            logging.getLogger(__name__).warning("%s", text)
 
     with warnings.catch_warnings():
+        if not sys.warnoptions:
+            warnings.showwarning = log_once  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Also those that an earlier job has given, so that each result has its own."""
+    with warnings_reworded():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = log_once  # type: ignore[assignment]
         yield
 
 
