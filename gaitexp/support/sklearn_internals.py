@@ -5,13 +5,41 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-# The fitted state of its trees and neighbours.
-FITTED_STATE = (
-    "sklearn.tree._tree.Tree",
-    "sklearn.neighbors._ball_tree.BallTree",
-    "sklearn.neighbors._kd_tree.KDTree",
-    "sklearn.metrics._dist_metrics.EuclideanDistance64",
-    "sklearn.metrics._dist_metrics.ManhattanDistance64",
+# What fitted estimators hold besides that which skops trusts. Loading one of these only sets its
+# attributes, and using it only computes. Compiled code follows the indices in trees unchecked, so a
+# forged file can crash the process, as it can through the arrays of an SVC.
+#
+# Left out on purpose: `functools.partial` and the scorers that call a method by its stored name,
+# which are code more than state, and sparse matrices, whose unchecked indices are written through.
+_FITTED_STATE = {
+    "sklearn._loss.loss": "HalfTweedieLoss HalfTweedieLossIdentity",
+    "sklearn.calibration": "_CalibratedClassifier _SigmoidCalibration _TemperatureScaling",
+    "sklearn.ensemble._hist_gradient_boosting.predictor": "TreePredictor",
+    "sklearn.gaussian_process._gpc": "_BinaryGaussianProcessClassifierLaplace",
+    "sklearn.gaussian_process.kernels": (
+        "ConstantKernel DotProduct ExpSineSquared Exponentiation Matern PairwiseKernel Product RBF "
+        "RationalQuadratic Sum WhiteKernel"
+    ),
+    "sklearn.impute._iterative": "IterativeImputer _ImputerTriplet",
+    "sklearn.metrics._dist_metrics": (
+        "BrayCurtisDistance64 CanberraDistance64 ChebyshevDistance64 EuclideanDistance64 "
+        "HammingDistance64 ManhattanDistance64 MinkowskiDistance64"
+    ),
+    "sklearn.metrics._scorer": "_PassthroughScorer",
+    "sklearn.model_selection._split": "KFold ShuffleSplit StratifiedKFold StratifiedShuffleSplit",
+    "sklearn.multiclass": "_ConstantPredictor",
+    "sklearn.neighbors._ball_tree": "BallTree",
+    "sklearn.neighbors._kd_tree": "KDTree",
+    "sklearn.neural_network._stochastic_optimizers": "AdamOptimizer SGDOptimizer",
+    "sklearn.tree._tree": "Tree",
+    "sklearn.utils._bunch": "Bunch",
+    # Functions from arrays to arrays, by which features are selected or pooled.
+    "numpy": "mean",
+    "sklearn.feature_selection._mutual_info": "mutual_info_classif mutual_info_regression",
+    "sklearn.feature_selection._univariate_selection": "chi2 f_classif f_regression r_regression",
+}
+FITTED_STATE = tuple(
+    f"{module}.{name}" for module, names in _FITTED_STATE.items() for name in names.split()
 )
 
 
