@@ -10,7 +10,7 @@ data:
     remark: Eight people walking outdoors; five sensors at 25 Hz.
   synthetic:
     overrides: [dataset=synthetic, dataset.like=ejust_ginr]
-    quick: {dataset.n_subjects: 8, dataset.duration_s: 50, model.batch_size: 8}
+    quick: {dataset.n_subjects: 4, dataset.duration_s: 50, model.batch_size: 8}
 
 quick: {protocol.repeats: 1, model.max_epochs: 3, model.n_estimators: 20}
 
@@ -77,7 +77,7 @@ tables:
       synthetic:
         overrides: [dataset=synthetic, dataset.like=ejust_ginr, sensors=LC]
         remark: The left calf. Each person walked once, so no test on another walk is possible.
-        quick: {dataset.duration_s: 50, model.batch_size: 8}
+        quick: {dataset.n_subjects: 4, dataset.duration_s: 50, model.batch_size: 8}
     rows:
       paper: {label: "The paper's: at random"}
       time_blocks: {label: Blocks of time, overrides: [protocol=time_blocks]}

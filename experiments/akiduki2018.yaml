@@ -10,6 +10,7 @@ data:
     remark: Both feet and the lower back; straight walking only.
   synthetic:
     overrides: [dataset=synthetic, dataset.like=toyohashi]
+    quick: {dataset.n_subjects: 5}
 
 quick: {}
 

@@ -18,7 +18,7 @@ data:
       - dataset.locations=[left_ankle]
       - dataset.duration_s=360
       - dataset.idle_fraction=0
-    quick: {dataset.duration_s: 30}
+    quick: {dataset.n_subjects: 2, dataset.duration_s: 30}
 
 quick: {}
 
@@ -53,7 +53,7 @@ tables:
         remark: Subjects 5-8, with simulated mounting; both methods were tuned on subjects 1-4.
       synthetic:
         overrides: [dataset=synthetic, dataset.like=uva_bsn]
-        quick: {dataset.duration_s: 60}
+        quick: {dataset.n_subjects: 1, dataset.duration_s: 60}
     rows:
       pldm/correct:
         label: PLDM, correct

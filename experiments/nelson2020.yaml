@@ -10,7 +10,7 @@ data:
     remark: Trials stand in for days, so "day 2" is the same day with the phone put back.
   synthetic:
     overrides: [dataset=synthetic, dataset.like=mcgill]
-    quick: {dataset.duration_s: 30, model.batch_size: 16}
+    quick: {dataset.n_subjects: 6, dataset.duration_s: 30, model.batch_size: 16}
 
 # Upper limits under --quick.
 quick: {protocol.repeats: 1, model.max_epochs: 3}
