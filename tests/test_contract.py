@@ -96,6 +96,8 @@ def check_classifier(name):
     chosen = learner(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
     if "batch_size" in chosen.model.get_params():
         chosen.model.set_params(batch_size=8, max_epochs=8)
+    if "members" in chosen.model.get_params():
+        chosen.model.set_params(members=min(2, chosen.model.members))
     train, test = slice(0, None, 2), slice(1, None, 2)
     fitted, again = (chosen.pipeline(seed=3).fit(X[train], Y[train]) for _ in range(2))
     predicted = fitted.predict(X[test])

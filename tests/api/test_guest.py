@@ -40,6 +40,7 @@ def state():
     }
 
 
+@pytest.mark.afresh
 def test_twice_in_one_process_and_nothing_changes(monkeypatch):
     monkeypatch.delenv("GAITEXP_DATA")
     first = gx.run(*NETWORK)  # the libraries set up their own loggers when they are imported
@@ -54,6 +55,7 @@ def test_twice_in_one_process_and_nothing_changes(monkeypatch):
     assert logging.getLogger("mlflow").level == logging.INFO
 
 
+@pytest.mark.afresh
 def test_in_threads_at_once():
     alone = [gx.run(*NETWORK, seed=seed) for seed in (0, 1)]
     with ThreadPoolExecutor(2) as pool:

@@ -5,7 +5,6 @@ import sys
 import warnings
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 from sklearn.linear_model import LinearRegression
@@ -79,7 +78,9 @@ def test_objects_and_their_settings_are_swept_and_reused():
         gx.run("model.colour=red", model=SVC())
 
 
-def test_a_class_from_a_cell_is_a_new_job_when_its_code_or_globals_change(monkeypatch):
+def test_a_class_from_a_cell_is_a_new_job_when_its_code_or_globals_change(
+    monkeypatch, forked_workers
+):
     cell = vars(sys.modules["__main__"])
     for name in ("STEP", "Mine", "KNeighborsClassifier"):
         monkeypatch.setitem(cell, name, 1)
@@ -123,7 +124,7 @@ def test_a_module_that_was_edited_and_not_reloaded_does_not_pass_for_the_new_cod
 
 
 def test_a_run_predicts_with_whatever_it_has_just_fitted(home):
-    model = make_pipeline(FunctionTransformer(np.ascontiguousarray), GridSearchCV(SVC(), {}, cv=2))
+    model = GridSearchCV(SVC(), {}, scoring="accuracy", cv=2)  # its scorer is not trusted
     run = gx.run(*SMALL, "protocol.repeats=1", "dataset.gyroscope=false", model=model)
     stored = home / "artifacts" / run.id / "artifacts/model/pipeline.skops"
     written = stored.read_bytes()

@@ -11,7 +11,7 @@ from tests.browser import chromium, requested, screenshot
 from tests.cli.test_report import HOSTILE, hostile_study
 from tests.helpers import answers, command, free_port, job_runs, wait_until
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.afresh]
 
 
 def texts(page, selector, least=1):

@@ -44,21 +44,18 @@ def test_pairs_are_differences_of_each_subjects_accuracy(cli):
         assert (done.status, words in done.err) == (2, True), done.err
 
 
-@pytest.mark.parametrize(
-    ("change", "flags", "status"),
-    [
-        ("dataset.seed=1", "--same-recordings", 2),
-        ("protocol=time_blocks", "", 2),
-        ("preprocess.segment.window_s=3", "", 2),
-        ("preprocess.segment.window_s=3", "--same-recordings", 0),
-        ("seed=1", "", 0),
-        ("seed=1", "--metric same_session/accuracy --same-recordings", 2),
-    ],
-)
-def test_runs_whose_test_data_differ_are_refused(cli, change, flags, status):
-    assert (cli(*ONCE).status, cli(*ONCE, change).status) == (0, 0)
-    done = cli("compare", *ids(), *flags.split())
-    assert (done.status, "test data" in done.err) == (status, bool(status)), done.err
+def test_runs_whose_test_data_differ_are_refused(cli):
+    assert cli(*ONCE).status == 0
+    for change, statuses in {
+        "dataset.seed=1": {"--same-recordings": 2},
+        "protocol=time_blocks": {"": 2},
+        "preprocess.segment.window_s=3": {"": 2, "--same-recordings": 0},
+        "seed=1": {"": 0, "--metric same_session/accuracy --same-recordings": 2},
+    }.items():
+        assert cli(*ONCE, change).status == 0
+        for flags, status in statuses.items():
+            done = cli("compare", ids()[0], ids()[-1], *flags.split())
+            assert (done.status, "test data" in done.err) == (status, bool(status)), (change, flags)
 
 
 def test_differences_are_pooled_over_data_sets_in_any_order(cli):

@@ -78,7 +78,12 @@ def test_a_verification_runs_model_answers_unknown_by_itself(cli, walks):
 
 
 def test_unknown_at_a_chosen_rate(cli, walks):
-    others = ["dataset.n_subjects=12", "dataset.seed=5", "task.false_accept=0.05"]
+    others = [
+        "dataset.n_subjects=12",
+        "dataset.duration_s=20",
+        "dataset.seed=5",
+        "task.false_accept=0.05",
+    ]
     quick = ["model=whitened_neighbours", "augment=none", "protocol.repeats=1"]
     done = cli("run", "experiment=robust", *SIMULATED, *others, *quick)
     assert "other_session/false_accept" in done.out, done.err

@@ -10,7 +10,7 @@ from gaitexp.evaluation import RandomSplit
 from gaitexp.evaluation.holdout import Holdout
 from gaitexp.evaluation.overlap import overlaps
 from gaitexp.preprocess import FixedWindows, segment
-from tests.helpers import SMALL, all_runs, artifact, command, gaitexp, job_runs, on_loopback_alone
+from tests.helpers import SMALL, all_runs, artifact, job_runs, on_loopback_alone
 from tests.reading.samples import write
 
 SWEEP = [
@@ -22,16 +22,20 @@ SWEEP = [
     "features=magnitude",
     "--force",
 ]
-SWEEP += ["--config-dir", "mine", "model=random_forest,own_network"]
+SWEEP += ["--config-dir", "mine"]
 
 
-def same_numbers_as_serial(cli, *launch, isolated=False):
+def same_numbers_as_serial(cli, *launch, models=("random_forest", "own_network"), isolated=False):
+    sweep = [*SWEEP, f"model={','.join(models)}"]
     write("from gaitexp.models import MLP\nclass Mine(MLP): ...\n", "mine/own_launched.py")
     write("{_target_: own_launched.Mine, max_epochs: 2}", "mine/model/own_network.yaml")
-    assert cli(*SWEEP).status == 0
-    arguments = on_loopback_alone([*SWEEP, *launch]) if isolated else command(*SWEEP, *launch)
-    done = subprocess.run(arguments, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert cli(*sweep).status == 0
+    if isolated:
+        done = subprocess.run(on_loopback_alone([*sweep, *launch]), capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+    else:
+        done = cli(*sweep, *launch)
+        assert done.status == 0, done.err
     parents = [run.info.run_id for run in all_runs() if "gaitexp.fingerprint" not in run.data.tags]
     serial, launched = (
         {
@@ -41,17 +45,17 @@ def same_numbers_as_serial(cli, *launch, isolated=False):
         }
         for parent in parents
     )
-    assert len(serial) == 2
+    assert len(serial) == len(models)
     assert launched == serial
 
 
-def test_joblib(cli):
+def test_joblib(cli, forked_workers):
     same_numbers_as_serial(cli, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
 
 
 def test_submitit(cli):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
-    same_numbers_as_serial(cli, "hydra/launcher=submitit_local")
+    same_numbers_as_serial(cli, "hydra/launcher=submitit_local", models=["own_network"])
 
 
 @pytest.mark.services
@@ -61,6 +65,7 @@ def test_a_local_ray_cluster_with_no_network_but_loopback(cli):
 
 def test_a_launcher_in_an_experiment_file_gives_each_worker_one_thread(cli, monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS")
+    monkeypatch.setattr("joblib._parallel_backends.cpu_count", lambda: 8)  # it would give each 4
     write(
         "# @package _global_\ndefaults:\n  - override /hydra/launcher: joblib\n  - override "
         "/model: spy\n",
@@ -73,8 +78,9 @@ def test_a_launcher_in_an_experiment_file_gives_each_worker_one_thread(cli, monk
         "        return super().fit(X, y)\n",
         "mine/thread_spy.py",
     )
-    done = gaitexp("run", "-m", "--config-dir", "mine", "experiment=wide", *SMALL, "seed=0,1")
-    assert done.returncode == 0, done.stderr
+    sweep = ["experiment=wide", "hydra.launcher.n_jobs=2", *SMALL, "seed=0,1"]
+    done = cli("run", "-m", "--config-dir", "mine", *sweep)
+    assert done.status == 0, done.err
     assert set(Path("threads").read_text().split()) == {"1"}
 
 

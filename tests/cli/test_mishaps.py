@@ -76,7 +76,7 @@ def dies_alone(cli, *launcher, run=None):
     assert "RUNNING" not in {run.info.status for run in all_runs()}
 
 
-def test_a_job_that_kills_its_joblib_worker_takes_no_other_along(cli):
+def test_a_job_that_kills_its_joblib_worker_takes_no_other_along(cli, forked_workers):
     dies_alone(cli, *JOBLIB)
 
 
@@ -132,7 +132,7 @@ def test_each_swept_experiment_brings_its_own_sweep(cli):
     assert len(gx.sweep(*QUICK, "experiment=a,b", "seed=1", config_dir="mine")) == 3
 
 
-def test_swept_experiments_bring_their_launcher_if_they_agree(cli):
+def test_swept_experiments_bring_their_launcher_if_they_agree(cli, forked_workers):
     for name in "ab":
         experiment(name, f"defaults:\n  - override /hydra/launcher: joblib\npaper: {name}")
     experiment("c", "paper: c")

@@ -12,9 +12,9 @@ from tests.reading.samples import NAMES, G, write
 THREE = ["dataset.n_subjects=3", "dataset.duration_s=30", "dataset.locations=[foot,wrist,back]"]
 
 
-def tables(home, paper):
+def tables(home, paper, names=None):
     found = {}
-    for name in read_paper(paper).own_tables:
+    for name in names or read_paper(paper).own_tables:
         assert (home / f"reports/{paper}/{name}.png").exists()
         found[name] = pd.read_csv(home / f"reports/{paper}/{name}.csv", dtype={"row": str})
         assert np.isfinite(found[name]["value"]).all()
@@ -32,12 +32,13 @@ def test_bichave2018_on_metawear_files_in_the_documented_layout(cli, home):
             frame.to_csv(index=False),
             f"data/rit_gait/{take.subject}/{take.activity}/Accelerometer.csv",
         )
-    done = cli(
-        "reproduce", "bichave2018", "protocol.repeats=2", "protocol.n_train=18", "protocol.n_test=6"
-    )
-    assert done.status == 0, done.err
-    found = tables(home, "bichave2018")
-    assert (len(found["fig4"]), len(found["fig5"])) == (5 * 4, 8 * 4)
+    # fig5 is 32 more jobs of this kind. The README's test builds it.
+    draws = ["protocol.repeats=2", "protocol.n_train=18", "protocol.n_test=6"]
+    for name in (names := ["fig2", "fig4"]):
+        done = cli("reproduce", f"bichave2018/{name}", *draws)
+        assert done.status == 0, done.err
+    found = tables(home, "bichave2018", names)
+    assert len(found["fig4"]) == 5 * 4
     assert list(found["fig2"]["row"][:3]) == ["jog", "run", "walk"]
     best = found["fig4"].set_index(["row", "column"]).loc["4", "tucker2"]
     assert best["value"] > 0.9

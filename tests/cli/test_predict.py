@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from gaitexp.datasets import Synthetic
-from tests.helpers import all_runs, artifact, gaitexp
+from tests.forks import Forked
+from tests.helpers import all_runs, artifact
 from tests.reading.samples import NAMES, write
 
 TRAIN = [
@@ -117,12 +118,7 @@ def test_a_mcgill_model_in_a_new_process_on_a_raw_day_2_file(cli, real):
     small = ["dataset.subjects=[1,4,12]", "model.max_epochs=2", "protocol.repeats=1"]
     assert cli("run", "experiment=nelson2020", f"dataset.root={real('mcgill')}", *small).status == 0
     (run,) = all_runs()
-    done = gaitexp(
-        "predict",
-        run.info.run_id,
-        next(real("mcgill").rglob("w004day2-raw.csv")),
-        "--output",
-        "out.csv",
-    )
-    assert done.returncode == 0, done.stderr
+    file = next(real("mcgill").rglob("w004day2-raw.csv"))
+    status, errors = Forked("predict", run.info.run_id, file, "--output", "out.csv").wait()
+    assert status == 0, errors
     assert len(assert_same_as_run(run, "w004day2-raw.csv")) > 500

@@ -64,6 +64,7 @@ def test_the_report_comes_from_the_store_alone(cli, home):
     assert "difference" not in text
 
 
+@pytest.mark.afresh
 def test_names_stay_text_in_every_format(cli, home):
     assert (
         cli("reproduce", "nelson2020/fig13", "--quick", *hostile_study(), "model=knn").status == 0

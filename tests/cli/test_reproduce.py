@@ -51,7 +51,7 @@ def test_all_of_nelson2020_on_the_simulator(cli, home):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("nelson2020", ["data fetch mcgill", "--on synthetic"]),
+        ("nelson2020/fig13", ["data fetch mcgill", "--on synthetic"]),
         ("nelson2021", ["Did you mean 'nelson2020'"]),
         ("nelson2020/table3", ["table1, table2, fig13, orders"]),
         ("nelson2020/table2 features=cwt", ["sets features itself"]),
@@ -74,17 +74,15 @@ def test_on_the_real_files_the_difference_is_shown_with_its_caveat(cli, real):
     assert {run.data.tags["gaitexp.data"] for run in all_runs()} == {"original"}
 
 
-@pytest.mark.parametrize("present", [("dsads", "felius"), ("dsads",)])
-def test_adels_honest_table_has_a_second_day_where_felius_is(cli, home, real, monkeypatch, present):
-    for name in present:
-        shutil.copytree(real(name), home / "data" / name, ignore=shutil.ignore_patterns(*OTHERS))
+def test_adels_honest_table_has_a_second_day_where_felius_is(cli, home, real, monkeypatch):
     monkeypatch.setenv("GAITEXP_DATA", str(home / "data"))
-    done = cli("reproduce", "adel2020/honest", "--on", "open", "--quick")
-    assert done.status == 0, done.err
-    cells = pd.read_csv(home / "reports/adel2020/honest.csv").query("column == 'leak_session'")
-    expected = [1, 1, 0, 1, 0] if "felius" in present else [1, 1, 0]
-    assert list(cells["value"]) == expected
-    assert ("left out: felius" in done.out) == ("felius" not in present)
+    for name, expected in (("dsads", [1, 1, 0]), ("felius", [1, 1, 0, 1, 0])):
+        shutil.copytree(real(name), home / "data" / name, ignore=shutil.ignore_patterns(*OTHERS))
+        done = cli("reproduce", "adel2020/honest", "--on", "open", "--quick")
+        assert done.status == 0, done.err
+        cells = pd.read_csv(home / "reports/adel2020/honest.csv").query("column == 'leak_session'")
+        assert list(cells["value"]) == expected
+        assert ("left out: felius" in done.out) == (name == "dsads")
 
 
 def test_the_honest_table_shows_what_each_protocol_leaks(cli, home):

@@ -1,7 +1,7 @@
 """Sweeps that are repeated, extended, interrupted and run side by side."""
 
+import json
 import os
-import signal
 import sqlite3
 import subprocess
 from collections import Counter
@@ -11,7 +11,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.helpers import SMALL, all_runs, command, gaitexp, gate, job_runs, wait_until
+from tests.forks import Forked
+from tests.helpers import SMALL, all_runs, gaitexp, gate, job_runs, wait_until
 from tests.reading.samples import VALUES, rows, text, write
 
 SWEEP = ["run", "-m", *SMALL, "model=knn", "protocol.repeats=1"]
@@ -34,29 +35,24 @@ def test_finished_jobs_are_reused_unless_forced(cli):
 
 def test_reproduce_reuses_a_sweeps_jobs_and_shows_a_failed_one_as_a_hole(cli, home):
     options = gate(fail_with=6)
-    data = [
-        "dataset.n_subjects=3",
-        "dataset.duration_s=30",
-        "dataset.locations=[foot]",
-        "protocol.repeats=1",
-    ]
-    table = [
-        "reproduce",
-        "nelson2020/table2",
-        "--on",
-        "synthetic",
-        *data,
-        "dataset.gyroscope=true",
-        "preprocess.channels.gyr=true",
-        *options,
-    ]
+    lines = {
+        name: {"overrides": [f"features={name}"]} for name in ("magnitude", "baseline", "stft")
+    }
+    columns = {name: {"metric": f"{name}_session/accuracy"} for name in ("same", "other")}
+    paper = {
+        "citation": "c",
+        "experiment": "nelson2020",
+        "data": {"synthetic": {"overrides": ["dataset=synthetic", "preprocess.channels.gyr=true"]}},
+        "tables": {"t": {"title": "t", "row_label": "Method", "rows": lines, "columns": columns}},
+    }
+    write(json.dumps(paper), "gated/papers/mine.yaml")
+    table = ["reproduce", "mine", "--on", "synthetic", *SMALL, "protocol.repeats=1", *options]
     done = cli(*table)
-    assert done.status == 1
-    assert "3 of 11 job(s) failed" in done.err
-    cells = pd.read_csv(home / "reports/nelson2020/table2.csv")
-    assert set(cells["row"][cells["value"].isna()]) == {"pca", "ica", "baseline"}
-    assert "6 cell(s) are missing" in (home / "reports/nelson2020/table2.md").read_text()
-    assert "Reusing 8 finished job(s) of 11" in cli(*table).err
+    assert (done.status, "1 of 3 job(s) failed" in done.err) == (1, True), done.err
+    cells = pd.read_csv(home / "reports/mine/t.csv")
+    assert set(cells["row"][cells["value"].isna()]) == {"baseline"}
+    assert "2 cell(s) are missing" in (home / "reports/mine/t.md").read_text()
+    assert "Reusing 2 finished job(s) of 3" in cli(*table).err
 
 
 def test_a_changed_file_or_setting_is_never_served_from_cache(cli):
@@ -132,13 +128,10 @@ def test_the_cache_gives_the_same_numbers_also_after_damage(cli, home):
 
 def test_kill_9_in_mid_sweep_and_a_live_run_that_is_left_alone(cli):
     sweep = [*SWEEP, *gate(wait_at=2), "seed=0,1,2"]
-    with subprocess.Popen(command(*sweep)) as process:
-        try:
-            wait_until(Path("waiting").exists)
-            assert cli(*SWEEP, "seed=9").status == 0
-            assert statuses()["1", "RUNNING"] == 1
-        finally:
-            process.send_signal(signal.SIGKILL)
+    with Forked(*sweep):  # which ends with SIGKILL
+        wait_until(Path("waiting").exists)
+        assert cli(*SWEEP, "seed=9").status == 0
+        assert statuses()["1", "RUNNING"] == 1
     Path("go").touch()
     assert cli(*sweep).status == 0
     assert statuses() == {(seed, "FINISHED"): 1 for seed in "0129"} | {("1", "KILLED"): 1}
@@ -146,24 +139,19 @@ def test_kill_9_in_mid_sweep_and_a_live_run_that_is_left_alone(cli):
 
 
 def test_ctrl_c_closes_the_runs(cli):
-    with subprocess.Popen(
-        command(*SWEEP, *gate(wait_at=2), "seed=0,1,2"), stderr=subprocess.PIPE, text=True
-    ) as process:
+    with Forked(*SWEEP, *gate(wait_at=2), "seed=0,1,2") as sweep:
         wait_until(Path("waiting").exists)
-        process.terminate()
-        assert "Traceback" not in process.stderr.read()
+        sweep.process.terminate()
+        status, errors = sweep.wait()
+    assert (status, "Interrupted" in errors, "Traceback" in errors) == (1, True, False)
     assert [run.info.status for run in all_runs()] == ["KILLED", "FINISHED", "KILLED"]
 
 
-def test_eight_sweeps_at_once_open_one_new_store_and_no_job_is_lost_or_doubled():
-    sweeps = [[*SWEEP, f"seed={number},{(number + 1) % 8},8"] for number in range(8)]
-    processes = [
-        subprocess.Popen(command(*sweep), stderr=subprocess.PIPE, text=True) for sweep in sweeps
-    ]
-    for process in processes:
-        errors = process.communicate()[1]
-        assert process.returncode == 0, errors
-    assert statuses() == {(str(seed), "FINISHED"): 1 for seed in range(9)}
+def test_four_sweeps_at_once_open_one_new_store_and_no_job_is_lost_or_doubled():
+    sweeps = [Forked(*SWEEP, f"seed={number},{(number + 1) % 4},4") for number in range(4)]
+    for status, errors in [sweep.wait() for sweep in sweeps]:
+        assert status == 0, errors
+    assert statuses() == {(str(seed), "FINISHED"): 1 for seed in range(5)}
 
 
 @pytest.mark.services

@@ -14,6 +14,7 @@ from gaitexp.tracking.store import open_store
 from tests.helpers import SMALL, all_runs, artifact, job_runs
 
 
+@pytest.mark.afresh
 def test_a_run_holds_everything_about_its_job(cli):
     done = cli("run", *SMALL, "features=magnitude", "model.max_epochs=2", "protocol.repeats=2")
     assert done.status == 0
@@ -61,7 +62,7 @@ def test_a_sweep_is_nested_and_named_for_what_differs(cli):
     "name", sorted(path.stem for path in shipped_folder("conf").glob("experiment/*.yaml"))
 )
 def test_every_experiment_runs_with_tracking(cli, name):
-    paper = yaml.safe_load(cli("run", f"experiment={name}", "--cfg", "job").out)["paper"]
+    paper = Composer().job([f"experiment={name}"]).config["paper"]
     data = read_paper(paper if paper in paper_names() else "nelson2020").data["synthetic"]
     overrides = [
         f"experiment={name}",
@@ -72,7 +73,7 @@ def test_every_experiment_runs_with_tracking(cli, name):
     if name == "pretrain":  # its data sets are the parts of a pool
         part = "dataset.parts.synthetic"
         overrides[1:] = [f"+dataset@{part}=synthetic", f"{part}.duration_s=20"]
-    config = yaml.safe_load(cli("run", *overrides, "--cfg", "job").out)
+    config = Composer().job(overrides).config
     for group, key in (("protocol", "repeats"), ("model", "max_epochs")):
         if key in config.get(group, {}):
             overrides.append(f"{group}.{key}=1")

@@ -1,17 +1,17 @@
 import socket
-import subprocess
 import sys
 
 import requests
 
-from tests.helpers import SMALL, all_runs, answers, command, free_port, wait_until
+from tests.forks import Forked
+from tests.helpers import SMALL, all_runs, answers, free_port, wait_until
 
 
 def test_the_ui_serves_the_store_on_loopback_only(cli):
     cli("run", *SMALL, "model=knn")
     run_id, port = all_runs()[0].info.run_id, free_port()
     base = f"http://127.0.0.1:{port}"
-    with subprocess.Popen(command("ui", "--port", port)) as server:
+    with Forked("ui", "--port", port) as server:
         try:
             wait_until(lambda: answers(f"{base}/health"))
             run = requests.get(f"{base}/api/2.0/mlflow/runs/get", {"run_id": run_id}).json()["run"]
@@ -19,7 +19,8 @@ def test_the_ui_serves_the_store_on_loopback_only(cli):
             if sys.platform == "linux":  # a server on all interfaces would hold this address too
                 socket.create_server(("127.0.0.2", port)).close()
         finally:
-            server.terminate()
+            server.process.terminate()
+            server.wait()
     assert run["info"]["status"] == "FINISHED"
     assert plot.content.startswith(b"\x89PNG")
     wait_until(lambda: not answers(f"{base}/health"))

@@ -12,7 +12,8 @@ import pytest
 
 import gaitexp as gx
 from gaitexp.engine import crew
-from tests.helpers import SMALL, all_runs, command, job_runs, own_model, wait_until
+from tests.forks import Forked
+from tests.helpers import SMALL, all_runs, job_runs, own_model, wait_until
 from tests.reading.samples import write
 
 SWEEP = ["run", "-m", *SMALL, "protocol.repeats=1"]
@@ -84,18 +85,11 @@ def test_jobs_that_do_not_fit_into_memory_together_take_turns():
 
 def test_ctrl_c_stops_the_helpers_and_closes_their_runs(cli):
     model = own_model(MEET + "time.sleep(99)", "endless")
-    sweep = subprocess.Popen(
-        command(*SWEEP, *model, "model.C=range(1,7)"),
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        # A shell's background job ignores Ctrl-C, and its children inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    wait_until(lambda: len(pids()) == 2)
-    os.killpg(sweep.pid, signal.SIGINT)
-    errors = sweep.communicate(timeout=60)[1]
-    assert (sweep.returncode, "Interrupted" in errors, "Traceback" in errors) == (1, True, False)
+    with Forked(*SWEEP, *model, "model.C=range(1,7)") as sweep:
+        wait_until(lambda: len(pids()) == 2)
+        os.killpg(sweep.process.pid, signal.SIGINT)
+        status, errors = sweep.wait(60)
+    assert (status, "Interrupted" in errors, "Traceback" in errors) == (1, True, False)
     assert not any(map(psutil.pid_exists, pids()))
     assert [run.info.status for run in all_runs()] == ["KILLED"] * 3
 

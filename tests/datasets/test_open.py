@@ -66,11 +66,10 @@ def test_real_motionsense(real):
     )
 
 
-def test_real_ipol_events_land_on_their_packets(real):
-    takes = Ipol(root=real("ipol")).load()
-    assert len({take.subject for take in takes}) >= 13
+def test_real_ipol_events_land_on_their_packets(real, ipol):
+    assert len({take.subject for take in ipol}) >= 13
     checked = 0
-    for take in takes:
+    for take in ipol:
         path = next(real("ipol").rglob(f"{take.name}_lf.txt"))
         raw = (
             pd.read_csv(path, sep="\t", skiprows=1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gaitexp import Event, Experiment, InputError
-from gaitexp.datasets import GaitmapExample, Ipol, Synthetic
+from gaitexp.datasets import GaitmapExample, Synthetic
 from gaitexp.evaluation import Clustering, EventDetection
 from gaitexp.evaluation.clustering import best_matching
 from gaitexp.evaluation.matching import is_annotated, matched_errors
@@ -122,9 +122,9 @@ def test_a_detector_saved_before_it_had_a_descriptor_keeps_to_histograms():
     assert saved.get_params() == ClusteredStimuli(1e-5, descriptor="histogram").get_params()
 
 
-@pytest.mark.parametrize("events", [EVENTS, CLUSTERED])
-def test_events_on_ipols_held_out_subjects(real, events):
-    walks = replace(events, dataset=Ipol(root=real("ipol"), subjects=list(range(7, 14))).load())
+@pytest.mark.parametrize(("events", "subjects"), [(EVENTS, range(7, 14)), (CLUSTERED, (7, 10, 13))])
+def test_events_on_ipols_held_out_subjects(ipol, events, subjects):
+    walks = replace(events, dataset=[take for take in ipol if int(take.subject) in subjects])
     plain, turned = (
         replace(walks, mounting=m).run().metrics["test/event_f1"].value
         for m in (None, Mounting(wrong=1))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gaitexp import InputError
-from gaitexp.datasets import Ipol, Synthetic
+from gaitexp.datasets import Synthetic
 from gaitexp.preprocess import (
     Butterworth,
     Exclude,
@@ -68,10 +68,10 @@ def test_a_flat_signal_has_no_cycles(segmenter, noise):
 
 
 @pytest.mark.parametrize("segmenter", [HeelOffCycles(), GaitFrames()])
-def test_cycles_are_ipols_annotated_strides(real, segmenter):
+def test_cycles_are_ipols_annotated_strides(ipol, segmenter):
     steps = [Butterworth(cutoff_hz=12.5), Exclude(activities=["stand", "turn"]), segmenter]
     found, annotated = [], 0
-    for take in Ipol(root=real("ipol")).load():
+    for take in ipol:
         found.append(borders_in_strides(segment([take], steps), take, "heel_strike", "left"))
         strikes_s = times(take, "heel_strike", "left")
         annotated += sum(

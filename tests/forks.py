@@ -1,0 +1,55 @@
+"""Real processes that start at once, as forks of one that has imported the libraries."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(
+    [
+        *("gaitexp.cli.run", "gaitexp.engine.sweep", "gaitexp.models.lightning"),
+        *("hydra_plugins.hydra_joblib_launcher.config", "matplotlib.backends.backend_agg"),
+        *("mlflow.store.tracking.sqlalchemy_store", "pytest", "skops.io"),
+    ]
+)
+
+
+def _main(arguments, variables, errors):
+    gc.freeze()
+    from gaitexp.cli.main import main
+
+    os.setsid()
+    # A shell's background job ignores Ctrl-C, and its children inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.environ.clear()
+    os.environ.update(variables)
+    os.dup2(os.open(errors, os.O_WRONLY), 2)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(main(arguments))
+
+
+class Forked:
+    """A gaitexp command that runs beside the test, in a process group of its own."""
+
+    def __init__(self, *arguments):
+        self._errors = Path(tempfile.mkdtemp(dir=Path.cwd()), "stderr")
+        self._errors.touch()
+        settings = (list(map(str, arguments)), dict(os.environ), self._errors)
+        self.process = _FORKS.Process(target=_main, args=settings)
+        self.process.start()
+
+    def wait(self, timeout_s=120):
+        """Its exit status, and what it wrote to stderr."""
+        self.process.join(timeout_s)
+        return self.process.exitcode, self._errors.read_text()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.join()
