@@ -17,7 +17,8 @@ test: .venv/installed
 
 # The manual as an offline site, with its examples run. Any warning stops it.
 docs: .venv/docs
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --jobs 2 --conf-dir docs/site docs build/site
+	mkdir -p build/docs
+	$(BIN)/sphinx-build -q -W -E -j 2 -c docs/site -d build/doctrees build/docs build/site
 	@echo "Next: open build/site/index.html in a browser"
 
 # The site, the manual's commands, a browser, PostgreSQL, Ray and more. Needs root; see docs/development.md.

@@ -8,11 +8,12 @@ pytestmark = pytest.mark.services
 NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_is_stored_without_output_and_runs(path, cli, monkeypatch):
-    notebook = nbformat.read(path, as_version=4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in code)
+def test_the_notebooks_hold_no_output_and_one_runs_in_a_real_kernel(cli, monkeypatch):
+    """The site runs them all."""
+    for path in NOTEBOOKS:
+        notebook = nbformat.read(path, as_version=4)
+        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        assert not any(cell.outputs or cell.execution_count for cell in code)
     monkeypatch.setenv("IPYTHONDIR", str(Path("ipython").resolve()))
     NotebookClient(notebook, timeout=600).execute()
     assert code[-1].outputs

@@ -19,7 +19,9 @@ from tests.reading.samples import NAMES, write
 pytestmark = pytest.mark.services
 ROOT = Path(__file__).parent.parent
 BLOCKS = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
-MAKE, PAPERS, OWN = ([line.split("  #")[0].strip() for line in b.splitlines()] for b in BLOCKS)
+MAKE, _INSTALL, PAPERS, OWN = (
+    [line.split("  #")[0].strip() for line in b.splitlines()] for b in BLOCKS
+)
 
 
 def shell(lines):
@@ -53,7 +55,11 @@ def test_the_papers_the_report_and_the_ui(home):
 def test_the_demo():
     demo, test = MAKE
     assert f"\n{test}\n" in (ROOT / ".ci/run").read_text()
-    assert "other_session/accuracy" in shell([f"cd '{ROOT}'", demo])
+    printed = shell([f"cd '{ROOT}'", f"{demo} 2>&1"])
+    assert "other_session/accuracy" in printed
+    assert max(len(line) for line in printed.splitlines() if "Stored in" not in line) <= 100
+    assert not re.search("(?i)warning|leakage|\x1b", printed)
+    assert re.search(r"(?m)^\*  magnitude ", printed)
 
 
 def test_your_own_recordings():
@@ -68,9 +74,6 @@ def test_your_own_recordings():
     assert "new-walk.csv: subject 2" in shell(OWN)
 
 
-def test_with_no_make_and_from_python(cli):
-    text = (ROOT / "README.md").read_text()
-    (command,) = re.findall(r"```console\n.*?^(gaitexp [^\n]*)", text, re.S | re.M)
-    printed = shell([command])
-    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], names := {})
-    assert printed.startswith(str(names["runs"]))
+def test_the_python_lines(cli, capsys):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1], {})
+    assert {"p_holm", "left_foot"} <= set(capsys.readouterr().out.split())

@@ -20,7 +20,7 @@ from gaitexp.support.notes import warnings_reworded
 log = logging.getLogger(__name__)
 
 # Each is a module here with `main(arguments) -> exit status`, imported only when it is called.
-_COMMANDS = {
+COMMANDS = {
     "run": "run one experiment, or with -m a sweep",
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     options = {g.name: sorted(path.stem for path in g.glob("*.yaml")) for g in groups}
     lines = [
         "commands (each has its own --help):",
-        *(f"  {name:<11}{summary}" for name, summary in _COMMANDS.items()),
+        *(f"  {name:<11}{summary}" for name, summary in COMMANDS.items()),
         "\nconfig groups, as in `gaitexp run features=cwt`:",
         *(
             textwrap.fill(f"  {group}: {', '.join(names)}", 80, subsequent_indent=" " * 4)
@@ -64,8 +64,8 @@ def _dispatch(arguments: list[str]) -> int:
     if not arguments or arguments[0].startswith("-"):
         _parser().parse_args(arguments or ["--help"])
     command, *rest = arguments
-    if command not in _COMMANDS:
-        raise unknown_name("command", command, _COMMANDS)
+    if command not in COMMANDS:
+        raise unknown_name("command", command, COMMANDS)
     return import_module(f"gaitexp.cli.{command}").main(rest)
 
 

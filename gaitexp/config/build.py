@@ -1,6 +1,7 @@
 """From a resolved config to an experiment."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -56,6 +57,9 @@ def build(key: str, node: Any) -> Any:
 
 def _made(node: Any) -> Any:
     """Hydra would turn the user's objects into configs, so it builds only what holds none."""
+    if _is_plain(node):  # Hydra is slow, and a job builds its stages often
+        settings = {key: deepcopy(each) for key, each in node.items() if key != "_target_"}
+        return get_object(node["_target_"])(**settings)
     if not holds_object(node):
         return instantiate(node, _convert_="all") if isinstance(node, Mapping | list) else node
     if isinstance(node, list):
@@ -64,6 +68,13 @@ def _made(node: Any) -> Any:
         return value_of(node)
     made = {key: _made(each) for key, each in node.items() if key != "_target_"}
     return get_object(node["_target_"])(**made) if "_target_" in node else made
+
+
+def _is_plain(node: Any) -> bool:
+    """One of our own classes, with no other class and no key of Hydra's among its settings."""
+    if not (isinstance(node, Mapping) and str(node.get("_target_")).startswith("gaitexp.")):
+        return False
+    return repr(node).count("_':") == 1
 
 
 def _problem(key: str, error: Any) -> str:

@@ -249,6 +249,15 @@ def test_a_study_from_its_files_to_a_prediction(cli):
     assert "the mean of" in cli("predict", forest.id, "study/4_day1.csv").out
 
 
+def test_recordings_that_differ_only_in_a_label_are_two_jobs(cli):
+    flipped = relabelled(group=lambda r: "control" if ill(r) else "patient")
+    runs = gx.sweep(
+        "task.target=group", "model=linear", grid={"dataset": [STUDY[:16], flipped[:16]]}
+    )
+    first, second = (run.tables["per_person"].set_index("subject")["true"]["1"] for run in runs)
+    assert (first, second) == ("control", "patient")
+
+
 def test_truongs_device_gives_the_neurological_group_away(real):
     recordings = Truong(root=real("truong")).load()
     labels = pd.DataFrame(r.labels for r in recordings)
