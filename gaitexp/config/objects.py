@@ -98,7 +98,8 @@ def _hash(value: Any) -> str:
     if isinstance(value, list | tuple) and value and all(map(_is_recording, value)):
         from gaitexp.recording import content_hash
 
-        pickled = repr([content_hash(value), *(each.name for each in value)]).encode()
+        described = ((each.name, each.labels, each.device) for each in value)
+        pickled = repr([content_hash(value), *described]).encode()
     else:
         try:
             cloudpickle.dumps(value)  # the first time leaves a note on the object's class

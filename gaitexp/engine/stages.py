@@ -33,6 +33,8 @@ from gaitexp.tracking.store import StoredRun
 log = logging.getLogger(__name__)
 # Features are cached only if computing them is clearly slower than reading them back.
 _READ_BYTES_S, _WORTHWHILE_S = 2e8, 0.05
+# A study's labels may have any name, also one that the cache or np.savez uses.
+_COLUMN = "column_"
 _LABELS = [field.name for field in fields(Recording) if field.name not in ("time_s", "values")]
 _SUMMARY = [field.name for field in fields(Loaded) if field.name != "read"]
 
@@ -147,7 +149,8 @@ class Stages:
         if found := self.cache.get("segments", key):
             note, arrays = found
             _repeat(note["notes"])
-            values, table = arrays.pop("values"), pd.DataFrame(arrays)
+            values = arrays.pop("values")
+            table = pd.DataFrame(arrays).rename(columns=lambda name: name.removeprefix(_COLUMN))
             segments = Segments(
                 values=values,
                 table=table,
@@ -157,7 +160,7 @@ class Stages:
             return Prepared(loaded, segments, tuple(note["notes"]))
         prepared = experiment.prepare(loaded)
         segments = prepared.segments
-        columns = {name: np.array(column.tolist()) for name, column in segments.table.items()}
+        columns = {_COLUMN + name: np.array(own.tolist()) for name, own in segments.table.items()}
         note = {"channels": segments.channels, "rate_hz": segments.rate_hz, "notes": prepared.notes}
         self.cache.put("segments", key, note, {"values": segments.values, **columns})
         return prepared
