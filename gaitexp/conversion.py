@@ -20,6 +20,7 @@ from gaitexp.recording import (
     Event,
     Recording,
     Span,
+    accelerometers,
     channel_names,
     sensors_of,
 )
@@ -155,8 +156,8 @@ def _usual_order(channels: Sequence[str]) -> list[int]:
 
 
 def _warn_of_units(recording: Recording) -> None:
-    for sensor in set(recording.sensors) - set(recording.gravity_removed):
-        if all(f"{sensor}.{axis}" in recording.channels for axis in ACC):
+    for sensor in accelerometers(recording):
+        if sensor not in recording.gravity_removed:
             norm = np.median(np.linalg.norm(recording.acc(sensor), axis=1))
             if not GRAVITY_M_S2 / 3 < norm < 3 * GRAVITY_M_S2:
                 log.warning(

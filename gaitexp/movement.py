@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from gaitexp.recording import ACC, Recording, channel_names
+from gaitexp.recording import Recording, accelerometers
 from gaitexp.segments import Segments
 
 # Acceleration varies less than this in a sensor that lies on a table, or on someone who stands.
@@ -38,8 +38,7 @@ def _barely_varies(acc: np.ndarray) -> bool:
 
 
 def _accelerations(recording: Recording, sensors: Iterable[str]) -> list[np.ndarray]:
-    present = set(recording.channels)
-    return [recording.acc(s) for s in sensors if set(channel_names([s], ACC)) <= present]
+    return [recording.acc(sensor) for sensor in sensors if sensor in accelerometers(recording)]
 
 
 def lacks_rhythm(recording: Recording, sensors: Iterable[str]) -> bool:

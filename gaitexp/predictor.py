@@ -76,12 +76,16 @@ class Predictor:
         pipeline: Any,
         trained_on: Segments | None = None,
         held_out: Segments | None = None,
+        **stored: Any,
     ) -> "Predictor":
+        """`stored` are the fields that the task has settled itself."""
         segments, dataset = experiment.segments(prepared), experiment.dataset
         timing = prepared.loaded.timing_sensor
         reading = getattr(dataset, "reading", ReadOptions())
         given = {name: v for name, v in vars(reading).items() if v is not None and name != "usual"}
-        of_people = experiment.task.target == "subject"
+        if "gallery" not in stored and trained_on and experiment.task.target == "subject":
+            stored["gallery"] = _trained_people(pipeline, trained_on, held_out)
+        stored.setdefault("open_set", isinstance(experiment.task, Verification))
         return cls(
             steps=experiment.preprocess,
             pipeline=pipeline,
@@ -93,12 +97,9 @@ class Predictor:
             reading=replace(reading.usual or ReadOptions(), **given),
             max_gap_s=getattr(dataset, "max_gap_s", MAX_GAP_S),
             align=getattr(dataset, "align", "clock"),
-            gallery=_trained_people(pipeline, trained_on, held_out)
-            if of_people and trained_on
-            else None,
-            open_set=isinstance(experiment.task, Verification),
             gravity_removed=prepared.loaded.gravity_removed,
             movement=ranges_of(trained_on, experiment.task.target) if trained_on else None,
+            **stored,
         )
 
     def read(self, files: Sequence[tuple[str, Path]], **settings: Any) -> list[Recording]:

@@ -239,6 +239,21 @@ class Recording:
         return [self.piece(start, stop) for start, stop in pairwise([0, *cuts, len(self)])]
 
 
+def require_recording(taker: object, given: object) -> None:
+    if not isinstance(given, Recording):
+        raise InputError(
+            f"{type(taker).__name__} takes one Recording, and not a {type(given).__name__}. "
+            "Recording.from_frame and Recording.from_numpy make one, and "
+            "gaitexp.preprocess.segment takes a list of them."
+        )
+
+
+def accelerometers(recording: Recording) -> list[str]:
+    """The sensors that have all three axes of acceleration."""
+    present = set(recording.channels)
+    return [s for s in recording.sensors if present.issuperset(channel_names([s], ACC))]
+
+
 def needs_gravity(part: object, where: str) -> InputError:
     return InputError(
         f"{type(part).__name__} needs acceleration with gravity, which was removed in {where}. "

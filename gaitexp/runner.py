@@ -15,7 +15,7 @@ from gaitexp.datasets.pool import source_of
 from gaitexp.errors import InputError, unknown_name
 from gaitexp.evaluation import AutoSplit, Classification, Regression, Verification
 from gaitexp.evaluation.holdout import Holdout
-from gaitexp.evaluation.pretrained import Pretrained
+from gaitexp.evaluation.pretrained import People, Pretrained, marks_by_subject
 from gaitexp.evaluation.splitter import as_protocol
 from gaitexp.evaluation.trial import Origins, Remember, Trial, computed
 from gaitexp.preprocess import Augmentation, GaussianNoise, Mounting, segment
@@ -54,6 +54,10 @@ class Loaded:
     @cached_property
     def recordings(self) -> list[Recording]:
         return self.read()
+
+    @cached_property
+    def marks(self) -> People:
+        return marks_by_subject(self.recordings)
 
 
 @dataclass(frozen=True)
@@ -209,7 +213,7 @@ class Experiment:
                     raise needs_gravity(part, f"sensor {listed(lacking)}")
         if pretrained := self.pretrained:
             pretrained.check(segments, self.features, self.model)
-            pretrained = pretrained.facing(source_of(self.dataset), prepared.loaded.recordings)
+            pretrained = pretrained.facing(source_of(self.dataset), prepared.loaded.marks)
         return Trial(
             segments=segments,
             recordings=lambda: self._recordings(prepared.loaded),

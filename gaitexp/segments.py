@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from gaitexp.errors import InputError
-from gaitexp.recording import Recording, channels_in_short, columns_of, sensors_of
+from gaitexp.recording import (
+    Recording,
+    channels_in_short,
+    columns_of,
+    require_recording,
+    sensors_of,
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -132,11 +138,7 @@ class Segmenter:
         raise NotImplementedError
 
     def __call__(self, recording: Recording) -> Segments:
-        if not isinstance(recording, Recording):
-            raise InputError(
-                f"A segmenter takes one Recording, and not a {type(recording).__name__}. Cut a "
-                "list with gaitexp.preprocess.segment(recordings, [segmenter])."
-            )
+        require_recording(self, recording)
         return self.cut(recording)
 
 

@@ -16,6 +16,7 @@ from gaitexp.engine.console import messages_shown
 from gaitexp.engine.enrolment import Enrolment
 from gaitexp.engine.pretrained import is_pretraining
 from gaitexp.errors import InputError
+from gaitexp.evaluation.cohort import MOST_FALSE_ACCEPT
 from gaitexp.predictor import Labelling, Predictor
 from gaitexp.recording import Recording
 from gaitexp.tracking.saved_model import load
@@ -131,8 +132,10 @@ def newest_with_model(tracker: Tracker, latest: StoredRun) -> StoredRun:
 
 
 def _at_rate(predictor: Predictor, false_accept: float, threshold: float | None) -> Predictor:
-    if not (isinstance(false_accept, Real) and 0 < false_accept <= 0.5):
-        raise InputError("The false accept rate is a share above 0 and up to 0.5, such as 0.05.")
+    if not (isinstance(false_accept, Real) and 0 < false_accept <= MOST_FALSE_ACCEPT):
+        raise InputError(
+            f"The false accept rate is a share above 0 and up to {MOST_FALSE_ACCEPT}, such as 0.05."
+        )
     if threshold is not None:
         raise InputError("A false accept rate sets the threshold. Give one of the two.")
     if predictor.cohort is None:

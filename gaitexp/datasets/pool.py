@@ -6,7 +6,7 @@ from typing import Any
 
 from gaitexp.datasets.base import About
 from gaitexp.errors import InputError
-from gaitexp.recording import ACC, Recording, channel_names, needs_gravity
+from gaitexp.recording import ACC, Recording, accelerometers, channel_names, needs_gravity
 
 _SENSOR = "sensor"
 
@@ -41,7 +41,7 @@ class Pool:
         for sensor in recording.sensors:
             if sensor in recording.gravity_removed:
                 raise needs_gravity(self, f"{recording.name} of {part}")
-            if set(channel_names([sensor], ACC)) <= set(recording.channels):
+            if sensor in accelerometers(recording):
                 subject = f"{source}/{recording.subject}/{sensor.replace('/', ' ')}"
                 yield replace(
                     recording,

@@ -7,7 +7,7 @@ import signal
 import time
 import traceback
 from contextlib import chdir
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import yaml
@@ -247,9 +247,14 @@ def _save_model(
             raise TypeError("a preprocessing step is no class of an importable module")
         steps = [{key: value for key, value in step.items() if key != OBJECT} for step in steps]
         predictor = Predictor.of(
-            experiment, prepared, result.pipeline, result.trained_on, result.held_out
+            experiment,
+            prepared,
+            result.pipeline,
+            result.trained_on,
+            result.held_out,
+            **result.stored,
         )
-        save(replace(predictor, **result.stored), steps, folder)
+        save(predictor, steps, folder)
     except OSError:
         raise
     except Exception as error:

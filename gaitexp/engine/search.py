@@ -2,9 +2,10 @@
 
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from hydra.core.override_parser.types import IntervalSweep, Override
 from omegaconf import DictConfig
@@ -12,12 +13,29 @@ from omegaconf import DictConfig
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
 from gaitexp.engine.sweep import Sweep
-from gaitexp.errors import InputError
+from gaitexp.errors import InputError, unknown_name
 from gaitexp.support.settings import Count, Natural, settings
 
 log = logging.getLogger(__name__)
+Metric = Literal[
+    "validation/accuracy", "validation/f1", "validation/balanced_accuracy", "validation/r2"
+]
 # These decide what is tested, so choosing among them would be choosing the test.
 _FIXED = ("seed", "holdout", "dataset", "protocol", "task", "experiment")
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    try:
+        import optuna
+    except ImportError:
+        raise InputError("A search needs Optuna. Install it: pip install 'optuna>=4'") from None
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
 
 
 @settings
@@ -26,32 +44,12 @@ class Search:
 
     n_trials: Count = 20
     n_jobs: Count = 1
-    metric: Literal[
-        "validation/accuracy", "validation/f1", "validation/balanced_accuracy", "validation/r2"
-    ] = "validation/accuracy"
+    metric: Metric = "validation/accuracy"
     seed: Natural = 0
     params: dict[str, Any] | None = None
 
+    @_quiet_optuna()
     def run(
-        self,
-        composer: Composer,
-        master: DictConfig,
-        overrides: Sequence[str],
-        reuse: bool,
-        command: Sequence[str],
-    ) -> Sweep:
-        try:
-            import optuna
-        except ImportError:
-            raise InputError("A search needs Optuna. Install it: pip install 'optuna>=4'") from None
-        verbosity = optuna.logging.get_verbosity()
-        optuna.logging.set_verbosity(optuna.logging.WARNING)
-        try:
-            return self._search(composer, master, overrides, reuse, command)
-        finally:
-            optuna.logging.set_verbosity(verbosity)
-
-    def _search(
         self,
         composer: Composer,
         master: DictConfig,
@@ -98,7 +96,7 @@ class Search:
                 sweep.run_pending()
                 for trial, run in zip(trials, sweep.runs(len(trials)), strict=True):
                     if run:
-                        study.tell(trial, run.metrics[self.metric])
+                        study.tell(trial, self._score(run.metrics))
                     else:
                         study.tell(trial, state=optuna.trial.TrialState.FAIL)
                 trials = propose()
@@ -111,6 +109,12 @@ class Search:
                 sweep.run_pending()
             sweep.summarise(name, folder)
         return sweep
+
+    def _score(self, metrics: Mapping[str, float]) -> float:
+        if self.metric not in metrics:
+            known = [name for name in get_args(Metric) if name in metrics]
+            raise unknown_name("hydra.sweeper.metric for this task", self.metric, known)
+        return metrics[self.metric]
 
 
 def _check(space: dict[str, Any], fixed: Sequence[str]) -> None:

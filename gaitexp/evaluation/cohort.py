@@ -8,7 +8,8 @@ from scipy import stats
 
 from gaitexp.evaluation.gallery import UNKNOWN, Gallery, template_rows
 
-FalseAccept = Annotated[float, Field(gt=0, le=0.5)]
+MOST_FALSE_ACCEPT = 0.5
+FalseAccept = Annotated[float, Field(gt=0, le=MOST_FALSE_ACCEPT)]
 FEWEST_PEOPLE = 3
 # A template's own mean and spread count as much as the gallery's with this many people.
 _PRIOR_PEOPLE = 12

@@ -9,16 +9,19 @@ import numpy as np
 from sklearn.utils.validation import has_fit_parameter
 
 from gaitexp.errors import InputError
-from gaitexp.recording import ACC, Recording, channel_names
+from gaitexp.recording import Recording, accelerometers
 from gaitexp.segments import Segments
 
-# For each `data set/person`, the `marks` of their recordings.
+# For each person, the `marks` of their recordings.
 People = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pretrained:
-    """`seen` names the subjects of the present data who were in the pretraining."""
+    """`seen` names the subjects of the present data who were in the pretraining.
+
+    `people` are those of the pretraining, as `data set/person`.
+    """
 
     pipeline: Any
     rate_hz: float | None
@@ -26,13 +29,13 @@ class Pretrained:
     people: People
     seen: frozenset[str] = frozenset()
 
-    def facing(self, source: str, recordings: Iterable[Recording]) -> "Pretrained":
+    def facing(self, source: str, present: People) -> "Pretrained":
         """People are known by their data set and label, or by a signal under any name."""
         known = {mark for own in self.people.values() for mark in own}
         seen = frozenset(
-            recording.subject
-            for recording in recordings
-            if f"{source}/{recording.subject}" in self.people or known & set(marks(recording))
+            subject
+            for subject, own in present.items()
+            if f"{source}/{subject}" in self.people or known.intersection(own)
         )
         return replace(self, seen=seen)
 
@@ -59,7 +62,13 @@ class Pretrained:
 
 def marks(recording: Recording) -> Iterator[str]:
     """A hash of each accelerometer's samples."""
-    for sensor in recording.sensors:
-        if set(channel_names([sensor], ACC)) <= set(recording.channels):
-            samples = np.ascontiguousarray(recording.acc(sensor), dtype="<f4")
-            yield hashlib.sha256(samples.tobytes()).hexdigest()[:16]
+    for sensor in accelerometers(recording):
+        samples = np.ascontiguousarray(recording.acc(sensor), dtype="<f4")
+        yield hashlib.sha256(samples.tobytes()).hexdigest()[:16]
+
+
+def marks_by_subject(recordings: Iterable[Recording]) -> People:
+    found: dict[str, list[str]] = {}
+    for recording in recordings:
+        found.setdefault(recording.subject, []).extend(marks(recording))
+    return found

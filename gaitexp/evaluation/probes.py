@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,8 @@ from gaitexp.evaluation.gallery import UNKNOWN, Gallery
 from gaitexp.evaluation.people import Interval, Rates, rate_interval
 
 
-class Probes(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Probes:
     """One test set of a fold. `similarities` has a column for everyone in the gallery.
 
     The index of `table` is the rows among all segments.
@@ -34,17 +37,17 @@ class Probes(NamedTuple):
         """For each metric that is a share of the probes, which of them count."""
         places = error_rates.ranks(*self.among_unseen())
         yield from ((f"rank{k}", places <= k) for k in ranks if k < len(self.unseen))
+        yield from self._open_set.items()
+
+    @cached_property
+    def _open_set(self) -> dict[str, np.ndarray]:
         people = self.table["subject"].to_numpy()
-        yield (
-            "enrolled_named",
-            (self.calibration or self.gallery).answers(self.similarities) == people,
-        )
+        named = (self.calibration or self.gallery).answers(self.similarities) == people
         refused = np.empty(len(people), dtype=bool)
         for name in np.unique(people):  # each in turn plays the stranger
             refused[people == name] = self._without(name, people == name) == UNKNOWN
-        yield "strangers_refused", refused
-        if self.calibration:
-            yield "false_accept", ~refused
+        found = {"enrolled_named": named, "strangers_refused": refused}
+        return found | {"false_accept": ~refused} if self.calibration else found
 
     def _without(self, name: str, rows: np.ndarray) -> np.ndarray:
         others = np.array(self.gallery.names) != name

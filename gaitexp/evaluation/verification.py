@@ -101,10 +101,8 @@ class Verification:
                 of_embedding.add(Split(trained, {"unseen": np.concatenate([*tests.values()])}))
                 if not repeat:
                     result.pipeline, result.trained_on = pipeline, trial.segments.take(trained)
-                    result.stored, first = (
-                        self._stored(trainer, pipeline, trained, gallery),
-                        gallery,
-                    )
+                    result.stored = self._stored(trainer, pipeline, trained, gallery)
+                    first = gallery
                 advance()
         of_probes.warn(self.target)
         result.scores, result.people = scores.scores(), scores.intervals()
@@ -129,13 +127,13 @@ class Verification:
         yield "", probes, self.ranks
         for group, members in (self.groups or {}).items():
             if (own := probes.table["subject"].isin(members).to_numpy()).any():
-                some = probes._replace(
-                    table=probes.table[own], similarities=probes.similarities[own]
+                some = replace(
+                    probes, table=probes.table[own], similarities=probes.similarities[own]
                 )
                 yield f"_{group}", some, (1,)
         for duration in self.pool_s or ():
             means, rows = pooled(probes.similarities, probes.table, self.target, duration)
-            longer = probes._replace(table=probes.table.iloc[rows], similarities=means)
+            longer = replace(probes, table=probes.table.iloc[rows], similarities=means)
             yield suffix(duration), longer, (1,)
 
     def _labelled(self, trial: Trial) -> Trial:

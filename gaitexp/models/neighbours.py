@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 from scipy.linalg import block_diag
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import Ridge
 from sklearn.preprocessing import normalize
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.extmath import randomized_svd
 from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.models.rocket import MiniRocket
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, Positive, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural, Positive
 
 # These bound the memory and the size of a stored model.
 _MOST_SEGMENTS, _WHITENED_AXES, _COMPARED_AXES, _AT_ONCE = 6000, 512, 256, 256
@@ -26,7 +25,7 @@ _LONGEST_LAG = 0.64  # of a segment: a stride, in two seconds
 _RIDGE_WEIGHT = 0.5
 
 
-class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
+class WhitenedNeighbours(WaveformClassifier):
     """Describes waveforms by MiniRocket's features and by correlations between lagged channels.
 
     What varies within a class is scaled down (within-class whitening; Hatch, Kajarekar and Stolcke
@@ -45,10 +44,6 @@ class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
         self.n_correlations = n_correlations
         self.shrinkage = shrinkage
         self.random_state = random_state
-
-    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
 
     def fit(
         self,
@@ -144,15 +139,6 @@ class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
             fitted = units @ self.coef_.T + self.intercept_
             scores.append(np.column_stack(near) + _RIDGE_WEIGHT * fitted)
         return np.concatenate(scores)
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def correlations(X: np.ndarray, lags: np.ndarray) -> np.ndarray:

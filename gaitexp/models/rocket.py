@@ -5,15 +5,14 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, Positive, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural, Positive
 
 _TAPS = 9
 # Every way to put three weights of 2 among six of -1, so that each kernel sums to zero.
@@ -27,7 +26,7 @@ KERNELS = np.array(
 _AT_ONCE, _FOR_THRESHOLDS = 64, 128
 
 
-class MiniRocket(ClassifierMixin, BaseEstimator):
+class MiniRocket(WaveformClassifier):
     """Ridge regression on the share of time for which fixed dilated kernels exceed a threshold.
 
     There are 84 x `n_dilations` x `n_thresholds` features. Unlike the original, each kernel reads a
@@ -46,10 +45,6 @@ class MiniRocket(ClassifierMixin, BaseEstimator):
         self.n_thresholds = n_thresholds
         self.alpha = alpha
         self.random_state = random_state
-
-    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         X = np.asarray(X, dtype=np.float32)
@@ -104,12 +99,3 @@ class MiniRocket(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         scores = self.ridge_.decision_function(self.shares(np.asarray(X, dtype=np.float32)))
         return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags

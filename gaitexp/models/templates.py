@@ -4,20 +4,19 @@ from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.tree import DecisionTreeClassifier
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.errors import InputError
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural
 
 _POINTS_AT_ONCE = 4096
 _LEAST_ERROR = 1e-6
 
 
-class TemplateBoosting(ClassifierMixin, BaseEstimator):
+class TemplateBoosting(WaveformClassifier):
     """Boosted trees (SAMME) on how well a segment follows each of a growing set of templates.
 
     A segment becomes a path of points, each of `dimensions` samples that lie `delay` apart; every
@@ -44,8 +43,7 @@ class TemplateBoosting(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
+        super().check_input(shape, fewest)
         if -(-shape[1] // self.step) <= (self.dimensions - 1) * self.delay + self.neighbours:
             raise InputError(
                 f"Segments of {shape[1]} samples are too short to embed. Use longer ones, or lower "
@@ -94,15 +92,6 @@ class TemplateBoosting(ClassifierMixin, BaseEstimator):
         for tree, vote in zip(self.trees_, self.votes_, strict=True):
             scores[np.arange(len(paths)), tree.predict(features[:, : tree.n_features_in_])] += vote
         return scores / max(self.votes_.sum(), _LEAST_ERROR)
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def matches(paths: np.ndarray, template: np.ndarray, neighbours: int) -> np.ndarray:

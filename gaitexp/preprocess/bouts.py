@@ -6,7 +6,7 @@ from gaitexp.errors import unknown_name
 from gaitexp.gait.body import sense
 from gaitexp.gait.places import Place
 from gaitexp.gait.track import tracks_of
-from gaitexp.recording import Recording
+from gaitexp.recording import Recording, require_recording
 from gaitexp.support.settings import NonNegative, settings
 
 
@@ -32,6 +32,7 @@ class WalkingBouts:
     place: Place | None = None
 
     def __call__(self, recording: Recording) -> list[Recording]:
+        require_recording(self, recording)
         if (sensor := self.sensor or recording.default_sensor) not in recording.sensors:
             raise unknown_name("sensor", sensor, recording.sensors)
         tracks = {sensor: list(tracks_of(recording, sensor))}

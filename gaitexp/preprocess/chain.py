@@ -32,6 +32,11 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
     has a method `cut(recording) -> Segments`. It runs last wherever it is listed, because Hydra
     appends a step that is added on the command line.
     """
+    if isinstance(recordings, Recording) or not all(isinstance(r, Recording) for r in recordings):
+        raise InputError(
+            "segment takes a list of recordings. Get them from gaitexp.read, "
+            "Recording.from_frame or Recording.from_numpy, and put a single one in a list."
+        )
     transforms, segmenter = split_chain(list(steps))
     parts: list[Segments] = []
     expected = {recording.name for recording in recordings}

@@ -1,7 +1,7 @@
 """Keep the accelerometer, the gyroscope or both."""
 
 from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GYR, Recording
+from gaitexp.recording import ACC, GYR, Recording, require_recording
 from gaitexp.support.settings import settings
 
 
@@ -13,6 +13,7 @@ class SelectChannels:
     gyr: bool = True
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         dropped = (() if self.acc else ACC) + (() if self.gyr else GYR)
         columns = [i for i, name in enumerate(recording.channels) if not name.endswith(dropped)]
         if not columns:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitexp.recording import Recording
+from gaitexp.recording import Recording, require_recording
 from gaitexp.support.settings import Labels, settings
 
 
@@ -17,6 +17,7 @@ class Exclude:
     activities: Labels | None = None
 
     def __call__(self, recording: Recording) -> list[Recording]:
+        require_recording(self, recording)
         if recording.session in (self.sessions or ()):
             return []
         unwanted = self.activities or ()

@@ -10,7 +10,7 @@ from scipy import signal
 from scipy.ndimage import uniform_filter1d
 
 from gaitexp.errors import InputError
-from gaitexp.recording import Recording
+from gaitexp.recording import Recording, require_recording
 from gaitexp.support.settings import Count, Positive, settings
 
 
@@ -26,6 +26,7 @@ class Butterworth:
     zero_phase: bool = True
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         nyquist_hz = recording.rate_hz / 2
         if self.cutoff_hz >= nyquist_hz:
             raise InputError(
@@ -67,6 +68,7 @@ class MovingAverage:
             raise InputError(f"width_samples must be odd. Use {self.width_samples + 1}.")
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         width = min(self.width_samples, 2 * len(recording) + 1)
         sums, counts = (
             uniform_filter1d(x, width, axis=0, mode="constant", output=float)

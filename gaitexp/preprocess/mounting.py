@@ -10,7 +10,7 @@ from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from gaitexp.errors import InputError
-from gaitexp.recording import Recording, columns_of
+from gaitexp.recording import Recording, columns_of, require_recording
 from gaitexp.support.settings import Fraction, Natural, NonNegative, Positive, settings
 
 # Straps differ: each node's resonance lies within this share of `resonance_hz`.
@@ -36,6 +36,7 @@ class Mounting:
         return bool(self.wrong or self.insecure)
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         values = recording.values.astype(float)
         for sensor in recording.sensors:
             node = f"{recording.subject or recording.name}/{recording.session}/{sensor}"

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GRAVITY_M_S2, Recording
+from gaitexp.recording import ACC, GRAVITY_M_S2, Recording, require_recording
 from gaitexp.support.settings import Natural, settings
 
 
@@ -27,6 +27,7 @@ class GaussianNoise:
     seed: Natural = 0
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         piece = zlib.crc32(f"{recording.name} {recording.time_s[0]}".encode())
         random = np.random.default_rng([self.seed, piece])
         return replace(recording, values=self.added(recording.values, recording.channels, random))

@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from gaitexp.errors import InputError
 from gaitexp.preprocess.filters import lowpass
-from gaitexp.recording import MAX_GAP_S, Recording
+from gaitexp.recording import MAX_GAP_S, Recording, require_recording
 from gaitexp.support.settings import Positive, settings
 
 MAX_RESAMPLED_SAMPLES = 250_000_000
@@ -28,6 +28,7 @@ class SplineResample:
     max_gap_s: Positive = MAX_GAP_S
 
     def __call__(self, recording: Recording) -> list[Recording]:
+        require_recording(self, recording)
         rate_hz = self.rate_hz or recording.rate_hz
         pieces = [piece for piece in recording.split_at_gaps(self.max_gap_s) if len(piece) > 1]
         if rate_hz < 0.9 * recording.rate_hz:

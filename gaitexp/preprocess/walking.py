@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from gaitexp.recording import GRAVITY_M_S2, Recording, true_runs
+from gaitexp.recording import GRAVITY_M_S2, Recording, require_recording, true_runs
 from gaitexp.support.settings import NonNegative, Positive, settings
 
 _VARIANCE_WINDOW_S = 1.0
@@ -29,6 +29,7 @@ class WalkingDetection:
     gentlest_m_s2: Positive | None = None
 
     def __call__(self, recording: Recording) -> list[Recording]:
+        require_recording(self, recording)
         width = max(1, round(self.window_s * recording.rate_hz))
         acc = recording.acc_with_gravity(self, self.sensor)
         norm = np.linalg.norm(acc, axis=1)
@@ -55,6 +56,7 @@ class IdleTrimming:
     window_s: Positive = 3.0
 
     def __call__(self, recording: Recording) -> list[Recording]:
+        require_recording(self, recording)
         width = max(2, round(_VARIANCE_WINDOW_S * recording.rate_hz))
         variances = []
         for acc in map(recording.acc, recording.sensors):

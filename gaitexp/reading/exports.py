@@ -18,24 +18,8 @@ ANNOTATION_ENDINGS = (".spans", ".events")
 SUBJECT_TABLES = ("subjects", "participants")
 # What apps write beside the signals, by their files' names in letters only.
 _COMPANIONS = {
-    *(
-        "manifest",
-        "metadata",
-        "studymetadata",
-        "annotation",
-        "tags",
-        "battery",
-        "network",
-    ),
-    *(
-        "magnetometer",
-        "compass",
-        "orientation",
-        "location",
-        "locationgps",
-        "locationnetwork",
-        "gps",
-    ),
+    *("manifest", "metadata", "studymetadata", "annotation", "tags", "battery", "network", "gps"),
+    *("magnetometer", "compass", "orientation", "location", "locationgps", "locationnetwork"),
     *("barometer", "pressure", "light", "brightness", "microphone", "pedometer", "proximity"),
     *("heartrate", "bluetooth", "bluetoothmetadata", "headphone", "activity", "wifi"),
 }

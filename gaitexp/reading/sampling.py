@@ -66,9 +66,8 @@ def _between_bursts(steps: np.ndarray, median: float, values: np.ndarray | None)
         or steps[steps < 0].sum() < -0.5 * steps[long].sum()  # wild stamps, there and back
     ):
         return none
-    if (
-        values is not None
-    ):  # after a pause the signal is somewhere else, and after a burst it is not
+    # After a pause the signal is somewhere else, and after a burst it is not.
+    if values is not None:
         values = values[: len(steps) + 1]
         changes = np.abs(np.diff(values, axis=0)).sum(axis=1)
         across, usual = _median(changes[long]), np.percentile(changes[~is_long], 75)

@@ -64,9 +64,7 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
 
 
 def _number(text: str | None, most: float = 1e5) -> float | None:
-    number = (
-        float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d*)?", text or "") and text else 0
-    )
+    number = float(text.replace(",", ".")) if text and re.fullmatch(r"\d+([.,]\d*)?", text) else 0
     return number if 1 <= number < most else None
 
 
