@@ -6,11 +6,35 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Wrong input or config. The message gives the cause and the mend; the CLI exits with 2."""
+    """Wrong input or config: the message gives the cause and the mend.
+
+    It is a `ValueError`. The command line prints it and exits with 2.
+
+    Example:
+        >>> from gaitexp import Recording
+        >>> try:
+        ...     Recording.from_numpy([[0, 0, 9.8], [0, 0, 9.8]])
+        ... except InputError as error:
+        ...     print(error)
+        Give the times as time_s, or the sampling rate as rate_hz, above 0.
+    """
 
 
 class JobError(RuntimeError):
-    """A job failed while it ran. Its run holds the traceback; the CLI exits with 1."""
+    """A job failed while it ran, though its input passed the checks.
+
+    Its run holds the traceback. The command line exits with 1.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> from sklearn.svm import SVC
+        >>> try:
+        ...     gaitexp.run(small, model=SVC(kernel="precomputed"))
+        ... except JobError as error:
+        ...     print(str(error)[:54])
+        ValueError: Precomputed matrix must be a square matrix
+    """
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:

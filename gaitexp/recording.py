@@ -24,7 +24,17 @@ GYR = ("gyr_x", "gyr_y", "gyr_z")
 
 
 class Event(NamedTuple):
-    """An annotated instant, such as a `heel_strike` or `toe_off` of the `left` or `right` foot."""
+    """An annotated instant of a recording, such as a heel strike.
+
+    Args:
+        time_s: When it happens, in seconds on the recording's clock.
+        kind: What happens, such as `heel_strike` or `toe_off`.
+        side: Which foot: `left`, `right`, or empty.
+
+    Example:
+        >>> Event(1.25, "heel_strike", "left")
+        Event(time_s=1.25, kind='heel_strike', side='left')
+    """
 
     time_s: float
     kind: str
@@ -32,7 +42,19 @@ class Event(NamedTuple):
 
 
 class Span(NamedTuple):
-    """An annotated stretch of time."""
+    """An annotated stretch of a recording, such as a walk or a turn.
+
+    Args:
+        start_s: Its start, in seconds on the recording's clock.
+        end_s: Its end, in seconds.
+        label: The activity. A segment whose middle lies in the span gets it.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20).load()
+        >>> [span.label for span in walk.spans]
+        ['idle', 'walk', 'idle']
+    """
 
     start_s: float
     end_s: float
@@ -75,16 +97,34 @@ def columns_of(channels: Sequence[str], sensors: Iterable[str]) -> list[int]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """Signals of one or more sensors on one clock.
+    """One take: the signals of one or more sensors on one clock, in SI units.
 
-    `values` is `(samples, channels)`. A channel is named `<sensor>.<axis>`: `acc_x` to `acc_z`
-    are in m/s² and include gravity, `gyr_x` to `gyr_z` are in rad/s. `rate_hz` is the nominal
-    rate, and `time_s` holds the real times. Pieces of a take keep its name and its clock, so
-    that overlap in time can be checked later. With `cycle_samples`, the values are cycles of that
-    length that were cut beforehand, end to end. `timing_sensor` is the one that steps decide by
-    unless told otherwise; if there is none, that is the first. `gravity_removed` names the sensors
-    whose acceleration lacks gravity. `labels` are the study's own, such as a group or an age, as
-    text. `device` is the app or device that wrote the files, where they tell.
+    `gaitexp.read` gets recordings from files, and `from_frame` and `from_numpy` from memory.
+
+    Args:
+        name: Tells it from the other takes. Pieces of a take keep its name and its clock, so that
+            overlap in time can be checked later.
+        time_s: Each sample's real time, in seconds. Times must increase.
+        values: An array `(samples, channels)`.
+        channels: Each column's name, as `<sensor>.<axis>`. `acc_x` to `acc_z` are in m/s² and
+            include gravity; `gyr_x` to `gyr_z` are in rad/s.
+        rate_hz: The nominal sampling rate.
+        subject: Who was recorded.
+        session: On which day or occasion.
+        activity: What they did, where no span says otherwise.
+        events: Annotated instants, each an `Event`.
+        spans: Annotated stretches, each a `Span`.
+        cycle_samples: If set, the values are gait cycles of this many samples that were cut
+            beforehand, end to end.
+        timing_sensor: The sensor that steps decide by unless told otherwise; by default the first.
+        gravity_removed: The sensors whose acceleration lacks gravity.
+        labels: The study's own, such as a group or an age. They are kept as text.
+        device: The app or device that wrote the files, where they tell.
+
+    Example:
+        >>> import numpy as np
+        >>> Recording.from_numpy(np.tile([0, 0, 9.8], (100, 1)), 50, name="rest", subject="ann")
+        <Recording 'rest': subject 'ann', 2.0 s at 50 Hz, 3 channels of imu>
     """
 
     name: str
@@ -177,14 +217,17 @@ class Recording:
 
     @property
     def sensors(self) -> tuple[str, ...]:
+        """The sensors' names, in the order of the channels."""
         return sensors_of(self.channels)
 
     @property
     def default_sensor(self) -> str:
+        """The one that steps decide by: `timing_sensor`, or else the first."""
         return self.timing_sensor if self.timing_sensor in self.sensors else self.sensors[0]
 
     @property
     def duration_s(self) -> float:
+        """Seconds from the first sample to one step after the last."""
         return float(self.time_s[-1] - self.time_s[0]) + 1 / self.rate_hz if len(self) else 0.0
 
     def acc(self, sensor: str | None = None) -> np.ndarray:
@@ -214,6 +257,7 @@ class Recording:
         return self.values[:, [self.channels.index(name) for name in names]]
 
     def with_columns(self, columns: Sequence[int]) -> "Recording":
+        """A copy with the channels at these positions."""
         channels = tuple(self.channels[column] for column in columns)
         return replace(self, values=self.values[:, list(columns)], channels=channels)
 
@@ -230,9 +274,11 @@ class Recording:
         )
 
     def pieces_where(self, mask: np.ndarray, least_samples: int = 1) -> list["Recording"]:
+        """A piece for each stretch of at least `least_samples` in which the mask is true."""
         return [self.piece(a, b) for a, b in true_runs(mask) if b - a >= least_samples]
 
     def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
+        """The pieces between the gaps of more than `max_gap_s` seconds."""
         cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
         if not cuts.size or self.cycle_samples:
             return [self]

@@ -93,12 +93,23 @@ def metrics_in_short(metrics: Mapping[str, Estimate]) -> str:
 
 @dataclass(kw_only=True)
 class Result:
-    """`scores` has a row a repeat and a column a metric, named `<test set>/<metric>`.
+    """What `Experiment.run` gives: the scores, their details and the fitted model.
 
-    `tables` holds the details, such as `predictions`. `notes` are the warnings that were given
-    on the way. `pipeline` is the features and model as fitted in the first repeat, and
-    `trained_on` the segments that it was fitted on. `people` has the intervals over people.
-    `held_out` and `stored` are for the engine: the first test set, and a saved model's extras.
+    Attributes:
+        scores: A row a repeat and a column a metric, named `<test set>/<metric>`.
+        tables: The details by name, such as `predictions`.
+        notes: The warnings that were given on the way.
+        pipeline: The features and the model, as fitted in the first repeat.
+        trained_on: The segments that `pipeline` was fitted on.
+        people: Each metric's 95% interval over people.
+        held_out: For the engine: some of the first test set's segments.
+        stored: For the engine: what a saved model keeps besides.
+
+    Example:
+        >>> import pandas as pd
+        >>> result = Result(scores=pd.DataFrame({"test/accuracy": [0.8, 0.9, 1.0]}))
+        >>> [round(each, 2) for each in result.metrics["test/accuracy"]]  # mean, low, high
+        [0.9, 0.65, 1.0]
     """
 
     scores: pd.DataFrame
@@ -112,6 +123,7 @@ class Result:
 
     @property
     def metrics(self) -> dict[str, Estimate]:
+        """By name, each score's mean over the repeats (`value`) and its 95% intervals."""
         return {
             str(name): estimate(s.dropna().to_numpy()).over_people(*self.people.get(name) or ())
             for name, s in self.scores.items()

@@ -106,13 +106,40 @@ def _without_gravity(recordings: list[Recording]) -> tuple[str, ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    """`dataset` is anything with a `load()` that gives recordings, or a list of recordings.
+    """An experiment built from Python objects, which runs in memory and stores nothing.
 
-    `sensors` keeps some sensors, as in `"RL+LL"`. They are chosen after segmentation, so that
-    every layout is scored on the same instants and the same splits. `holdout` is for choosing
-    settings: "validation" never touches the first split's test sets, and "test" uses only those.
-    `protocol` may be a scikit-learn splitter, whose groups are the subjects.
-    `augment` varies the training segments, and never the test segments.
+    Args:
+        dataset: A list of recordings, or anything with a `load()` that gives them.
+        preprocess: The steps, of which one is a segmenter such as `FixedWindows`.
+        features: A scikit-learn transformer of `(segments, channels, time)` arrays.
+        model: A scikit-learn estimator.
+        protocol: What is trained on and what is tested; by default `AutoSplit`. It may be a
+            scikit-learn splitter, whose groups are the subjects.
+        task: What is scored; by default `Classification` of the subject.
+        sensors: The sensors to keep, as in `"RL+LL"`. They are chosen after segmentation, so that
+            every layout is scored on the same instants and the same splits.
+        noise: A `GaussianNoise` to add, in training and in testing.
+        mounting: A `Mounting` that turns or loosens the sensors before all other steps.
+        augment: An `Augmentation`. It varies the training segments, and never the test segments.
+        standardise: Scale the features to the training set's spread, for a model that gets them
+            flattened.
+        seed: Decides the splits, and every `random_state` that is unset.
+        holdout: For choosing settings: `"validation"` never touches the first split's test sets,
+            and `"test"` uses only those.
+        pretrained: A model to start from. `gaitexp.run(pretrained=ID)` sets it.
+
+    Example:
+        >>> from gaitexp import datasets, evaluation, features, preprocess
+        >>> from sklearn.svm import SVC
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(n_subjects=3, duration_s=30),
+        ...     preprocess=[preprocess.FixedWindows()],
+        ...     features=features.Statistical(),
+        ...     model=SVC(),
+        ...     protocol=evaluation.TimeBlocks(),
+        ... ).run()
+        >>> result.metrics["test/accuracy"].value > 0.8
+        True
     """
 
     dataset: Any

@@ -19,11 +19,21 @@ from gaitexp.recording import (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Segments:
-    """`values` is float32 `(segments, channels, time)`; `table` has a row for each segment.
+    """Equally long cuts of recordings, such as windows or gait cycles, and where each came from.
 
-    The table's columns are `recording`, `subject`, `session`, `activity`, and the times of the
-    segment's first and last sample, `start_s` and `end_s`. The recordings' further labels follow.
-    `rate_hz` is None where the time axis is a share of the gait cycle.
+    `gaitexp.preprocess.segment` makes them, and features read their `values`.
+
+    Args:
+        values: A float32 array `(segments, channels, time)`, in SI units.
+        channels: The channels' names, as in a `Recording`.
+        rate_hz: The sampling rate; None where the time axis is a share of the gait cycle.
+        table: A row a segment: `recording`, `subject`, `session`, `activity`, and the times of its
+            first and last sample, `start_s` and `end_s`. The recordings' further labels follow.
+
+    Example:
+        >>> import numpy as np
+        >>> Segments.from_numpy(np.zeros((4, 3, 100)), 50, subject=["ann", "ann", "bo", "bo"])
+        <Segments: 4 of 100 samples at 50 Hz, 3 channels of imu, 2 subject(s)>
     """
 
     values: np.ndarray
@@ -76,13 +86,16 @@ class Segments:
 
     @property
     def sensors(self) -> tuple[str, ...]:
+        """The sensors' names, in the order of the channels."""
         return sensors_of(self.channels)
 
     def take(self, rows: np.ndarray) -> "Segments":
+        """The segments with these row numbers."""
         table = self.table.iloc[rows].reset_index(drop=True)
         return replace(self, values=self.values[rows], table=table)
 
     def with_sensors(self, sensors: Iterable[str]) -> "Segments":
+        """The same segments with only these sensors' channels."""
         columns = columns_of(self.channels, sensors)
         channels = tuple(self.channels[column] for column in columns)
         return replace(self, values=self.values[:, columns], channels=channels)
@@ -121,6 +134,7 @@ class Segments:
 
     @classmethod
     def join(cls, parts: Sequence["Segments"]) -> "Segments":
+        """All parts as one. They must have the same channels, length and rate."""
         first = parts[0]
         for part in parts[1:]:
             _check_alike(first, part)
@@ -135,6 +149,7 @@ class Segmenter:
     """The last step of a chain. Like any step, it can be called alone on a recording."""
 
     def cut(self, recording: Recording) -> Segments:
+        """The segments of one recording."""
         raise NotImplementedError
 
     def __call__(self, recording: Recording) -> Segments:

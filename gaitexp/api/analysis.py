@@ -27,9 +27,22 @@ def compare(
 ) -> comparison.Comparison | pooled.Pooled:
     """Test whether runs differ, with the subject as the unit, as `gaitexp compare` does.
 
-    A run is a `Run`, or what `load_run` takes; a sweep stands for all of its runs. `metric` is by
-    default the accuracy, or EER, on the strictest test set. `same_recordings` accepts runs that cut
-    the same held-out recordings differently. `pool` takes the same methods on several data sets.
+    Args:
+        runs: Each a `Run`, or what `load_run` takes. A sweep stands for all of its runs.
+        metric: The score to compare; by default the accuracy, or EER, on the strictest test set.
+        against_first: Compare each run with the first, and not every pair.
+        same_recordings: Accept runs that cut the same held-out recordings differently.
+        pool: Take the same methods on several data sets together.
+
+    Returns:
+        The comparison. Its `to_frame()` has each difference with its interval and p value.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> runs = gaitexp.sweep(small, grid={"model": ["knn", "svm"]})
+        >>> compare(runs).title
+        'test/accuracy, paired over 3 subjects'
     """
     named = [
         each
@@ -49,7 +62,15 @@ def compare(
 
 @messages_shown()
 def report(output: str | Path | None = None) -> Path:
-    """Write one offline page of all stored tables, plots and runs, and give its path."""
+    """Write one offline page of all stored tables, plots and runs, and give its path.
+
+    Args:
+        output: The HTML file to write; by default `reports/index.html` in `$GAITEXP_HOME`.
+
+    Example:
+        >>> report("study.html").is_file()
+        True
+    """
     path = Path(output or home_folder() / "reports" / "index.html").expanduser()
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path} is no web page. Give a name that ends in .html.")

@@ -18,8 +18,22 @@ if TYPE_CHECKING:
 def read(path: str | Path, *, pattern: str | None = None, **reading: Any) -> list["Recording"]:
     """The recordings in a file, an export's folder or a study's folder, in SI units.
 
-    `reading` says what the files leave open, such as `rate_hz`, `acc_unit` or `columns`.
-    Raises `InputError` if any file cannot be read, or if a unit is in doubt.
+    Args:
+        path: The file or folder.
+        pattern: For a folder with no manifest, as in `"{subject}/{session}_{sensor}.csv"`.
+        reading: What the files leave open: `columns`, `rate_hz`, `acc_unit`, `gyr_unit`,
+            `time_unit`, `encoding`, `variable`, `acc_counts_per_g` or `gyr_counts_per_deg_s`, as
+            for `gaitexp.datasets.Folder`.
+
+    Raises:
+        InputError: If any file cannot be read, or if a unit is in doubt.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> walk.to_frame().to_csv("walk.csv", index=False)
+        >>> read("walk.csv")
+        [<Recording 'walk.csv': 20.0 s at 50 Hz, 6 channels of imu>]
     """
     from gaitexp.datasets.inspection import inspect
 
@@ -90,7 +104,19 @@ def catalogue() -> list[tuple["About", str]]:
 
 @messages_shown()
 def fetch(name: str, *, url: str | None = None, sha256: str | None = None) -> str:
-    """Download a public data set to `$GAITEXP_DATA/<name>`, and say how to cite it."""
+    """Download a public data set to `$GAITEXP_DATA/<name>`, and say how to cite it.
+
+    Args:
+        name: The data set, as `gaitexp data list` names it.
+        url: The address of its zip or tar archive, in place of the known one.
+        sha256: The hash that the download must have, in place of the known one.
+
+    Example:
+        >>> print(fetch("mcgill"))  # doctest: +SKIP
+        >>> fetch("synthetic")
+        Traceback (most recent call last):
+        gaitexp.errors.InputError: synthetic is built in. Use it with dataset=synthetic.
+    """
     from gaitexp.datasets.catalog import CATALOG
     from gaitexp.datasets.fetch import fetch as download
 

@@ -19,11 +19,25 @@ def run(
     config_name: str | None = None,
     **keys: Any,
 ) -> "Run":
-    """Run one job and store it, as `gaitexp run` does.
+    """Run one experiment and store it, as `gaitexp run` does.
 
-    An override is text, as on the command line, or a dict of keys and values; further keyword
-    arguments are such keys too. A value may be an object, as in `model=SVC()`.
-    Raises `InputError` before any training, and `JobError` if the job fails.
+    Args:
+        overrides: Changes to the default config: text as on the command line, or a dict of keys and
+            values. A value may be an object, such as `SVC()` for `model`.
+        config_dir: A folder of your own config options and code.
+        config_name: The config to start from, in place of the default one.
+        keys: Further overrides, as in `seed=1`.
+
+    Raises:
+        InputError: For wrong input, before any training.
+        JobError: If the job fails.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> done = gaitexp.run(small, "model=knn", seed=1)
+        >>> done.params["seed"], done.metrics["test/accuracy"].value > 0.8
+        ('1', True)
     """
     composer = Composer(config_dir, config_name)
     runs = execute(composer, as_texts(composer, [*overrides, keys]), many=False)
@@ -35,8 +49,19 @@ def run(
 def pretrain(*what: Override, config_dir: str | Path | None = None, **keys: Any) -> "Run":
     """Learn from other people how a walk varies, as `gaitexp pretrain` does.
 
-    `what` is the names of data sets, and overrides as for `run`. A data set's own keys are under
-    `dataset.parts.NAME`. Start from the result with `run(experiment="robust", pretrained=its.id)`.
+    Start from the result with `run(experiment="robust", pretrained=its.id)`.
+
+    Args:
+        what: The names of data sets, and overrides as for `run`. A data set's own keys are under
+            `dataset.parts.NAME`.
+        config_dir: A folder of your own config options and code.
+        keys: Further overrides, as in `seed=1`.
+
+    Example:
+        >>> own = "dataset.parts.synthetic"
+        >>> done = pretrain("synthetic", {f"{own}.n_subjects": 2, f"{own}.duration_s": 10})
+        >>> done.tables["people"]["sessions"].tolist()
+        [2, 2]
     """
     from gaitexp.datasets.catalog import CATALOG
 
@@ -57,10 +82,25 @@ def sweep(
     config_name: str | None = None,
     **keys: Any,
 ) -> "Runs":
-    """Run a job for each combination of the values in `grid`, as `gaitexp run -m` does.
+    """Run an experiment for each combination of some values, as `gaitexp run -m` does.
 
-    Text such as `"seed=0,1"` sweeps too. Finished jobs are reused, unless `force` is set.
-    Gives the jobs that finished; the others are in its `failed`.
+    Args:
+        overrides: As for `run`. Text such as `"seed=0,1"` sweeps too.
+        grid: For each key, a list of its values.
+        force: Run finished jobs again. Otherwise they are reused.
+        config_dir: A folder of your own config options and code.
+        config_name: The config to start from, in place of the default one.
+        keys: Further overrides, as in `seed=1`.
+
+    Returns:
+        The runs that finished. The other jobs are in its `failed`.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> runs = gaitexp.sweep(small, grid={"model": ["knn", "svm"]})
+        >>> [each.name for each in runs]
+        ['model=knn', 'model=svm']
     """
     composer = Composer(config_dir, config_name)
     texts = as_texts(composer, [*overrides, keys])

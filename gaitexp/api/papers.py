@@ -27,10 +27,25 @@ def reproduce(
     after_each: Callable[["Tables"], object] | None = None,
     **keys: Any,
 ) -> "Tables":
-    """Build a table ("nelson2020/table2"), a paper's tables or "all", as `gaitexp reproduce` does.
+    """Rebuild a paper's tables beside its published values, as `gaitexp reproduce` does.
 
-    `on` is the kind of data: original, open or synthetic. `quick` cuts repeats and epochs.
-    Overrides apply to every job. `after_each` gets each paper's tables as soon as they are built.
+    Args:
+        what: A table such as `"nelson2020/table2"`, a paper such as `"nelson2020"`, or `"all"`.
+        overrides: As for `run`. They apply to every job.
+        on: The kind of data: the paper's `original`, an `open` stand-in, or `synthetic`.
+        quick: Cut the repeats and epochs, for a trial.
+        force: Run finished jobs again. Otherwise they are reused.
+        config_dir: A folder of your own papers, config options and code.
+        after_each: Is called with each paper's tables as soon as they are built.
+        keys: Further overrides, as in `seed=1`.
+
+    Returns:
+        The tables by name, each with `to_frame()` and `plot()`.
+
+    Example:
+        >>> tables = reproduce("akiduki2018/fig4", "dataset.n_subjects=2", on="synthetic")
+        >>> list(tables), tables.complete
+        (['akiduki2018/fig4'], True)
     """
     composer = Composer(config_dir)
     texts = as_texts(composer, [*overrides, keys])

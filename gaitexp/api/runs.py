@@ -62,10 +62,24 @@ class _Tables(Mapping[str, pd.DataFrame]):
 
 
 class Run:
-    """A finished job. `id` is None while the store does not have it; all else works even then.
+    """A finished job, from `run` or `load_run`: its scores, its tables and its model.
 
-    `metrics` has each score's mean and 95% intervals, and `params` every config key, as text.
-    `data` is the kind of data: original, open, synthetic or user. `notes` are its warnings.
+    Attributes:
+        name: Its name in the store, made of its overrides.
+        metrics: By name, each score's mean (`value`) and 95% intervals.
+        params: Every config key, with its value as text.
+        data: The kind of data: `original`, `open`, `synthetic` or `user`.
+        notes: Its warnings.
+        tags: Its MLflow tags, such as the libraries' versions.
+        fingerprint: Is equal for jobs with the same config, data, code and device.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> done = gaitexp.run(small, model="knn")
+        >>> walk, _ = gaitexp.datasets.Synthetic(n_subjects=1, duration_s=20).load()
+        >>> set(done.predict(walk)["whole"]) == {walk.subject}
+        True
     """
 
     def __init__(self, tracker: Tracker, stored: StoredRun, trust: Collection[str] = ()) -> None:
@@ -82,6 +96,7 @@ class Run:
 
     @property
     def id(self) -> str | None:
+        """Its id in the store, or None while the store lacks it; all else works even then."""
         return self._current().run_id or None
 
     @cached_property
@@ -160,9 +175,20 @@ class Failure(NamedTuple):
 
 
 class Runs(Sequence[Run]):
-    """Finished runs, in the order of their jobs. `failed` has the jobs that did not finish.
+    """A list of finished runs, from `sweep` or `list_runs`, with a table and a plot of them all.
 
-    `complete` is False if a job failed, the store refused a run, or a file could not be written.
+    A sweep's runs are in the order of their jobs.
+
+    Attributes:
+        failed: The jobs that did not finish, each with its `name`, `error` and `id`.
+        complete: False if a job failed, the store refused a run, or a file could not be written.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> runs = gaitexp.sweep(small, grid={"model": ["knn", "svm"]})
+        >>> runs.to_frame()["model"].tolist(), runs.complete
+        (['knn', 'svm'], True)
     """
 
     def __init__(
@@ -241,11 +267,20 @@ class Runs(Sequence[Run]):
 def load_run(
     reference: str = "latest", *, trust: Collection[str] = (), config_dir: str | Path | None = None
 ) -> Run:
-    """A stored run, by its id, the start of that, its name, or "latest".
+    """A stored run, to read its scores or to use its model.
 
-    If "latest" is a sweep's job that stored no model, `predict` uses the newest stored one.
-    Its model may use your own classes only if `trust` names them, as in `["my_module.MyClass"]`.
-    `config_dir` is where their code is.
+    Args:
+        reference: Its id, the start of that, its name, or `"latest"`. If the latest is a sweep's
+            job that stored no model, `predict` uses the newest stored one.
+        trust: Your own classes that its model may use, as in `["my_module.MyClass"]`.
+        config_dir: Where the code of those classes is.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> done = gaitexp.run(small, model="knn")
+        >>> load_run(done.id).metrics == done.metrics
+        True
     """
     if not isinstance(reference, str):
         raise InputError(f"Name the run by its id or name, as text, and not by {reference!r}.")
@@ -258,7 +293,19 @@ def load_run(
 
 @messages_shown()
 def list_runs(experiment: str | None = None, *, limit: int | None = None) -> Runs:
-    """The finished jobs in the store, or in one of its MLflow experiments, the newest first."""
+    """The finished jobs in the store, the newest first.
+
+    Args:
+        experiment: Only those of this MLflow experiment.
+        limit: At most this many.
+
+    Example:
+        >>> import gaitexp
+        >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
+        >>> done = gaitexp.run(small, model="knn")
+        >>> list_runs(limit=1)[0].id == done.id
+        True
+    """
     if limit is not None and not (isinstance(limit, int) and limit >= 0):
         raise InputError(f"limit={limit!r} is not valid. Give a whole number from 0.")
     tracker = open_tracker()

@@ -68,10 +68,14 @@ class MissingDataError(InputError):
 
 @settings
 class FileDataset:
-    """Recordings in `root`, by default `$GAITEXP_DATA/<name>`.
+    """A data set that is read from files. Its `about` has its source, citation and licence.
 
-    `subjects`, `sessions` and `activities` keep only those. A recording is split wherever its
-    timestamps jump by more than `max_gap_s`.
+    Args:
+        root: Its folder; by default `$GAITEXP_DATA/<name>`.
+        subjects: Keep only these people; by default all.
+        sessions: Keep only these sessions.
+        activities: Keep only the recordings of these activities.
+        max_gap_s: A recording is split wherever its timestamps jump by more seconds than this.
     """
 
     about: ClassVar[About]
@@ -84,6 +88,7 @@ class FileDataset:
 
     @property
     def folder(self) -> Path:
+        """Where its files are looked for."""
         return self.root.expanduser() if self.root else data_folder() / self.about.name
 
     @property
@@ -103,6 +108,7 @@ class FileDataset:
         return [path for path in visible_files(self.folder) if path.suffix.lower() in SUFFIXES]
 
     def load(self) -> list[Recording]:
+        """Read the files, and give the recordings in SI units."""
         return [p for recording in self.read() for p in recording.split_at_gaps(self.max_gap_s)]
 
     def missing(self, what: str) -> MissingDataError:

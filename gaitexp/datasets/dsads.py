@@ -30,10 +30,20 @@ _CONTINUOUS = ("a09", "a10", "a11", "a12")
 
 @settings
 class Dsads(FileDataset):
-    """Subjects `1` to `8`; sensors T, RA, LA, RL and LL. Activity and session are both `aNN`.
+    """Daily and Sports Activities: 8 people in up to 19 activities, with five sensors at 25 Hz.
 
-    With `splice_s`, each person gives one sequence instead: that many seconds of each activity in
-    turn, with standing (a02) between them.
+    Subjects are `1` to `8`. The sensors are `T` (torso), `RA` and `LA` (arms), `RL` and `LL`
+    (legs). Activity and session are both `aNN`, such as `a09`.
+
+    Args:
+        splice_s: If set, each person gives one sequence instead: this many seconds of each activity
+            in turn, with standing (`a02`) between them. It is a multiple of 5.
+
+    Example:
+        >>> data = Dsads(activities=["a09", "a10"])
+        >>> data.about.name, data.about.access
+        ('dsads', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

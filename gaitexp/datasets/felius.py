@@ -30,10 +30,19 @@ _NEIGHBOURS = 51
 
 @settings
 class Felius(FileDataset):
-    """Sessions `day1` and `day2`. The label `group` is `healthy` or `stroke`.
+    """Healthy people and people after a stroke, walking on two days.
 
-    The sensors share no clock, so one is read at a time: `lowback`, unless `sensor` is `leftfoot`
-    or `rightfoot`.
+    Sessions are `day1` and `day2`. The label `group` is `healthy` or `stroke`.
+
+    Args:
+        sensor: `lowback` (the default), `leftfoot` or `rightfoot`. They share no clock, so one is
+            read at a time.
+
+    Example:
+        >>> data = Felius(sensor="leftfoot")
+        >>> data.about.name, data.about.access
+        ('felius', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

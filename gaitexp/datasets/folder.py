@@ -36,11 +36,24 @@ ONLY_SUBJECT = "1"
 
 @settings
 class Folder(ReadSettings, FileDataset):
-    """Files listed in `manifest` (by default manifest.csv in `root`), or matched by `pattern`.
+    """Your own recordings, listed in a manifest or found by a pattern.
 
-    `root` may also be one long table that labels its own rows. The settings of `ReadSettings` say
-    outright what the files leave open; a manifest's own cells come first. `align="start"` takes
-    the files of a take to begin together, whatever their clocks say.
+    `root` may also be one long table that labels its own rows. Settings such as `acc_unit` hold for
+    all files; a manifest's own cells come first.
+
+    Args:
+        manifest: A table with the columns `file` and `subject`; by default manifest.csv in `root`.
+        pattern: In place of a manifest, the files' paths, as in
+            `"{subject}/{session}_{sensor}.csv"`.
+        align: `clock` joins the files of a take by their timestamps. `start` takes them to begin
+            together, whatever their clocks say.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> walk.to_frame().to_csv("ann_monday.csv", index=False)
+        >>> Folder(root=".", pattern="{subject}_{session}.csv").load()[0].session
+        'monday'
     """
 
     about = About(

@@ -16,7 +16,20 @@ _RATE_HZ = 204.8
 
 @settings
 class GaitmapExample(FileDataset):
-    """Sensors `left_foot` and `right_foot`, in their own axes or with z turned to gravity."""
+    """One walk with a sensor on each shoe, and gait events from motion capture.
+
+    It is gaitmap's example. The sensors are `left_foot` and `right_foot`.
+
+    Args:
+        gravity_aligned: Read the signals with z turned to gravity. Otherwise they are in the
+            sensors' own axes.
+
+    Example:
+        >>> data = GaitmapExample(gravity_aligned=False)
+        >>> data.about.name, data.about.access
+        ('gaitmap_example', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="gaitmap_example",

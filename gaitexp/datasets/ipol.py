@@ -20,9 +20,17 @@ _RATE_HZ = 100.0
 
 @settings
 class Ipol(FileDataset):
-    """Sensors `lf`, `rf` and `lb`; the session is the trial. Spans mark `walk` and `turn`.
+    """Up to 19 healthy people walking 10 m and back, with annotated gait events.
 
-    Times are the packet counter over 100 Hz, as the events are, and not row numbers.
+    The sensors are `lf` and `rf` on the feet, and `lb` on the lower back. The session is the trial.
+    Spans mark `walk` and `turn`. Times are the packet counter over 100 Hz, as the events are, and
+    not row numbers.
+
+    Example:
+        >>> data = Ipol(subjects=["1", "2"])
+        >>> data.about.name, data.about.access
+        ('ipol', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

@@ -17,7 +17,17 @@ _NOMINAL_RATE_HZ = 25.0
 
 @settings
 class McGill(FileDataset):
-    """Subjects `1` to `20`, sessions `day1` and `day2`, one accelerometer named `pocket`."""
+    """20 people walking on two days with a phone in a pocket: the data of Nelson 2020.
+
+    Subjects are `1` to `20`, and sessions `day1` and `day2`. There is one accelerometer, named
+    `pocket`.
+
+    Example:
+        >>> data = McGill(sessions=["day1"])
+        >>> data.about.name, data.about.access
+        ('mcgill', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="mcgill",

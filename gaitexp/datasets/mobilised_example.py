@@ -15,10 +15,20 @@ from gaitexp.support.settings import settings
 
 @settings
 class MobilisedExample(FileDataset):
-    """Sensor `lower_back`. A subject is cohort and number, as in `HA001`; `group` is the cohort.
+    """Mobilise-D's examples: two healthy people and one with multiple sclerosis, at the back.
 
-    A session is a test's trial, as in `Test5_Trial1`. The spans `walk` and the heel strikes are
-    those of `reference`: INDIP's insoles and foot sensors, or Stereophoto's cameras.
+    The sensor is `lower_back`. A subject is cohort and number, as in `HA001`, and the label `group`
+    is the cohort. A session is a test's trial, as in `Test5_Trial1`.
+
+    Args:
+        reference: Whose heel strikes and `walk` spans the recordings get: `INDIP` (insoles and foot
+            sensors) or `Stereophoto` (cameras).
+
+    Example:
+        >>> data = MobilisedExample(reference="Stereophoto")
+        >>> data.about.name, data.about.access
+        ('mobilised_example', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

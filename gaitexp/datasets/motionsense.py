@@ -19,7 +19,17 @@ _ACTIVITIES = {
 
 @settings
 class MotionSense(FileDataset):
-    """Subjects `1` to `24`, one sensor named `pocket`. The session is the trial's number."""
+    """24 people in six activities, with a phone in a front pocket at 50 Hz.
+
+    Subjects are `1` to `24`, the one sensor is `pocket`, and the session is the trial's number. The
+    activities are `walk`, `jog`, `upstairs`, `downstairs`, `sit` and `stand`.
+
+    Example:
+        >>> data = MotionSense(activities=["walk"])
+        >>> data.about.name, data.about.access
+        ('motionsense', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="motionsense",

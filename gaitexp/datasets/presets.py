@@ -23,7 +23,17 @@ _Labels = dict[str, tuple[str, ...]]
 
 @settings
 class RitGait(Folder):
-    """MetaWear exports of a right heel, in a folder for each person and gait."""
+    """3 people walking, jogging and running, with a sensor on the right heel (Bichave et al. 2018).
+
+    The data is not public. This is a `Folder` that knows the study's layout: MetaWear exports at
+    200 Hz, in a folder for each person and gait.
+
+    Example:
+        >>> data = RitGait(root="rit")
+        >>> data.about.paper, data.about.access
+        ('bichave2018', 'private')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="rit_gait",
@@ -40,7 +50,18 @@ class RitGait(Folder):
 
 @settings
 class Toyohashi(Folder):
-    """Four sensors at 100 Hz. The session is the condition: natural, slow or fast."""
+    """13 people walking at three speeds, with four sensors at 100 Hz (Akiduki et al. 2018).
+
+    The data is not public. This is a `Folder` that knows the study's layout:
+    `{subject}/{session}_{sensor}.*`. The sensors are `S1` to `S4`. The session is the condition:
+    natural (`N1` to `N3`), slow (`S`) or fast (`F`).
+
+    Example:
+        >>> data = Toyohashi(sessions=["N1", "N2"])
+        >>> data.about.paper, data.about.access
+        ('akiduki2018', 'private')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="toyohashi",
@@ -61,7 +82,18 @@ class Toyohashi(Folder):
 
 @settings
 class UvaBsn(Folder):
-    """Wrists, ankles and hip at 128 Hz. The session is the mounting condition."""
+    """Action sequences and walks, with wrists, ankles and hip at 128 Hz (Gong et al. 2014).
+
+    The data is not public. This is a `Folder` that knows the study's layout:
+    `{subject}/{activity}_{session}_{sensor}.*`. The session is the mounting condition: `correct`,
+    `wrong` or `insecure`.
+
+    Example:
+        >>> data = UvaBsn(sessions=["correct"])
+        >>> data.about.paper, data.about.access
+        ('gong2014', 'private')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="uva_bsn",
@@ -82,7 +114,18 @@ class UvaBsn(Folder):
 
 @settings
 class EjustGinr(Folder):
-    """A folder a device, such as `D5-LC`, with one samples x 6 .npy file a subject."""
+    """EJUST-GINR-1: 20 people walking, with eight devices at 50 Hz (Adel et al. 2020).
+
+    The data is not public. This is a `Folder` that knows the study's layout: a folder a device,
+    such as `D5-LC`, with one samples x 6 .npy file a subject. The devices share no clock, so
+    `align` is `start`.
+
+    Example:
+        >>> data = EjustGinr(root="ejust")
+        >>> data.about.paper, data.about.access
+        ('adel2020', 'private')
+        >>> recordings = data.load()  # doctest: +SKIP
+    """
 
     about = About(
         name="ejust_ginr",

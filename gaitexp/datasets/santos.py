@@ -18,9 +18,17 @@ _RATE_HZ = 100.0
 
 @settings
 class Santos(FileDataset):
-    """Sessions `day1` and `day2`, a recording a walk. Accelerometers `nexus`, the phone, and `imu`.
+    """Up to 25 people in short walks on two days, with a phone and an IMU on one leg.
 
-    A walk's two files cover the same seconds, so they are joined at their first sample.
+    Sessions are `day1` and `day2`, and a recording is a walk. The accelerometers are `nexus`, the
+    phone, and `imu`. A walk's two files cover the same seconds, so they are joined at their first
+    sample.
+
+    Example:
+        >>> data = Santos(sessions=["day1"])
+        >>> data.about.name, data.about.access
+        ('santos', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

@@ -36,14 +36,38 @@ _MAX_VALUES = 10**9
 
 @settings
 class Synthetic:
-    """Seeded recordings of people who each have a gait of their own, with true gait events.
+    """Simulated people who each have a gait of their own, with true gait events.
 
-    A setting left at None comes from the study named by `like`, or else from a small default one.
-    `locations` lists body locations, or maps sensor names to them. `jitter` is the deviation of a
-    sample's time as a share of the step. `day_change` is the difference between one person's
-    sessions relative to that between people. `patients` is the share of people who walk slower,
-    more weakly and less evenly. Everyone then has the labels `group` and `age`, which has no
-    bearing on their gait; a patient also has a `severity` from 0.3 to 1.
+    It needs no files. A setting left at None comes from the study named by `like`, or else is the
+    default given here.
+
+    Args:
+        like: Copy the design of a paper's study: `mcgill`, `rit_gait`, `ejust_ginr`, `toyohashi` or
+            `uva_bsn`.
+        seed: The same seed gives the same people and recordings.
+        n_subjects: The number of people; 6.
+        sessions: The sessions' names; `day1` and `day2`.
+        activities: Any of `walk` (the default), `jog`, `run`, `impaired_walk`, `sideways`, `jump`,
+            `punch` and `rotate`. `actions` is six of them in turn.
+        locations: A list of body locations, such as `left_foot` or `lower_back`, or a dict from
+            sensor name to location; one sensor, `pocket`.
+        gyroscope: Whether the sensors have one; they do.
+        rate_hz: The sampling rate; 50.
+        duration_s: The length of each recording; 90.
+        orientation: How the sensors are turned: nearly `aligned` with the body (the default), or
+            `random`.
+        jitter: The deviation of a sample's time, as a share of the step; 0.
+        idle_fraction: The share of a recording that is standing; 0.1.
+        day_change: The difference between one person's sessions, relative to that between people;
+            0.5.
+        patients: The share of people who walk slower, more weakly and less evenly. If it is set,
+            everyone has the labels `group` and `age`, of which age has no bearing on the gait. A
+            patient also has a `severity` from 0.3 to 1.
+
+    Example:
+        >>> walks = Synthetic(n_subjects=2, duration_s=10, locations=["left_foot"]).load()
+        >>> [walk.name for walk in walks]
+        ['1/day1/walk', '1/day2/walk', '2/day1/walk', '2/day2/walk']
     """
 
     about: ClassVar[About] = About(
@@ -72,6 +96,7 @@ class Synthetic:
         return []
 
     def load(self) -> list[Recording]:
+        """Simulate a recording for each person, session and activity."""
         study = self._study()
         subjects = [str(number + 1) for number in range(study.n_subjects)]
         takes = list(product(subjects, study.sessions, study.activities))

@@ -32,10 +32,17 @@ _LABELS = {
 
 @settings
 class Truong(FileDataset):
-    """Sensors `left_foot` and `right_foot`, with gravity removed. The session is the trial.
+    """Up to 230 healthy people and orthopaedic or neurological patients, walking 10 m and back.
 
+    The sensors are `left_foot` and `right_foot`, with gravity removed. The session is the trial.
     The labels are `group`, `age`, `device`, `gender`, `height_m`, `weight_kg`, `bmi` and
     `laterality`. The groups differ in age and in the device that they wore.
+
+    Example:
+        >>> data = Truong(sessions=["1"])
+        >>> data.about.name, data.about.access
+        ('truong', 'public')
+        >>> recordings = data.load()  # doctest: +SKIP
     """
 
     about = About(

@@ -53,8 +53,9 @@ class Classification:
     Example:
         >>> from gaitexp import Experiment, datasets, features, preprocess
         >>> from sklearn.linear_model import LogisticRegression
+        >>> study = datasets.Synthetic(n_subjects=10, patients=0.5, duration_s=20, idle_fraction=0)
         >>> result = Experiment(
-        ...     dataset=datasets.Synthetic(n_subjects=10, patients=0.5, duration_s=20),
+        ...     dataset=study,
         ...     preprocess=[preprocess.FixedWindows()],
         ...     features=features.Statistical(),
         ...     model=LogisticRegression(),

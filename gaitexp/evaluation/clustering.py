@@ -35,12 +35,32 @@ def best_matching(true: np.ndarray, found: np.ndarray) -> tuple[float, dict[str,
 
 @settings
 class Clustering:
-    """Cluster each recording's segments. Labels serve the scores alone, where there are any.
+    """Divide each recording into actions without labels, and score that against annotated spans.
 
-    A frame belongs to the nearest segment, or to "no movement" if none is within `reach_s`.
-    Features are averaged over `context_s` around each segment, which sets the time scale of an
-    action. Clusters are numbered as they first occur; `names` renames a number, everywhere (`1`)
-    or in one recording (`walk.csv/1`). Scores have a row for each labelled recording.
+    The model clusters each recording's segments. Clusters are numbered as they first occur. The
+    scores are the accuracy after the best matching of clusters to labels, the normalised mutual
+    information (`nmi`) and the adjusted Rand index (`ari`), with a row for each recording.
+
+    Args:
+        context_s: Features are averaged over this many seconds around each segment, which sets the
+            time scale of an action.
+        reach_s: Each moment belongs to the nearest segment, or to "no movement" if none is within
+            this many seconds.
+        names: Renames a cluster's number, everywhere (the key `1`) or in one recording
+            (`walk.csv/1`).
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, features, preprocess
+        >>> from sklearn.cluster import KMeans
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(n_subjects=1, duration_s=30, idle_fraction=0.5),
+        ...     preprocess=[preprocess.FixedWindows(window_s=1)],
+        ...     features=features.Statistical(),
+        ...     model=KMeans(n_clusters=2),
+        ...     task=Clustering(context_s=2),
+        ... ).run()
+        >>> result.metrics["test/accuracy"].value > 0.8  # walking against standing
+        True
     """
 
     context_s: NonNegative = 8.0

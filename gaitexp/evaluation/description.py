@@ -19,9 +19,24 @@ _MARGIN_S = 0.2
 
 @settings
 class Description:
-    """Count each class's segments, average them, and keep a raw excerpt with its segments.
+    """Show what preprocessing makes of the data, and score nothing.
 
-    The features of the first of those are kept too, fitted on the excerpt alone.
+    It counts each class's segments, averages them, and keeps a raw excerpt with its segments. The
+    features of the first of those are kept too, fitted on the excerpt alone.
+
+    Args:
+        target: The label that makes the classes: `subject`, `activity`, `session` or a further one.
+        example_segments: The number of segments in the excerpt.
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, preprocess
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(n_subjects=2, duration_s=10),
+        ...     preprocess=[preprocess.FixedWindows()],
+        ...     task=Description(),
+        ... ).run()
+        >>> result.tables["classes"]["count"].tolist()
+        [10, 10]
     """
 
     target: Target = "subject"

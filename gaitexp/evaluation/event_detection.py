@@ -29,11 +29,28 @@ _EXCERPT_S = 5.0
 
 @settings
 class EventDetection:
-    """Detect events, and score them where the recording has annotated ones.
+    """Detect heel strikes and toe-offs with one sensor, and score them against any annotated ones.
 
-    An event is right if it can be paired with an annotated one of its kind within `tolerance_s`.
-    Counts are pooled over recordings. `side` says whose annotations count; by default the sensor's
-    name tells it, by starting with l or r. `names` renames the kinds that a detector gives.
+    The scores are precision, recall and F1, and the bias and spread of the timing in milliseconds.
+    Counts are pooled over recordings.
+
+    Args:
+        tolerance_s: An event is right if it can be paired with an annotated one of its kind within
+            this many seconds.
+        side: Whose annotations count, `left` or `right`. By default the sensor's name tells, as
+            `left_foot` or `RA` does.
+        names: Renames the kinds of event that a detector gives, such as a cluster's number.
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, models, preprocess
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(n_subjects=1, locations=["left_foot"], duration_s=20),
+        ...     preprocess=[preprocess.StimulusPieces()],
+        ...     model=models.SwingAnchoredStimuli(),
+        ...     task=EventDetection(),
+        ... ).run()
+        >>> result.metrics["test/event_f1"].value > 0.9
+        True
     """
 
     tolerance_s: Positive = 0.1

@@ -23,7 +23,24 @@ log = logging.getLogger(__name__)
 
 @settings
 class Pretraining:
-    """What varies within a person, above all between their sessions, is learned as irrelevant."""
+    """Learn from other people how a walk varies: the task behind `gaitexp.pretrain`.
+
+    What varies within a person, above all between their sessions, is learned as irrelevant. It fits
+    on every session of everyone, and tests nothing.
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, features, models, preprocess
+        >>> from gaitexp.datasets.pool import Pool
+        >>> result = Experiment(
+        ...     dataset=Pool({"others": datasets.Synthetic(n_subjects=2, duration_s=10)}),
+        ...     preprocess=[preprocess.FixedWindows()],
+        ...     features=features.WalkingFrame(),
+        ...     model=models.WhitenedNeighbours(),
+        ...     task=Pretraining(),
+        ... ).run()
+        >>> result.tables["people"]["sessions"].tolist()
+        [2, 2]
+    """
 
     target: ClassVar[str] = "subject"
 

@@ -24,7 +24,18 @@ _DRAWS_AT_ONCE = 50
 
 
 class Split(NamedTuple):
-    """Row numbers: those to train on, and those of each named test set."""
+    """One division of the segments into training and test sets, as a protocol yields it.
+
+    Args:
+        train: The row numbers of the segments to train on.
+        tests: By the name of each test set, its row numbers.
+
+    Example:
+        >>> import numpy as np
+        >>> train, tests = Split(np.arange(8), {"test": np.array([8, 9])})
+        >>> len(train), tests["test"].tolist()
+        (8, [8, 9])
+    """
 
     train: np.ndarray
     tests: dict[str, np.ndarray]
@@ -32,7 +43,22 @@ class Split(NamedTuple):
 
 @settings
 class RandomSplit:
-    """Repeated random splits, stratified by class. Overlapping segments leak across them."""
+    """Test on a random share of each class's segments, and train on the rest.
+
+    Training and test come from the same walks, and overlapping segments leak across them.
+
+    Args:
+        repeats: The number of splits.
+        test_fraction: The share of the segments that a split tests.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20).load()
+        >>> table = preprocess.segment(walks, [preprocess.FixedWindows()]).table
+        >>> train, tests = next(RandomSplit().split(table, "subject", seed=0))
+        >>> len(train), len(tests["test"])
+        (48, 12)
+    """
 
     repeats: Count = 5
     test_fraction: Fraction = 0.2
@@ -41,6 +67,7 @@ class RandomSplit:
         return self.repeats
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
         require_per_class(table[target], 2, "A random split")
         classes, names = pd.factorize(table[target])
         n_test = int(np.ceil(self.test_fraction * len(table) - 1e-9))
@@ -57,10 +84,23 @@ class RandomSplit:
 
 @settings
 class BalancedDraws:
-    """Random draws of equally many segments of each class (Bichave et al. 2018, section IV).
+    """Train and test on equally many random segments of each class (Bichave et al. 2018, IV).
 
     Each draw takes its own from all that there are, equally from each person as far as their
     segments go. The draws are thus independent, as the interval of their mean assumes.
+
+    Args:
+        n_train: The segments of each class that a draw trains on.
+        n_test: The segments of each class that it tests.
+        repeats: The number of draws.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20).load()
+        >>> table = preprocess.segment(walks, [preprocess.FixedWindows()]).table
+        >>> train, tests = next(BalancedDraws(n_train=5, n_test=2).split(table, "subject", seed=0))
+        >>> len(train), table["subject"][tests["test"]].tolist()
+        (15, ['1', '1', '2', '2', '3', '3'])
     """
 
     n_train: Count = 90
@@ -71,6 +111,7 @@ class BalancedDraws:
         return self.repeats
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
         size = self.n_train + self.n_test
         require_per_class(
             table[target],
@@ -106,7 +147,19 @@ def _pools(people: list[np.ndarray], size: int, random: np.random.Generator) -> 
 class TimeBlocks:
     """Cut each recording into consecutive blocks, and test on each in turn, the last first.
 
-    Training segments that overlap a test segment are dropped. `repeats` stops after that many.
+    Training segments that overlap a test segment are dropped.
+
+    Args:
+        n_blocks: The number of blocks in each recording.
+        repeats: Stop after this many blocks; by default all are tested.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20).load()
+        >>> table = preprocess.segment(walks, [preprocess.FixedWindows()]).table
+        >>> train, tests = next(TimeBlocks(n_blocks=5).split(table, "subject", seed=0))
+        >>> table["start_s"][tests["test"]].unique().tolist()  # the last 4 of 20 seconds
+        [16.0, 18.0]
     """
 
     n_blocks: Annotated[int, Field(ge=2)] = 5
@@ -116,6 +169,7 @@ class TimeBlocks:
         return min(self.repeats or self.n_blocks, self.n_blocks)
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
         times = table.groupby(["recording", target])["start_s"]
         sizes = times.transform("size")
         if sizes.max() < self.n_blocks:
@@ -131,11 +185,27 @@ class TimeBlocks:
 
 @settings
 class CrossSession:
-    """Train on part of one session; test on its rest, and on all other sessions.
+    """Train on one session and test on the others, to see how a model does on another day.
 
-    `train_sessions` is by default the first in natural order. Where people do not share session
-    names, `per_subject` takes each one's own first. `within` says how that session is divided;
-    None trains on all of it, so that repeats differ in their seeds alone.
+    The test set `other_session` has all other sessions, and `same_session` the part of the training
+    session that was held back.
+
+    Args:
+        train_sessions: The sessions to train on; by default the first in natural order.
+        per_subject: Train on each person's own first session, where people do not share session
+            names.
+        within: How the training session is divided: `random_split` or `time_blocks`. None trains on
+            all of it, so that repeats differ in their seeds alone.
+        test_fraction: The share of the training session that is held back.
+        repeats: The number of splits. With `time_blocks` it is at most the number of blocks.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20).load()
+        >>> table = preprocess.segment(walks, [preprocess.FixedWindows()]).table
+        >>> train, tests = next(CrossSession().split(table, "subject", seed=0))
+        >>> {name: set(table["session"][rows]) for name, rows in tests.items()}
+        {'same_session': {'day1'}, 'other_session': {'day2'}}
     """
 
     train_sessions: Labels | None = None
@@ -153,6 +223,7 @@ class CrossSession:
         return self._within().n_splits(table)
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
         trained = self._in_training_session(table)
         known = table[target].isin(table[target][trained]).to_numpy()
         same, other = np.flatnonzero(trained), np.flatnonzero(~trained & known)
@@ -197,7 +268,18 @@ class CrossSession:
 class LeaveOneSubjectOut:
     """Test on each person in turn, having trained on all the others.
 
-    With `folds`, people are dealt at random into that many groups, and a group is left out.
+    The target cannot be the subject, since the person tested is never seen in training.
+
+    Args:
+        folds: If set, people are dealt at random into this many groups, and a group is left out.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20).load()
+        >>> table = preprocess.segment(walks, [preprocess.FixedWindows()]).table
+        >>> splits = LeaveOneSubjectOut().split(table, "activity", seed=0)
+        >>> [set(table["subject"][tests["test"]]) for _, tests in splits]
+        [{'1'}, {'2'}, {'3'}]
     """
 
     folds: Annotated[int, Field(ge=2)] | None = None
@@ -206,6 +288,7 @@ class LeaveOneSubjectOut:
         return min(int(table["subject"].nunique()), self.folds or len(table))
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
         if target == "subject":
             raise InputError(
                 "protocol=leave_one_subject_out cannot identify people: the person tested is "

@@ -69,10 +69,26 @@ def _median(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 @settings
 class Separability:
-    """The degree of separation J: median between-class over median within-class scatter.
+    """Measure how far apart the classes lie in the features, with no model (Akiduki et al. 2018).
 
-    `dimensions` picks features, counting from 1; None takes all. This describes the data and
-    predicts nothing, so the features are fitted on all segments and the metric is `all/separation`.
+    The degree of separation J is the median between-class over the median within-class scatter. It
+    describes the data and predicts nothing, so the features are fitted on all segments and the
+    metric is `all/separation`.
+
+    Args:
+        target: The label that makes the classes: `subject`, `activity`, `session` or a further one.
+        dimensions: The features to use, counting from 1. None takes all.
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, features, preprocess
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(like="toyohashi", n_subjects=3, sessions=["N1"]),
+        ...     preprocess=[preprocess.GaitFrames()],
+        ...     features=features.GaitModes(),
+        ...     task=Separability(),
+        ... ).run()
+        >>> result.metrics["all/separation"].value > 1
+        True
     """
 
     target: Target = "subject"

@@ -43,14 +43,37 @@ class _Fold(NamedTuple):
 
 @settings
 class Verification:
-    """People are dealt into `folds`. Each fold is tested with a model trained on all the others.
+    """Score how well a model recognises people whom it was not trained on, from a sample of each.
 
-    The protocol's first split divides the unseen people's segments: its training rows enrol them,
-    and its test sets are the probes. Every probe is compared with everyone in its fold.
+    People are dealt into folds, and each fold is tested with a model trained on all the others. The
+    protocol's first split divides the unseen people's segments: its training rows enrol them, and
+    its test sets are the probes. Every probe is compared with everyone in its fold. The main score
+    is the equal error rate, `eer`, at which as many impostors pass as right people fail.
+
     The audit holds probes against enrolment and training, and as `unseen` against training alone.
 
-    With `false_accept`, a third of the others are kept from the training as a cohort. They set the
-    threshold at which that share of strangers is named. `groups` scores some subjects apart.
+    Args:
+        folds: The number of folds. Each needs two people.
+        ranks: For each k, score how often the right person is among the k most similar.
+        pool_s: Also score decisions from up to this many seconds of a recording, or `"whole"`; a
+            list.
+        false_accept: The share of strangers that may be named, up to 0.5. A third of the people
+            outside a fold are then kept from the training, as a cohort that sets the threshold.
+        groups: Also score these named lists of subjects apart.
+
+    Example:
+        >>> from gaitexp import Experiment, datasets, evaluation, features, preprocess
+        >>> from sklearn.svm import SVC
+        >>> result = Experiment(
+        ...     dataset=datasets.Synthetic(n_subjects=6, duration_s=20),
+        ...     preprocess=[preprocess.FixedWindows()],
+        ...     features=features.Statistical(),
+        ...     model=SVC(),
+        ...     protocol=evaluation.CrossSession(within=None),
+        ...     task=Verification(folds=2),
+        ... ).run()
+        >>> result.metrics["other_session/eer"].value < 0.5  # which guessing would give
+        True
     """
 
     target: ClassVar[str] = "subject"

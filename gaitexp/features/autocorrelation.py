@@ -8,10 +8,19 @@ from gaitexp.support.settings import Natural
 
 
 class Autocorrelation(StatelessFeature):
-    """Biased autocorrelation of each channel at lags 0..max_lag (Adel et al. 2020, eq. 2-3).
+    """How like itself each channel is a few samples later (Adel et al. 2020, eq. 2-3).
 
     The result is a one-channel image of lags x channels, so flattened it is the paper's lag-major
-    vector. A constant channel has no autocorrelation and gives zeros.
+    vector. The estimate is the biased one. A constant channel has no autocorrelation and gives
+    zeros.
+
+    Args:
+        max_lag: The lags run from 0 to this many samples.
+
+    Example:
+        >>> zigzag = [[[1, -1, 1, -1]]]  # one segment of one channel
+        >>> Autocorrelation(max_lag=2).transform(zigzag).ravel().tolist()
+        [1.0, -0.75, 0.5]
     """
 
     def __init__(self, max_lag: Natural = 10) -> None:

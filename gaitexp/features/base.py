@@ -14,13 +14,22 @@ _CHUNK_VALUES = 2**18
 
 
 class StatelessFeature(TransformerMixin, BaseEstimator):
-    """A feature that depends on one segment alone, so it is computed once for all repeats.
+    """The base for a feature of your own that depends on one segment alone.
 
-    Subclasses write `compute`. It returns vectors `(segments, values)`, waveforms
-    `(segments, channels, time)` or images `(segments, channels, rows, columns)`.
+    Such a feature needs no fitting, so it is computed once for all repeats. Subclasses write
+    `compute`. It returns vectors `(segments, values)`, waveforms `(segments, channels, time)` or
+    images `(segments, channels, rows, columns)`.
+
+    Example:
+        >>> class Peak(StatelessFeature):
+        ...     def compute(self, segments):
+        ...         return segments.max(axis=2)
+        >>> Peak().transform([[[1, 5, 2], [0, 0, 3]]]).tolist()
+        [[5.0, 3.0]]
     """
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
+        """The features of a float32 array `(segments, channels, time)`, a row a segment."""
         raise NotImplementedError
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:

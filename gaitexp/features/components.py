@@ -11,9 +11,17 @@ _SETTLED_RAD = 1e-7
 
 
 class PrincipalComponents(StatelessFeature):
-    """Each centred segment along its own principal axes, by falling variance.
+    """Each segment along its own main directions of motion, whichever way the sensor is turned.
 
-    A component's sign makes its skewness positive, a rule that survives rotation.
+    Each instrument's x, y and z are centred and become its principal components, by falling
+    variance (Nelson 2020, section 4.2.2). A component's sign makes its skewness positive, a rule
+    that survives rotation.
+
+    Example:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(1, 3, 500)) * [[1], [5], [2]]
+        >>> PrincipalComponents().transform(X).std(axis=2).round().tolist()
+        [[5.0, 2.0, 1.0]]
     """
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
@@ -21,10 +29,19 @@ class PrincipalComponents(StatelessFeature):
 
 
 class IndependentComponents(StatelessFeature):
-    """Each segment's independent sources, of unit variance, by falling kurtosis.
+    """Each segment unmixed into three independent signals an instrument (Nelson 2020, 4.2.3).
 
-    The thesis names no algorithm. This is JADE (Cardoso and Souloumiac 1993): it has no random
-    start and always settles, which FastICA does not on 100 samples. Signs follow the skewness.
+    They have unit variance and come by falling kurtosis; their signs follow the skewness. The
+    thesis names no algorithm. This is JADE (Cardoso and Souloumiac 1993): it has no random start
+    and always settles, which FastICA does not on 100 samples.
+
+    Example:
+        >>> import numpy as np
+        >>> sources = np.random.default_rng(0).exponential(size=(1, 3, 200))
+        >>> mixed = np.array([[1, 1, 0], [0, 2, 1], [1, 0, 3]]) @ sources
+        >>> unmix = IndependentComponents().transform
+        >>> np.allclose(unmix(mixed), unmix(sources), atol=1e-3)
+        True
     """
 
     def compute(self, segments: np.ndarray) -> np.ndarray:

@@ -11,11 +11,21 @@ from gaitexp.support.settings import Count, Natural
 
 
 class Cumulants(StatelessFeature):
-    """Cumulants of orders 1 to 4 of each instrument's magnitude, at lags 0..`max_lag`.
+    """Higher-order statistics of each instrument's magnitude, after Sprager and Juric 2015.
 
-    Every `step`-th sample is used, and lags count those. Lags are sorted (i <= j <= k), which
-    leaves 364 values at `max_lag=10`. With `root`, order n gets a signed n-th root, so that all
-    values have the signal's unit.
+    These are the cumulants of orders 1 to 4: the mean, the autocovariance, and its counterparts for
+    three and four samples. Lags are sorted (i <= j <= k), which leaves 364 values an instrument at
+    `max_lag=10`.
+
+    Args:
+        max_lag: The lags run from 0 to this, counted in the samples that `step` leaves.
+        step: Every `step`-th sample is used.
+        root: Give order n a signed n-th root, so that all values have the signal's unit.
+
+    Example:
+        >>> import numpy as np
+        >>> Cumulants().transform(np.random.default_rng(0).normal(size=(5, 3, 100))).shape
+        (5, 364)
     """
 
     def __init__(self, max_lag: Natural = 10, step: Count = 2, root: bool = True) -> None:

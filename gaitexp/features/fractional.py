@@ -19,10 +19,25 @@ Order = Annotated[float, Field(ge=0, le=8)]
 
 
 class FractionalDerivativeImage(TransformerMixin, BaseEstimator):
-    """Derivatives of the magnitude signal, a row an order (Nelson 2020, Algorithm 1).
+    """An image of each instrument's magnitude, differentiated a little more in each row.
 
-    Rows differ in scale by orders of magnitude, so each is standardised with its mean and
-    deviation in the training set. Without `standardise`, time is counted in samples.
+    Order 0 is the signal, 1 its slope and 2 its curvature; fractional orders lie between (Nelson
+    2020, Algorithm 1). The result is `(segments, instruments, orders, time)`.
+
+    Args:
+        min_order: The order of the first row.
+        max_order: The order of the last row.
+        n_orders: The number of rows, whose orders are evenly spaced.
+        definition: Of the fractional derivative: `caputo`, `grunwald_letnikov` or
+            `riemann_liouville`.
+        standardise: Rows differ in scale by orders of magnitude, so scale each by its mean and
+            deviation in the training set. Without this, time is counted in samples.
+
+    Example:
+        >>> squares = [[[0, 1, 4, 9, 16], [0] * 5, [0] * 5]]
+        >>> feature = FractionalDerivativeImage(n_orders=3, standardise=False)
+        >>> feature.fit_transform(squares)[0, 0, :, -1].tolist()  # orders 0, 1 and 2 at the end
+        [16.0, 7.0, 2.0]
     """
 
     def __init__(

@@ -13,13 +13,24 @@ from gaitexp.support.settings import Count
 
 
 class GravityComponents(StatelessFeature):
-    """For each sensor, with up as the segment's mean acceleration and h as the horizontal part:
+    """Waveforms measured against the direction of gravity, which no turn of the sensor changes.
 
-    the vertical acceleration, the norm, |h|, the turning of h about up, and for each of
-    `lags` the inner product of h that many samples before and after. A gyroscope adds its vertical
-    part, its norm, and its horizontal part along and across h. Products enter by their signed root.
+    Up is the segment's mean acceleration, and h the horizontal part. Each sensor gives the vertical
+    acceleration, the norm, the size of h, the turning of h about up, and a channel for each lag. A
+    gyroscope adds its vertical part, its norm, and its horizontal part along and across h. Products
+    enter by their signed root.
 
-    An experiment sets `channels`. Without them, the segments are one sensor's.
+    Args:
+        lags: For each, the inner product of h that many samples before and after.
+        channels: The segments' channels. An experiment sets them; by default they are those of one
+            sensor.
+
+    Example:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(1, 3, 100)) + [[0], [0], [9.8]]
+        >>> upright, turned = (GravityComponents().transform(x) for x in (X, X[:, [2, 0, 1]]))
+        >>> upright.shape, np.allclose(upright, turned, atol=1e-2)
+        ((1, 6, 100), True)
     """
 
     needs_gravity = True
@@ -31,6 +42,7 @@ class GravityComponents(StatelessFeature):
         self.channels = channels
 
     def for_channels(self, channels: Sequence[str]) -> Self:
+        """A copy for segments that have these channels."""
         return clone(self).set_params(channels=list(channels))
 
     def compute(self, segments: np.ndarray) -> np.ndarray:

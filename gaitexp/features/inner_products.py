@@ -7,9 +7,17 @@ from gaitexp.support.settings import Count
 
 
 class TimeInnerProducts(StatelessFeature):
-    """The inner product of every pair of samples: a time x time image an instrument.
+    """An image of how alike every two samples of a segment are, which no rotation changes.
 
-    With `gradient`, of every pair of differences between neighbouring samples.
+    Each instrument gives a time x time image of inner products (Nelson 2020, section 4.2.1).
+
+    Args:
+        gradient: Use the differences between neighbouring samples, and not the samples.
+
+    Example:
+        >>> X = [[[1, 0], [0, 2], [1, 1]]]  # x, y and z of two samples
+        >>> TimeInnerProducts().transform(X)[0, 0].tolist()
+        [[2.0, 1.0], [1.0, 5.0]]
     """
 
     def __init__(self, gradient: bool = False) -> None:
@@ -21,10 +29,20 @@ class TimeInnerProducts(StatelessFeature):
 
 
 class FrequencyInnerProducts(StatelessFeature):
-    """The modulus of the complex inner product of every pair of Fourier coefficients.
+    """An image of how alike every two frequencies of a segment move, which no rotation changes.
 
-    Only the lowest `n_frequencies` are kept: up to 11.5 Hz for 2 s. Gravity's term is thousands
-    of times the others, so `root` takes the square root, which is in the signal's own unit.
+    Each instrument gives the modulus of the complex inner product of every pair of Fourier
+    coefficients (Nelson 2020, section 4.2.1).
+
+    Args:
+        n_frequencies: Only this many of the lowest are kept. 24 reach 11.5 Hz in a segment of 2 s.
+        root: Take the square root, which is in the signal's own unit. Otherwise gravity's term is
+            thousands of times the others.
+
+    Example:
+        >>> import numpy as np
+        >>> FrequencyInnerProducts().transform(np.ones((5, 6, 100))).shape
+        (5, 2, 24, 24)
     """
 
     def __init__(self, n_frequencies: Count = 24, root: bool = True) -> None:

@@ -14,11 +14,24 @@ from gaitexp.support.settings import Count, check_params
 
 
 class GaitModes(TransformerMixin, BaseEstimator):
-    """Each frame's coordinates on the leading left singular vectors of the data matrix (eq. 8).
+    """Describe each gait cycle by how much it holds of a few patterns (Akiduki et al. 2018, eq. 8).
 
-    A frame is all channels of a cycle, end to end. Each frame is standardised, not each feature,
+    A frame is all channels of a cycle, end to end, and the patterns, or modes, are the leading left
+    singular vectors of the training frames' matrix. Each frame is standardised, not each feature,
     and nothing is centred across frames: mode 1 is the style that all share, and the later modes
-    are characteristic. `first_mode=2` leaves the style out. A flat frame gives zeros.
+    are characteristic. A flat frame gives zeros.
+
+    Args:
+        n_modes: The number of modes, and so of features.
+        first_mode: The first mode to keep, counting from 1. 2 leaves the style out.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=2, locations=["shank"], duration_s=10).load()
+        >>> frames = preprocess.segment(walks, [preprocess.GaitFrames()]).values
+        >>> style, second, third = GaitModes(n_modes=3).fit(frames).singular_values_
+        >>> bool(style > 3 * second)
+        True
     """
 
     def __init__(self, n_modes: Count = 13, first_mode: Count = 1) -> None:

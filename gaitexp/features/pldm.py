@@ -21,12 +21,26 @@ _UNITS = np.repeat([GRAVITY_M_S2, 1], 3)
 
 
 class StimulusHistograms(StatelessFeature):
-    """For each node, the share of the piece's stimulus values in 11 bins on [-1, 1], stacked.
+    """Describe a piece of motion by the few pushes that would cause it (Gong et al. 2014, 3.3).
 
-    A node's accelerometer, in g, and its gyroscope, in rad/s, are the outputs of one system of
-    `order` states, driven by at most `k` stimuli. `mu` bounds the summed Euclidean sizes of the
-    impulse response; eq. 3's sum of absolute values would change with the node's orientation.
-    A fit ends when an iteration lowers its cost by less than the share `tol`.
+    This is the paper's piecewise linear dynamical model, PLDM. A sensor's accelerometer, in g, and
+    its gyroscope, in rad/s, are fitted as the outputs of one linear system with a sparse input, the
+    stimulus. Each sensor gives the share of its stimulus values in 11 bins on [-1, 1].
+
+    Args:
+        order: The system's number of states, which is even.
+        k: The most samples of a piece at which the stimulus is not zero.
+        mu: Bounds the summed Euclidean sizes of the impulse response. Eq. 3's sum of absolute
+            values would change with the sensor's orientation.
+        max_iter: The most iterations of a fit.
+        tol: A fit ends when an iteration lowers its cost by less than this share.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walk, _ = datasets.Synthetic(n_subjects=1, locations=["ankle"], duration_s=10).load()
+        >>> histograms = StimulusHistograms().transform(preprocess.StimulusPieces()(walk).values)
+        >>> histograms.shape[1], int(histograms[0].argmax())  # most values are zero
+        (11, 5)
     """
 
     def __init__(

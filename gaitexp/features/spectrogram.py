@@ -10,9 +10,20 @@ from gaitexp.support.settings import Count
 
 
 class Spectrogram(StatelessFeature):
-    """Amplitude of the magnitude signal by frequency and time (Nelson 2020, section 4.3.1).
+    """An image of each instrument's magnitude by frequency and time (Nelson 2020, section 4.3.1).
 
-    Hann windows that lie wholly inside the segment; `log` takes log(1 + amplitude).
+    It is the amplitude of a short-time Fourier transform, with Hann windows that lie wholly inside
+    the segment.
+
+    Args:
+        window_samples: The length of a window. A longer one gives finer frequencies.
+        hop_samples: The samples from one window to the next.
+        log: Take log(1 + amplitude).
+
+    Example:
+        >>> import numpy as np
+        >>> Spectrogram().transform(np.ones((5, 3, 100))).shape  # 13 frequencies, 39 windows
+        (5, 1, 13, 39)
     """
 
     def __init__(

@@ -17,6 +17,13 @@ class WalkingFrame(GravityComponents):
     Forward is the horizontal direction that goes with a rising vertical acceleration. On a trunk
     that is along the path, and anywhere it turns with the sensor, so no rotation changes a channel.
     Each sensor's channels of acceleration come first, and are the same without a gyroscope.
+
+    Example:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(1, 3, 100)) + [[0], [0], [9.8]]
+        >>> upright, turned = (WalkingFrame().transform(x) for x in (X, X[:, [2, 0, 1]]))
+        >>> upright.shape, np.allclose(upright, turned, atol=1e-2)
+        ((1, 8, 100), True)
     """
 
     def _about_gravity(self, acc: np.ndarray, gyr: np.ndarray | None) -> Iterator[np.ndarray]:

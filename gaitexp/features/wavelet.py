@@ -13,10 +13,22 @@ _PRECISION = 12
 
 
 class Scaleogram(StatelessFeature):
-    """Wavelet coefficients of the magnitude signal by scale and time (Nelson 2020, 4.3.2).
+    """An image of each instrument's magnitude by time scale and time (Nelson 2020, section 4.3.2).
 
-    Scales are evenly spaced; a Haar wavelet of scale s is s samples long. The segment's mean is
-    removed first, or gravity would make a step at each end. A complex wavelet gives its modulus.
+    It holds the coefficients of a continuous wavelet transform. The segment's mean is removed
+    first, or gravity would make a step at each end.
+
+    Args:
+        wavelet: `haar`, or a continuous wavelet of PyWavelets such as `morl`. A complex one gives
+            its modulus.
+        min_scale: The scale of the first row. A Haar wavelet of scale s is s samples long.
+        max_scale: The scale of the last row.
+        n_scales: The number of rows, whose scales are evenly spaced.
+
+    Example:
+        >>> import numpy as np
+        >>> Scaleogram(n_scales=8).transform(np.ones((5, 3, 100))).shape
+        (5, 1, 8, 100)
     """
 
     def __init__(

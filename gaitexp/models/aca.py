@@ -17,13 +17,28 @@ _STARTS_AT_ONCE = 256
 
 
 class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
-    """Kernel k-means over segments of a sequence of frames, whose borders it finds as well.
+    """Divide a sequence into actions without labels, finding the borders and the clusters at once.
 
-    Rows of X are frames in order of time. Segments are compared by the dynamic time-alignment
-    kernel. Each iteration finds the best borders and labels for the current clusters by dynamic
-    programming. The start is a spectral clustering of equal segments. `n_clusters` must be given;
-    the clustering task sets None to the number of labelled actions. Frames are alike within
-    about `width_share` of the median distance between frames.
+    This is ACA (Zhou, De la Torre and Hodgins 2013): kernel k-means over segments, which are
+    compared by the dynamic time-alignment kernel. Rows of X are frames in order of time. The start
+    is a spectral clustering of equal segments. Each iteration finds the best borders and labels for
+    the current clusters by dynamic programming.
+
+    Args:
+        n_clusters: The number of actions, which must be given. The clustering task sets None to the
+            number of labelled actions.
+        min_frames: The shortest segment, in frames; at most about half of `max_frames`.
+        max_frames: The longest segment, in frames.
+        max_iter: The most iterations.
+        random_state: The seed of the start.
+        width_share: Frames are alike within about this share of the median distance between frames.
+
+    Example:
+        >>> import numpy as np
+        >>> frames = np.repeat([[0], [5]], 60, axis=0) + np.random.default_rng(0).random((120, 3))
+        >>> labels = AlignedClusterAnalysis(n_clusters=2, random_state=0).fit_predict(frames)
+        >>> np.flatnonzero(np.diff(labels)).tolist()  # the last frame of the first action
+        [59]
     """
 
     width_share = 0.5  # that of objects saved before there was a choice

@@ -50,16 +50,28 @@ class Detector(BaseEstimator):
 
 
 class ClusteredStimuli(Detector):
-    """The paper's recipe: fit a system to each stimulus's piece, cluster, and name the clusters.
+    """Find heel strikes and toe-offs by clustering a leg's sudden motions (Gong et al. 2014).
 
-    `descriptor` is what is clustered. "histogram" is the paper's, of the fitted stimulus. It has
-    no order in time and no direction, which are what tell toe-off from heel strike. "response" is
-    how far the fitted system turns the leg forward and back in each third of the piece. Any
-    waveforms of a node's six channels count as responses, and other features are clustered as they
-    are. An `epsilon` of None suits what is clustered.
+    The paper's recipe is to fit a system to each stimulus's piece, cluster, and name the clusters.
+    It leaves naming to the user. Here a cluster is toe-off if the leg swings forward soon after its
+    stimuli, and heel strike if before them. Others keep their number.
 
-    The paper leaves naming to the user. Here a cluster is toe-off if the leg swings forward within
-    `reach_s` after its stimuli, and heel strike if before them. Others keep their number.
+    Args:
+        epsilon: The distortion of `LossyCoding`; a larger one gives fewer clusters. None suits what
+            is clustered.
+        max_points: At most this many stimuli are merged into clusters, and the others join those.
+        reach_s: The seconds before and after a stimulus in which a swing counts.
+        descriptor: What is clustered. `histogram` is the paper's, of the fitted stimulus. It has no
+            order in time and no direction, which are what tell toe-off from heel strike. `response`
+            is how far the fitted system turns the leg forward and back in each third of the piece.
+            Any waveforms of a sensor's six channels count as responses, and other features are
+            clustered as they are.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["left_ankle"], duration_s=20).load()
+        >>> {"heel_strike", "toe_off"} <= set(ClusteredStimuli()(walk)["kind"])
+        True
     """
 
     descriptor = "histogram"  # that of objects saved before there was a choice
@@ -208,10 +220,22 @@ class LowerBackContacts(Detector):
 
 
 class ThresholdPeaks(Detector):
-    """The baseline, in the manner of Chen et al. 2011: one axis, and a fixed threshold.
+    """Find heel strikes and toe-offs from one gyroscope axis and a fixed threshold.
 
-    Mid-swing is a peak above `threshold_rad_s` about `axis`, which is the direction of the forward
-    swing on a correctly mounted sensor. The minima before and after are toe-off and heel strike.
+    This is the baseline, in the manner of Chen et al. 2011, and needs a correctly mounted sensor.
+    Mid-swing is a peak of the angular velocity. The minima before and after it are toe-off and heel
+    strike.
+
+    Args:
+        axis: The axis, with its sign, about which the leg swings forward.
+        threshold_rad_s: A swing peaks above this, in rad/s.
+        reach_s: The minima lie within this many seconds of the peak.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["left_ankle"], duration_s=10).load()
+        >>> ThresholdPeaks()(walk)["kind"].tolist()[:2]
+        ['toe_off', 'heel_strike']
     """
 
     def __init__(

@@ -9,11 +9,21 @@ from gaitexp.support.settings import Count, Positive, check_params
 
 
 class LossyCoding(ClusterMixin, BaseEstimator):
-    """From single points, merge the pair that shortens the code most, until none does.
+    """Cluster points by the directions that they span, with no need to know how many clusters.
 
-    The distortion `epsilon` is the only parameter, and decides the number of clusters. Merging
-    takes quadratic time, so it sees at most `max_points` evenly spaced points. Each of the others
-    joins the cluster whose code it lengthens least.
+    From single points, it merges the pair that shortens their lossy code most, until none does (Ma,
+    Derksen, Hong and Wright 2007).
+
+    Args:
+        epsilon: The distortion that the code allows, in the unit of the points. It decides the
+            number of clusters: a larger one gives fewer.
+        max_points: Merging takes quadratic time, so it sees at most this many evenly spaced points.
+            Each of the others joins the cluster whose code it lengthens least.
+
+    Example:
+        >>> points = [[1, 0, 0], [2, 0, 0], [3, 0, 0], [0, 1, 0], [0, 2, 0], [0, 3, 0]]
+        >>> LossyCoding().fit_predict(points).tolist()
+        [0, 0, 0, 1, 1, 1]
     """
 
     def __init__(self, epsilon: Positive = 0.015, max_points: Count = 500) -> None:

@@ -26,11 +26,26 @@ _RIDGE_WEIGHT = 0.5
 
 
 class WhitenedNeighbours(WaveformClassifier):
-    """Describes waveforms by MiniRocket's features and by correlations between lagged channels.
+    """Classify waveforms by their nearest neighbours, discounting what varies within a class.
 
+    Waveforms are described by MiniRocket's features and by correlations between lagged channels.
     What varies within a class is scaled down (within-class whitening; Hatch, Kajarekar and Stolcke
-    2006), the less so the larger `shrinkage` is. A class's score is the mean cosine with its
-    `n_neighbours` nearest training segments, joined with a ridge regression in the same space.
+    2006). A class's score is the mean cosine with its nearest training segments, joined with a
+    ridge regression in the same space.
+
+    Args:
+        n_neighbours: The number of each class's nearest segments that count.
+        n_correlations: How many pairs of channels, each with a lag, are drawn at random.
+        shrinkage: The larger it is, the less is scaled down.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> WhitenedNeighbours(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     def __init__(

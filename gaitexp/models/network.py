@@ -55,12 +55,24 @@ def _processor_flags() -> frozenset[str]:
 
 
 class Network(ClassifierMixin, BaseEstimator):
-    """Trains the module of `_build` with Lightning.
+    """A torch module as a scikit-learn classifier, trained with Lightning.
 
-    Each channel is standardised. A stratified `validation_fraction` of the training data decides
-    when to stop and which epoch to keep; 0 trains on everything for `max_epochs`. The fitted state
-    is plain arrays, so that it can be stored without pickle. `trainer` holds further arguments of
-    Lightning's `Trainer`, such as `callbacks`.
+    Subclasses write `_build`. Each channel is standardised. The fitted state is plain arrays, so
+    that it can be stored without pickle.
+
+    Args:
+        max_epochs: The most passes over the training data.
+        batch_size: The segments in each step of training.
+        learning_rate: The peak of the learning rate, which rises and falls once.
+        weight_decay: How strongly AdamW pulls the weights toward zero.
+        patience: Training stops after this many epochs without a lower validation loss.
+        validation_fraction: The share of each class's training data that decides when to stop and
+            which epoch to keep. 0 trains on everything for `max_epochs`.
+        accelerator: `cpu`, `cuda` or `mps`. `auto` is CUDA where there is one, and else the CPU.
+        random_state: The seed. An experiment sets None from its own.
+        precision: `32-true`, `bf16-mixed` or `16-mixed`. `auto` is bfloat16 on a CPU that computes
+            in it, and else 32 bits.
+        trainer: Further arguments of Lightning's `Trainer`, such as `callbacks`.
     """
 
     max_epochs: int

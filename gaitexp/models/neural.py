@@ -19,7 +19,22 @@ if TYPE_CHECKING:
 
 
 class CNN1D(Network):
-    """Convolutions over time, for waveforms. Dropout follows the second (Nelson 2020, Fig. 11)."""
+    """A convolutional network over time, which classifies waveforms (Nelson 2020, Fig. 11).
+
+    Args:
+        widths: The number of channels of each convolution.
+        kernel_size: The length of each convolution, in samples.
+        dropout: The share of values that training drops after the second convolution.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> model = CNN1D(widths=[8, 8], max_epochs=2, random_state=0).fit(X, y)
+        >>> model.predict_proba(X).shape  # a row a segment, a column a person
+        (60, 3)
+    """
 
     def __init__(
         self,
@@ -62,10 +77,21 @@ class CNN1D(Network):
 
 
 class CNN2D(Network):
-    """Convolutions over images, with dropout after each layer but the first (Nelson 2020, Fig. 12).
+    """A convolutional network that classifies images, such as spectrograms (Nelson 2020, Fig. 12).
 
-    `pooling="rows"` averages over columns and keeps four bands of rows, because a row's position
-    is a scale or an order. `"max"` is global max pooling.
+    Args:
+        widths: The number of channels of each convolution.
+        hidden: The number of units in the dense layer after them.
+        pooling: `rows` averages over columns and keeps four bands of rows, because a row's position
+            is a scale or an order. `max` is global max pooling.
+        dropout: The share of values that training drops after each layer but the first.
+
+    Example:
+        >>> import numpy as np
+        >>> images, y = np.random.default_rng(0).normal(size=(20, 1, 8, 8)), ["ann", "bo"] * 10
+        >>> model = CNN2D(widths=[4, 4], hidden=8, max_epochs=2, random_state=0).fit(images, y)
+        >>> model.predict_proba(images).shape
+        (20, 2)
     """
 
     def __init__(
@@ -111,7 +137,19 @@ class CNN2D(Network):
 
 
 class MLP(Network):
-    """A fully connected network. It flattens features of any shape."""
+    """A fully connected network, which classifies features of any shape by flattening them.
+
+    Args:
+        widths: The number of units in each hidden layer.
+        dropout: The share of values that training drops after each of them.
+
+    Example:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(200, 3))
+        >>> model = MLP(widths=[32], batch_size=8, max_epochs=2, random_state=0)
+        >>> model.fit(X, X[:, 0] > 0).score(X, X[:, 0] > 0) > 0.8
+        True
+    """
 
     def __init__(
         self,
@@ -148,10 +186,22 @@ class MLP(Network):
 
 
 class NetworkClassifier(Network):
-    """Your own network: `network(input_shape, n_classes)` returns a module that gives logits.
+    """Your own torch network as a classifier, trained as the built-in ones are.
 
-    A `LightningModule` is trained with its own `training_step` and optimisers, on batches of
-    `(features, class index)`.
+    Args:
+        network: `network(input_shape, n_classes)` returns a module that gives logits. A
+            `LightningModule` is trained with its own `training_step` and optimisers, on batches of
+            `(features, class index)`.
+
+    Example:
+        >>> import numpy as np
+        >>> from torch import nn
+        >>> def linear(input_shape, n_classes):
+        ...     return nn.Linear(input_shape[0], n_classes)
+        >>> X = np.random.default_rng(0).normal(size=(200, 3))
+        >>> model = NetworkClassifier(linear, max_epochs=2, learning_rate=1.0, batch_size=32)
+        >>> model.set_params(random_state=0).fit(X, X[:, 0] > 0).score(X, X[:, 0] > 0) > 0.8
+        True
     """
 
     def __init__(

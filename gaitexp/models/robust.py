@@ -32,14 +32,32 @@ _SHRINKAGE = 0.1
 
 
 class RobustEnsemble(Network):
-    """`members` 1D networks, whose scores are cosines with a direction a class, and two helpers.
+    """Our model for recognising people on another day: several small networks and two helpers.
 
-    In training the true class must win by `margin` (Wang et al., CosFace, CVPR 2018), and each
-    channel is missing with the chance `channel_dropout`, so that none is relied on alone.
-    The scores of `WhitenedNeighbours` count `neighbours_weight` times the networks' mean, and
-    those of `MiniRocket` `rocket_weight` times. With the neighbours, the embedding is theirs.
-    No data is held out by default, since the training day says little about another day.
-    A small training set gets smaller batches than `batch_size`.
+    The networks read waveforms, and their scores are cosines with a direction a class. No data is
+    held out by default, since the training day says little about another day. A small training set
+    gets smaller batches than `batch_size`.
+
+    Args:
+        widths: The number of channels of each convolution.
+        members: The number of networks.
+        margin: In training, the true class's cosine must win by this (Wang et al., CosFace, CVPR
+            2018).
+        channel_dropout: The chance that a channel is missing in training, so that none is relied on
+            alone.
+        rocket_weight: The scores of a `MiniRocket` count this many times the networks' mean; 0
+            leaves it out.
+        neighbours_weight: The same for a `WhitenedNeighbours`. With it, the embedding is the
+            neighbours'.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> model = RobustEnsemble(widths=[8, 8], members=2, max_epochs=2, random_state=0)
+        >>> model.fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     neighbours_weight = 0.0  # for stored models that lack it

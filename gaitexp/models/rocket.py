@@ -27,11 +27,27 @@ _AT_ONCE, _FOR_THRESHOLDS = 64, 128
 
 
 class MiniRocket(WaveformClassifier):
-    """Ridge regression on the share of time for which fixed dilated kernels exceed a threshold.
+    """Classify waveforms quickly with many fixed filters, and no network to train.
 
-    There are 84 x `n_dilations` x `n_thresholds` features. Unlike the original, each kernel reads a
-    random mix of the standardised channels, every convolution is padded, and thresholds are
-    quantiles over many training segments.
+    It is a ridge regression on the share of time for which each dilated kernel exceeds a threshold,
+    in the manner of MiniRocket (Dempster, Schmidt and Webb, KDD 2021). There are 84 x `n_dilations`
+    x `n_thresholds` features. Unlike the original, each kernel reads a random mix of the
+    standardised channels, every convolution is padded, and thresholds are quantiles over many
+    training segments.
+
+    Args:
+        n_dilations: The number of time scales, from 9 samples to the whole segment.
+        n_thresholds: The number of thresholds for each kernel and time scale.
+        alpha: The ridge penalty. A larger one fits the training data less closely.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> MiniRocket(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     def __init__(

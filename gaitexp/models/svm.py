@@ -26,10 +26,16 @@ _PLAIN = {
 
 
 class LinearSVM(LinearSVC):
-    """scikit-learn's `LinearSVC`, with a faster and exact solver for the plain hinge loss.
+    """A linear support vector machine: `LinearSVC`, with a faster and exact solver for one case.
 
-    Other settings, more than 1,000 segments, and a problem that `max_iter` steps do not solve go
-    to `LinearSVC`'s own solver.
+    It takes the parameters of scikit-learn's `LinearSVC`. The case is the plain `loss="hinge"`.
+    Other settings, more than 1,000 segments, and a problem that `max_iter` steps do not solve go to
+    the solver of `LinearSVC`.
+
+    Example:
+        >>> model = LinearSVM(loss="hinge").fit([[-2], [-1], [1], [2]], ["ann", "ann", "bo", "bo"])
+        >>> model.predict([[-3], [3]]).tolist()
+        ['ann', 'bo']
     """
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:

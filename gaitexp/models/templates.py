@@ -17,11 +17,30 @@ _LEAST_ERROR = 1e-6
 
 
 class TemplateBoosting(WaveformClassifier):
-    """Boosted trees (SAMME) on how well a segment follows each of a growing set of templates.
+    """Classify waveforms by how well they follow example segments, the templates.
 
-    A segment becomes a path of points, each of `dimensions` samples that lie `delay` apart; every
-    `step`-th sample is used. There is one template a class at first. Each round adds a training
-    segment, drawn by its weight, so that new templates come from where the trees still err.
+    A segment becomes a path of points, each made of a few delayed samples. Boosted trees (SAMME)
+    read how well that path follows each template's, after Frank, Mannor, Pineau and Precup 2013.
+    There is one template a class at first. Each round adds a training segment, drawn by its weight,
+    so that new templates come from where the trees still err.
+
+    Args:
+        rounds: The number of trees.
+        max_depth: The most levels of a tree.
+        dimensions: The number of each channel's samples in a point.
+        delay: How far apart those lie, counted in the samples that `step` leaves.
+        step: Every `step`-th sample is used.
+        neighbours: The number of a template's nearest points that a point is compared with.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> model = TemplateBoosting(rounds=5, random_state=0)
+        >>> model.fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.6  # guessing gives 0.33
+        True
     """
 
     def __init__(

@@ -15,11 +15,27 @@ from gaitexp.support.settings import Count, NonNegative, check_params
 
 
 class Tucker2(ClassifierMixin, BaseEstimator):
-    """Learn an axis basis and a time basis a class; a cycle goes where most of its energy lies.
+    """Classify gait cycles by the few directions and time courses that each class moves in.
 
-    Nothing is centred or scaled. `axis` fixes the axis vector to the first sensor's x, y or z,
-    which gives the paper's single-axis baselines. Both solvers reach the same optimum; `tol` is
-    the relative change at which they stop.
+    It learns an axis basis and a time basis a class, and a cycle goes where most of its energy lies
+    (Bichave et al. 2018, section III). Nothing is centred or scaled.
+
+    Args:
+        d_axis: The number of directions among the channels that a class keeps.
+        d_time: The number of time courses that a class keeps.
+        axis: Fixes the direction to the first sensor's `x`, `y` or `z`, which gives the paper's
+            single-axis baselines.
+        solver: Our faster `tuned`, or `tensorly`. Both reach the same optimum.
+        max_iter: The most iterations of the solver.
+        tol: The relative change at which the solver stops.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(like="rit_gait", duration_s=10).load()
+        >>> cycles = preprocess.segment(walks, [preprocess.HeelOffCycles()])
+        >>> X, y = cycles.values, cycles.table["activity"]
+        >>> Tucker2().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     def __init__(

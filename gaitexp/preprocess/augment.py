@@ -23,15 +23,30 @@ _MIRRORED = dict(zip(ACC + GYR, (-1, 1, 1, 1, -1, -1), strict=True))
 
 @settings
 class Augmentation:
-    """Each setting is the size of one random change; 0 leaves it out.
+    """Vary the training segments as another day might, so that a model relies less on one day.
 
-    `speed` and `amplitude` are the largest relative changes. `distortion` is the deviation of a
-    linear map of the motion about its mean, as when the sensor sits elsewhere on the limb.
-    A loose sensor tilts to and fro by `wobble_rad`, and `ringing` is the deviation of log gain and
-    of phase in a random filter. `rotation` is the share of a random turn, 1 giving any orientation.
-    `mirror` is the chance that a segment is reflected, as in the other pocket.
+    Each setting but `copies` is the size of one random change, and 0 leaves that out.
 
-    A network gets new variants in every epoch. Any other model gets `copies` of each segment.
+    Args:
+        speed: The largest relative change of the pace.
+        amplitude: The largest change of the motion's size, as the logarithm of a factor: 0.2 is
+            about 20%.
+        distortion: The deviation of a linear map of the motion about its mean, as when the sensor
+            sits elsewhere on the limb.
+        wobble_rad: How far a loose sensor tilts to and fro, in radians.
+        ringing: The deviation of log gain and of phase in a random filter, as with other shoes.
+        mirror: The chance that a segment is reflected, as in the other pocket.
+        rotation: The share of a random turn; 1 gives any orientation.
+        copies: The variants of each segment that a model gets. A network gets new ones in every
+            epoch instead, and `WhitenedNeighbours` always takes two.
+
+    Example:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(4, 3, 100)).astype("float32")
+        >>> channels = ["imu.acc_x", "imu.acc_y", "imu.acc_z"]
+        >>> varied = Augmentation().varied(X, channels, 50, np.random.default_rng(0))
+        >>> varied.shape, np.allclose(varied, X)
+        ((4, 3, 100), False)
     """
 
     speed: Annotated[float, Field(ge=0, le=0.5)] = 0.12

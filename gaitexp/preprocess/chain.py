@@ -26,11 +26,20 @@ class NothingLeftError(InputError):
 
 
 def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
-    """Apply the steps in order, then the segmenter.
+    """Run recordings through preprocessing steps, and cut them into segments.
 
-    A step is called with a recording and returns one, or a list of pieces of it. The segmenter
-    has a method `cut(recording) -> Segments`. It runs last wherever it is listed, because Hydra
-    appends a step that is added on the command line.
+    Args:
+        recordings: A list of recordings.
+        steps: Applied in order. A step is called with a recording and returns one, or a list of
+            pieces of it. Exactly one is the segmenter, with a method `cut(recording) -> Segments`.
+            It runs last wherever it is listed, because Hydra appends a step that is added on the
+            command line.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=2, duration_s=10).load()
+        >>> segment(walks, [preprocess.Butterworth(), preprocess.FixedWindows(window_s=2)])
+        <Segments: 20 of 100 samples at 50 Hz, 6 channels of pocket, 2 subject(s)>
     """
     if isinstance(recordings, Recording) or not all(isinstance(r, Recording) for r in recordings):
         raise InputError(

@@ -7,7 +7,18 @@ from gaitexp.support.settings import settings
 
 @settings
 class SelectChannels:
-    """Drop the accelerometer or the gyroscope of every sensor."""
+    """Drop the accelerometer or the gyroscope of every sensor.
+
+    Args:
+        acc: Keep the accelerometers.
+        gyr: Keep the gyroscopes.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> SelectChannels(gyr=False)(walk).channels
+        ('pocket.acc_x', 'pocket.acc_y', 'pocket.acc_z')
+    """
 
     acc: bool = True
     gyr: bool = True

@@ -11,9 +11,19 @@ from gaitexp.support.settings import Positive, settings
 
 @settings
 class CycleWindows(StrideSearch, Segmenter):
-    """A window from each stride's strongest peak of the acceleration norm (Nelson 2020, 3.3).
+    """Cut windows that all start at the same point of a stride (Nelson 2020, section 3.3).
 
-    Windows longer than a stride overlap.
+    That point is each stride's strongest peak of the acceleration norm.
+
+    Args:
+        window_s: A window's length in seconds. Windows longer than a stride overlap.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> starts_s = CycleWindows()(walk).table["start_s"]
+        >>> round(float(starts_s.diff().median()), 1)  # the stride time
+        1.1
     """
 
     window_s: Positive = 2.0

@@ -8,9 +8,19 @@ from gaitexp.support.settings import Labels, settings
 
 @settings
 class Exclude:
-    """Drop the named sessions, and whatever is labelled with one of the named activities.
+    """Leave out some sessions or activities.
 
     Names that a data set does not have are passed over, so one list serves several.
+
+    Args:
+        sessions: The sessions to drop.
+        activities: Drop the recordings and the annotated spans that have one of these labels.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=60, idle_fraction=0.5).load()
+        >>> [round(piece.duration_s, -1) for piece in Exclude(activities=["idle"])(walk)]
+        [30.0]
     """
 
     sessions: Labels | None = None

@@ -16,9 +16,20 @@ from gaitexp.support.settings import Count, Positive, settings
 
 @settings
 class Butterworth:
-    """Low-pass filter, run forwards and backwards so that it delays nothing.
+    """Remove fast noise from every channel with a low-pass filter.
 
-    The two passes square the gain: it is 1/2 at the cutoff. `zero_phase=False` runs one pass.
+    Args:
+        order: The filter's order. A higher one cuts off more sharply.
+        cutoff_hz: Frequencies above this are damped. It must be below half the sampling rate.
+        zero_phase: Run forwards and backwards, which delays nothing. The two passes square the
+            gain, so it is 1/2 at the cutoff. False runs one pass.
+
+    Example:
+        >>> import numpy as np
+        >>> wave = np.sin(2 * np.pi * 8 * np.arange(500) / 100)
+        >>> shaken = Recording.from_numpy(9.8 + np.c_[wave, wave, wave], rate_hz=100)
+        >>> round(float(Butterworth(cutoff_hz=8)(shaken).values.std() / wave.std()), 1)
+        0.5
     """
 
     order: Annotated[Count, Field(le=20)] = 3
@@ -59,7 +70,16 @@ def lowpass(
 
 @settings
 class MovingAverage:
-    """The mean of an odd number of samples, fewer at the ends (Bichave et al. 2018, eq. 1)."""
+    """Smooth every channel by the mean of neighbouring samples (Bichave et al. 2018, eq. 1).
+
+    Args:
+        width_samples: The odd number of samples in each mean. At the ends there are fewer.
+
+    Example:
+        >>> knock = Recording.from_numpy([[x, 0, 9.8] for x in (0, 0, 3, 0, 0)], rate_hz=50)
+        >>> MovingAverage(width_samples=3)(knock).values[:, 0].tolist()
+        [0.0, 1.0, 1.0, 1.0, 0.0]
+    """
 
     width_samples: Count = 5
 

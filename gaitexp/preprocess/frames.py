@@ -24,7 +24,13 @@ _STILLNESS_S = 0.12
 
 @settings
 class _Cycles(StrideSearch, Segmenter):
-    """Cuts all sensors between the starts that a subclass finds, and splines each cycle."""
+    """Cuts all sensors between the starts that a subclass finds, and splines each cycle.
+
+    Args:
+        length: The number of samples that each cycle is brought to.
+        min_range_m_s2: A cycle counts only if the acceleration along some axis spans more than
+            this, in m/s².
+    """
 
     length: Length = 100
     min_range_m_s2: NonNegative = 1.0
@@ -59,10 +65,21 @@ class _Cycles(StrideSearch, Segmenter):
 
 @settings
 class HeelOffCycles(_Cycles):
-    """Cycles from the zero crossing before each stride's deepest minimum (Bichave et al. 2018).
+    """Cut whole strides that start as the heel lifts, for a heel sensor (Bichave et al. 2018).
 
-    No fixed level marks a minimum: there is one a stride period. An `axis` that does not cross zero
-    in most strides, because gravity lies along it, is crossed at its mean.
+    A cycle starts at the zero crossing before each stride's deepest minimum. No fixed level marks a
+    minimum: there is one a stride period.
+
+    Args:
+        axis: The axis of acceleration to look at. One that does not cross zero in most strides,
+            because gravity lies along it, is crossed at its mean.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["right_heel"], duration_s=20).load()
+        >>> cycles = HeelOffCycles()(walk)
+        >>> cycles.values.shape[1:], 12 < len(cycles) < 20
+        ((6, 283), True)
     """
 
     length: Length = 283
@@ -86,11 +103,18 @@ class HeelOffCycles(_Cycles):
 
 @settings
 class GaitFrames(_Cycles):
-    """Cycles from heel strike to heel strike of one leg (Akiduki et al. 2018, section 4).
+    """Cut whole strides from heel strike to heel strike of a leg (Akiduki et al. 2018, section 4).
 
     The paper does not say how it cuts. A leg has strong peaks at toe-off too, so this finds the
     stillest moment of each stride, mid-stance, and takes the highest acceleration shortly before.
     `sensor` should be on a foot or a shank.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["right_shank"], duration_s=20).load()
+        >>> frames = GaitFrames(length=100)(walk)
+        >>> frames.values.shape[1:], 12 < len(frames) < 20
+        ((6, 100), True)
     """
 
     length: Length = 134

@@ -19,11 +19,27 @@ _STRAP_SPREAD = 0.15
 
 @settings
 class Mounting:
-    """Turn each node by a fixed random rotation, and let it swing on its strap.
+    """Simulate badly worn sensors: turned the wrong way, or swinging on a loose strap.
 
-    `wrong` is the share of the rotation's angle that is applied: 1 gives any orientation.
-    `insecure` scales the motion of a lightly damped spring that the body's own motion drives.
-    A node keeps its rotation and its strap through a person's session.
+    The two faults are those of Gong et al. 2014, section 2. A sensor keeps its rotation and its
+    strap through a person's session.
+
+    Args:
+        wrong: The share of a fixed random rotation's angle that is applied; 1 gives any
+            orientation.
+        insecure: Scales the motion of a lightly damped spring that the body's own motion drives; 0
+            is a tight strap and 1 a loose one.
+        resonance_hz: The spring's frequency. Each strap's lies within 15% of this.
+        damping: The spring's damping ratio, between 0 and 1.
+        seed: Decides the rotations and the straps.
+
+    Example:
+        >>> import numpy as np
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> before, after = walk.acc(), Mounting(wrong=1)(walk).acc()
+        >>> np.allclose(before, after), np.allclose((before**2).sum(1), (after**2).sum(1))
+        (False, True)
     """
 
     wrong: Annotated[float, Field(ge=0, le=1)] = 0.0

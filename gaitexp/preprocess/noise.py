@@ -15,11 +15,24 @@ from gaitexp.support.settings import Natural, settings
 
 @settings
 class GaussianNoise:
-    """Noise of variance 10^(variance_db / 10) g² on every acceleration (Bichave et al. 2018, IV).
+    """Add white noise to every acceleration, to see how much a method bears.
 
-    As an experiment's `noise` it is added to the segments, training and test, afresh in each
-    repeat. With `before_preprocessing`, or as a preprocessing step, it is added once to the
-    recordings, drawn from `seed`.
+    This follows Bichave et al. 2018, section IV. As an experiment's `noise` it is added to the
+    segments, training and test, afresh in each repeat. As a preprocessing step it is added once to
+    the recordings.
+
+    Args:
+        variance_db: The variance is 10^(variance_db / 10) g², so -20 is a deviation of 0.1 g. None
+            adds no noise.
+        before_preprocessing: As an experiment's `noise`, add it once to the recordings instead.
+        seed: Decides the noise that is added to recordings.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> noise = GaussianNoise(variance_db=-20)(walk).acc() - walk.acc()
+        >>> round(float(noise.std()), 1)  # m/s²
+        1.0
     """
 
     variance_db: Annotated[float, Field(ge=-200, le=100)] | None = None

@@ -17,11 +17,21 @@ _CROWDED, _HOLE = 0.3, 10
 
 @settings
 class SplineResample:
-    """Cubic-spline resampling (Nelson 2020, section 3.1.1), never across a gap over `max_gap_s`.
+    """Bring samples to one even rate, by cubic splines (Nelson 2020, section 3.1.1).
 
-    `rate_hz=None` keeps each recording's nominal rate. The thesis only raises the rate. Where
-    it is lowered, the signal is first low-passed, so that impacts do not alias. Samples that crowd
-    together or leave a hole make no peak that the recording does not have.
+    The thesis only raises the rate. Where it is lowered, the signal is first low-passed, so that
+    impacts do not alias. Samples that crowd together or leave a hole make no peak that the
+    recording does not have.
+
+    Args:
+        rate_hz: The new rate. None keeps each recording's nominal rate.
+        max_gap_s: A gap of more seconds than this is not bridged, and splits the recording.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> [(len(piece), piece.rate_hz) for piece in SplineResample(rate_hz=25)(walk)]
+        [(500, 25.0)]
     """
 
     rate_hz: Positive | None = 50.0

@@ -22,10 +22,25 @@ def curvature(gyr: np.ndarray, rate_hz: float, smoothing_s: float) -> np.ndarray
 
 @settings
 class StimulusPieces(Segmenter):
-    """A piece around each peak of the curvature. A motionless recording has none.
+    """Cut a short piece around each sudden change of rotation, such as a foot's landing.
 
-    The curvature is summed over `sensors` (`"LA+RA"`). By default that is all of them, or with
-    `one_sensor` the data set's timing sensor. A peak must pass `threshold_rad_s3` a sensor.
+    These "stimuli" (Gong et al. 2014, section 3.2) are the peaks of the curvature: the size of the
+    angular velocity's second derivative. A motionless recording has none.
+
+    Args:
+        window_s: A piece's length in seconds.
+        smoothing_s: The deviation of the Gaussian that first smooths the gyroscope, in seconds.
+        threshold_rad_s3: A peak of the sensors' mean curvature must pass this, in rad/s³.
+        min_distance_s: The least time between two peaks, in seconds.
+        sensors: Those to use and keep, as in `"LA+RA"`; by default all.
+        one_sensor: Without `sensors`, use only the data set's timing sensor.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, locations=["left_ankle"], duration_s=10).load()
+        >>> pieces = StimulusPieces(window_s=0.4)(walk)
+        >>> pieces.values.shape[1:], len(pieces) > 14  # two or more a stride
+        ((6, 21), True)
     """
 
     may_find_nothing: ClassVar[bool] = True
@@ -43,7 +58,7 @@ class StimulusPieces(Segmenter):
         return [recording.default_sensor] if self.one_sensor else list(recording.sensors)
 
     def curvature(self, recording: Recording) -> np.ndarray:
-        """The mean over the nodes."""
+        """The curvature at each sample, in rad/s³: the mean over the sensors."""
         gyros = map(recording.gyr, self.nodes(recording))
         return np.mean([curvature(gyr, recording.rate_hz, self.smoothing_s) for gyr in gyros], 0)
 

@@ -16,9 +16,13 @@ _STRONGER, _STRIDES_BEFORE_MOVING = 1.2, 3
 
 @settings
 class StrideSearch:
-    """The settings of a segmenter that finds strides.
+    """The settings of a segmenter that finds strides. A stride is two steps.
 
-    `sensor` decides for all sensors; by default it is the data set's timing sensor.
+    Args:
+        min_period_s: The shortest stride time to look for, in seconds.
+        max_period_s: The longest stride time to look for, in seconds.
+        margin: The share by which a stride's time may differ from that of the strides around it.
+        sensor: The one that decides for all; by default the data set's timing sensor.
     """
 
     min_period_s: Positive = 0.65

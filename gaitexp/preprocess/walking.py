@@ -14,13 +14,23 @@ _SHARE_OF_LEVEL = 0.6
 
 @settings
 class WalkingDetection:
-    """Keep the stretches where the mean of |norm - g| is above a threshold (Nelson 2020, 6.3).
+    """Keep the stretches with enough movement to be walking (Nelson 2020, section 6.3).
 
-    The mean slides over `window_s`, and stretches shorter than that are dropped. `sensor`
-    decides for all sensors; by default it is the data set's timing sensor.
+    Movement is the sliding mean of the distance between the acceleration norm and gravity.
 
-    A slow walk at the lower back never reaches the thesis's threshold. With `gentlest_m_s2`, such
-    a recording gets 60% of its own level as the threshold, but no less than this.
+    Args:
+        threshold_m_s2: Movement above this is walking, in m/s².
+        window_s: The mean slides over this many seconds, and shorter stretches are dropped.
+        sensor: The one that decides for all; by default the data set's timing sensor.
+        gentlest_m_s2: A slow walk at the lower back never reaches the thesis's threshold. If this
+            is set, such a recording gets 60% of its own level as the threshold, but no less than
+            this, in m/s².
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=60, idle_fraction=0.5).load()
+        >>> [round(piece.duration_s, -1) for piece in WalkingDetection()(walk)]
+        [30.0]
     """
 
     threshold_m_s2: NonNegative = 1.1
@@ -47,9 +57,19 @@ class WalkingDetection:
 class IdleTrimming:
     """Cut off the standing before and after a walk (Adel et al. 2020, section 3.1).
 
-    The authors did this by eye. Here the walk runs from the first to the last stretch of at least
-    `window_s` in which the acceleration vector deviates by more than `threshold_m_s2`, in the
-    median over the sensors. Pauses in between stay.
+    The authors did this by eye. Here the walk runs from the first to the last stretch of movement.
+    Pauses in between stay.
+
+    Args:
+        threshold_m_s2: In movement, the acceleration vector deviates by more than this within a
+            second, in m/s² and in the median over the sensors.
+        window_s: A stretch of movement lasts at least this many seconds.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=60, idle_fraction=0.5).load()
+        >>> [round(piece.duration_s, -1) for piece in IdleTrimming()(walk)]
+        [30.0]
     """
 
     threshold_m_s2: NonNegative = 0.8

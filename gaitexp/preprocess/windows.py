@@ -10,7 +10,18 @@ from gaitexp.support.settings import Positive, Probability, settings
 
 @settings
 class FixedWindows(Segmenter):
-    """Evenly spaced windows, of which neighbours share the fraction `overlap`."""
+    """Cut evenly spaced windows of one length, wherever the strides fall.
+
+    Args:
+        window_s: A window's length in seconds.
+        overlap: The share of a window that it has in common with the next, from 0 to below 1.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> FixedWindows(window_s=8, overlap=0.5)(walk).table["start_s"].tolist()
+        [0.0, 4.0, 8.0, 12.0]
+    """
 
     window_s: Positive = 2.0
     overlap: Probability = 0.0

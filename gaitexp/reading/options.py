@@ -38,11 +38,20 @@ Columns = dict[str, Natural | str]
 
 @settings
 class ReadSettings:
-    """`columns` maps `time`, `acc_x` ... `gyr_z` to column names, or to positions from 0.
+    """What a file may leave open. Each is found from the file unless it is given.
 
-    A key may name a sensor, as in `left.acc_x`, or a label, such as `subject`. `time_unit="ignore"`
-    spaces the rows evenly at `rate_hz`. `variable` picks one sheet, array or group of a file.
-    `acc_counts_per_g` and `gyr_counts_per_deg_s` are the scales of raw counts.
+    Args:
+        columns: Maps `time` and `acc_x` ... `gyr_z` to column names, or to positions from 0. A key
+            may name a sensor, as in `left.acc_x`, or a label, such as `subject`.
+        rate_hz: The sampling rate.
+        acc_unit: The unit of acceleration: `m/s2`, `g`, `mg`, `cm/s2`, `mm/s2` or `ft/s2`.
+        gyr_unit: The unit of angular velocity: `rad/s`, `deg/s`, `mrad/s`, `mdeg/s` or `rpm`.
+        time_unit: The unit of time: `s`, `ms`, `us`, `ns` or `min`. `ignore` spaces the rows evenly
+            at `rate_hz`.
+        encoding: The encoding of text, such as `cp1252`.
+        variable: The one sheet, array or group of a file to read.
+        acc_counts_per_g: For raw counts: how many make 1 g.
+        gyr_counts_per_deg_s: For raw counts: how many make 1 deg/s.
     """
 
     columns: Columns | None = None
