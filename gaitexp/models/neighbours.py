@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 from scipy.linalg import block_diag
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import Ridge
 from sklearn.preprocessing import normalize
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.extmath import randomized_svd
 from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.models.rocket import MiniRocket
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, Positive, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural, Positive
 
 # These bound the memory and the size of a stored model.
 _MOST_SEGMENTS, _WHITENED_AXES, _COMPARED_AXES, _AT_ONCE = 6000, 512, 256, 256
@@ -26,12 +25,27 @@ _LONGEST_LAG = 0.64  # of a segment: a stride, in two seconds
 _RIDGE_WEIGHT = 0.5
 
 
-class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
-    """Describes waveforms by MiniRocket's features and by correlations between lagged channels.
+class WhitenedNeighbours(WaveformClassifier):
+    """Classify waveforms by their nearest neighbours, discounting what varies within a class.
 
+    Waveforms are described by MiniRocket's features and by correlations between lagged channels.
     What varies within a class is scaled down (within-class whitening; Hatch, Kajarekar and Stolcke
-    2006), the less so the larger `shrinkage` is. A class's score is the mean cosine with its
-    `n_neighbours` nearest training segments, joined with a ridge regression in the same space.
+    2006). A class's score is the mean cosine with its nearest training segments, joined with a
+    ridge regression in the same space.
+
+    Args:
+        n_neighbours: The number of each class's nearest segments that count.
+        n_correlations: How many pairs of channels, each with a lag, are drawn at random.
+        shrinkage: The larger it is, the less is scaled down.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> WhitenedNeighbours(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     def __init__(
@@ -45,10 +59,6 @@ class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
         self.n_correlations = n_correlations
         self.shrinkage = shrinkage
         self.random_state = random_state
-
-    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
 
     def fit(
         self,
@@ -144,15 +154,6 @@ class WhitenedNeighbours(ClassifierMixin, BaseEstimator):
             fitted = units @ self.coef_.T + self.intercept_
             scores.append(np.column_stack(near) + _RIDGE_WEIGHT * fitted)
         return np.concatenate(scores)
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def correlations(X: np.ndarray, lags: np.ndarray) -> np.ndarray:

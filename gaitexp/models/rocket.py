@@ -5,15 +5,14 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, Positive, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural, Positive
 
 _TAPS = 9
 # Every way to put three weights of 2 among six of -1, so that each kernel sums to zero.
@@ -27,12 +26,28 @@ KERNELS = np.array(
 _AT_ONCE, _FOR_THRESHOLDS = 64, 128
 
 
-class MiniRocket(ClassifierMixin, BaseEstimator):
-    """Ridge regression on the share of time for which fixed dilated kernels exceed a threshold.
+class MiniRocket(WaveformClassifier):
+    """Classify waveforms quickly with many fixed filters, and no network to train.
 
-    There are 84 x `n_dilations` x `n_thresholds` features. Unlike the original, each kernel reads a
-    random mix of the standardised channels, every convolution is padded, and thresholds are
-    quantiles over many training segments.
+    It is a ridge regression on the share of time for which each dilated kernel exceeds a threshold,
+    in the manner of MiniRocket (Dempster, Schmidt and Webb, KDD 2021). There are 84 x `n_dilations`
+    x `n_thresholds` features. Unlike the original, each kernel reads a random mix of the
+    standardised channels, every convolution is padded, and thresholds are quantiles over many
+    training segments.
+
+    Args:
+        n_dilations: The number of time scales, from 9 samples to the whole segment.
+        n_thresholds: The number of thresholds for each kernel and time scale.
+        alpha: The ridge penalty. A larger one fits the training data less closely.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> MiniRocket(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
+        True
     """
 
     def __init__(
@@ -46,10 +61,6 @@ class MiniRocket(ClassifierMixin, BaseEstimator):
         self.n_thresholds = n_thresholds
         self.alpha = alpha
         self.random_state = random_state
-
-    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         X = np.asarray(X, dtype=np.float32)
@@ -104,12 +115,3 @@ class MiniRocket(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         scores = self.ridge_.decision_function(self.shares(np.asarray(X, dtype=np.float32)))
         return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags

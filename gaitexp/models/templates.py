@@ -4,25 +4,43 @@ from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.tree import DecisionTreeClassifier
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.errors import InputError
-from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, check_params
+from gaitexp.models.shapes import WaveformClassifier
+from gaitexp.support.settings import Count, Natural
 
 _POINTS_AT_ONCE = 4096
 _LEAST_ERROR = 1e-6
 
 
-class TemplateBoosting(ClassifierMixin, BaseEstimator):
-    """Boosted trees (SAMME) on how well a segment follows each of a growing set of templates.
+class TemplateBoosting(WaveformClassifier):
+    """Classify waveforms by how well they follow example segments, the templates.
 
-    A segment becomes a path of points, each of `dimensions` samples that lie `delay` apart; every
-    `step`-th sample is used. There is one template a class at first. Each round adds a training
-    segment, drawn by its weight, so that new templates come from where the trees still err.
+    A segment becomes a path of points, each made of a few delayed samples. Boosted trees (SAMME)
+    read how well that path follows each template's, after Frank, Mannor, Pineau and Precup 2013.
+    There is one template a class at first. Each round adds a training segment, drawn by its weight,
+    so that new templates come from where the trees still err.
+
+    Args:
+        rounds: The number of trees.
+        max_depth: The most levels of a tree.
+        dimensions: The number of each channel's samples in a point.
+        delay: How far apart those lie, counted in the samples that `step` leaves.
+        step: Every `step`-th sample is used.
+        neighbours: The number of a template's nearest points that a point is compared with.
+        random_state: The seed. An experiment sets None from its own.
+
+    Example:
+        >>> from gaitexp import datasets, preprocess
+        >>> walks = datasets.Synthetic(n_subjects=3, duration_s=20, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> X, y = segments.values, segments.table["subject"]
+        >>> model = TemplateBoosting(rounds=5, random_state=0)
+        >>> model.fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.6  # guessing gives 0.33
+        True
     """
 
     def __init__(
@@ -44,8 +62,7 @@ class TemplateBoosting(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
+        super().check_input(shape, fewest)
         if -(-shape[1] // self.step) <= (self.dimensions - 1) * self.delay + self.neighbours:
             raise InputError(
                 f"Segments of {shape[1]} samples are too short to embed. Use longer ones, or lower "
@@ -94,15 +111,6 @@ class TemplateBoosting(ClassifierMixin, BaseEstimator):
         for tree, vote in zip(self.trees_, self.votes_, strict=True):
             scores[np.arange(len(paths)), tree.predict(features[:, : tree.n_features_in_])] += vote
         return scores / max(self.votes_.sum(), _LEAST_ERROR)
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.class_scores(X).argmax(axis=1)
-        return self.classes_[best]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def matches(paths: np.ndarray, template: np.ndarray, neighbours: int) -> np.ndarray:

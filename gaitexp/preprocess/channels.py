@@ -1,18 +1,30 @@
 """Keep the accelerometer, the gyroscope or both."""
 
 from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GYR, Recording
+from gaitexp.recording import ACC, GYR, Recording, require_recording
 from gaitexp.support.settings import settings
 
 
 @settings
 class SelectChannels:
-    """Drop the accelerometer or the gyroscope of every sensor."""
+    """Drop the accelerometer or the gyroscope of every sensor.
+
+    Args:
+        acc: Keep the accelerometers.
+        gyr: Keep the gyroscopes.
+
+    Example:
+        >>> from gaitexp.datasets import Synthetic
+        >>> walk, _ = Synthetic(n_subjects=1, duration_s=20, idle_fraction=0).load()
+        >>> SelectChannels(gyr=False)(walk).channels
+        ('pocket.acc_x', 'pocket.acc_y', 'pocket.acc_z')
+    """
 
     acc: bool = True
     gyr: bool = True
 
     def __call__(self, recording: Recording) -> Recording:
+        require_recording(self, recording)
         dropped = (() if self.acc else ACC) + (() if self.gyr else GYR)
         columns = [i for i, name in enumerate(recording.channels) if not name.endswith(dropped)]
         if not columns:
