@@ -76,11 +76,14 @@ def agreement(first: Any, second: Any) -> Agreement:
 
     Example:
         >>> round(agreement([1.0, 1.2, 1.5, 1.1], [1.0, 1.25, 1.45, 1.1]).icc, 2)
-        0.98
+        0.99
     """
     if isinstance(first, pd.Series) and isinstance(second, pd.Series):
-        if not first.index.intersection(second.index).size:
-            raise InputError("The two Series share no index. Index both by the subject.")
+        once = first.index.equals(second.index) or (
+            first.index.is_unique and second.index.is_unique
+        )
+        if not (once and first.index.intersection(second.index).size):
+            raise InputError("The two Series do not pair up. Index both by subject, each once.")
         first, second = first.align(second, join="inner")
     return Agreement(complete_pairs(first, second))
 
@@ -138,7 +141,7 @@ def _reference(reference: Reference) -> pd.DataFrame:
         if not (path := Path(reference).expanduser()).is_file():
             raise InputError(f"There is no file {path}. Check the path of the reference.")
         lines = []
-        for row in read_rows(path, dict.fromkeys([*_KEYS, *PARAMETERS], ""), ["subject"]):
+        for row in read_rows(path, dict.fromkeys([*_KEYS, *PARAMETERS], ""), []):
             numbers = further_labels((name, row.cells[name]) for name in PARAMETERS)
             lines.append(
                 row.cells | {n: row.number(n) if t else np.nan for n, t in numbers.items()}
@@ -148,6 +151,10 @@ def _reference(reference: Reference) -> pd.DataFrame:
     if not ({"subject", "recording"} & set(table) and set(PARAMETERS) & set(table)):
         raise InputError(
             "A reference has a column subject, and one or more of these: " + ", ".join(PARAMETERS)
+        )
+    if blank := [key for key in _KEYS if key in table and table[key].isna().any()]:
+        raise InputError(
+            f"A row of the reference has no {blank[0]}. Fill it in, or remove the row."
         )
     keys = {key: table[key].astype(str).map(label_key) for key in _KEYS if key in table}
     try:

@@ -238,6 +238,11 @@ def _recordings(
 ) -> Iterator[Recording]:
     named: list[tuple[str, Path]] = []
     for source in sources:
+        is_read = isinstance(source, Recording) or hasattr(source, "load")
+        if is_read and (given := [*settings, *["pattern"] * bool(pattern)]):
+            raise InputError(
+                f"{given[0]} is for files, and this data is read already. Leave it out."
+            )
         if isinstance(source, Recording):
             yield source
         elif isinstance(source, list | tuple):

@@ -1,6 +1,7 @@
 """One decision a person, for a label that belongs to people: as a diagnostic test is scored."""
 
 import logging
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -13,7 +14,7 @@ from gaitexp.evaluation.people import Scored, Statistic, balanced, rate_interval
 log = logging.getLogger(__name__)
 _CONTROLS = {
     *("healthy", "control", "controls", "ctrl", "co", "hc", "nc", "ha", "normal", "typical"),
-    *("well", "no", "n", "0", "false", "negative", "neg", "none", "absent", "-", "non", "not"),
+    *("well", "no", "n", "0", "false", "negative", "neg", "none", "absent", "-", "able", "not"),
 }
 
 
@@ -25,8 +26,10 @@ def positive_class(classes: Sequence[str], named: str | None) -> str | None:
         return alike[0]
     if len(classes) != 2:
         return None
-    words = classes[1].casefold().replace("_", " ").split()
-    controls = words[0] in _CONTROLS or words[0].startswith("non") or words[-1] in _CONTROLS
+    words = re.findall(r"[^\W_]+", classes[1].casefold()) or [classes[1]]
+    controls = words[0].startswith(
+        ("non", "unaffected", "unimpaired", "uninjured", "asym")
+    ) or bool(_CONTROLS & {words[0], words[-1]})
     return classes[0] if controls else classes[1]
 
 

@@ -80,7 +80,7 @@ class AutoSplit(RandomSplit):
         folds = max(2, round(1 / self.test_fraction))
         if table["subject"].nunique() < 2:
             return TimeBlocks(n_blocks=folds, repeats=self.repeats).split(table, target, seed)
-        people = OtherPeople(folds=folds, rounds=self.repeats)
+        people = OtherPeople(folds=folds, rounds=-(-self.repeats // folds))
         return islice(people.split(table, target, seed), self.repeats)
 
 

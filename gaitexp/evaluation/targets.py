@@ -86,6 +86,12 @@ def numbered(segments: Segments, target: str) -> Segments:
             "which is no number. Give a plain number, like 12.5, or leave the cell empty. "
             "For classes, use task=classification."
         )
+    with_comma = texts[texts.str.contains(",", regex=False)]
+    if len(with_comma) and with_comma.str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all():
+        raise InputError(
+            f"The {target} '{with_comma.iloc[0]}' may hold thousands or decimals. Write it with no "
+            "comma, or with a decimal point."
+        )
     if numbers.nunique() < 2:
         raise InputError(f"Predicting {target} needs two values of it or more. Load more data.")
     return _with(segments, numbers, numbers.notna().to_numpy())

@@ -14,8 +14,8 @@ from gaitexp.gait.trunk import vertical
 Place = Literal["foot", "shank", "back", "other"]
 _NAMES: dict[Place, str] = {
     "other": r"pocket|thigh|wrist|hand|head|arm|pack",
-    "foot": r"foot|feet|shoe|heel|instep|insole|\b[lr]f\b",
-    "shank": r"shank|ankle|calf|shin|tibia",
+    "foot": r"foot|feet|shoe|(?<!w)heel|instep|insole|\b[lr]f\b",
+    "shank": r"shank|ankle|calf|shin|tibia|lower ?leg",
     "back": r"back|lumbar|sacr|pelvis|waist|trunk|torso|chest|sternum|\b(lb|l[345])\b",
 }
 # In stance a foot turns at under this share of its speed in the swing. A shank does not.
@@ -39,8 +39,12 @@ def named_side(name: str) -> str:
     """`left`, `right`, or empty."""
     if named_place(name) == "back":
         return ""
-    words = _words(name)
-    sides = [s for s in ("left", "right") if re.search(rf"\b{s}|^{s[0]}[a-z]?\b|\b{s[0]}$", words)]
+    limb = "(foot|shoe|heel|ankle|shank|calf|leg)"
+    sides = [
+        side
+        for side in ("left", "right")
+        if re.search(rf"(\b|{limb}){side}|^{side[0]}([a-z]?\b|{limb})|\b{side[0]}$", _words(name))
+    ]
     return sides[0] if len(sides) == 1 else ""
 
 

@@ -100,8 +100,8 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
 
 def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     """Both feet's contacts alternate, so every second one begins a stride."""
-    bouts, lift, unclear = initial_contacts(track, least=min(2 * fewest + 1, 5))
-    walk.traces.append((track.seconds(np.arange(len(track))), lift))
+    bouts, lift_m_s2, unclear = initial_contacts(track, least=min(2 * fewest + 1, 5))
+    walk.traces.append((track.seconds(np.arange(len(track))), lift_m_s2))
     if unclear:
         walk.notes.append("many steps leave no clear mark at the back, so the values are unsure")
     headings = headings_deg(track)

@@ -177,6 +177,11 @@ def test_each_classifier_has_its_regressor():
         (STUDY, Classification(target="group", positive="ill"), "control, patient"),
         (STUDY, Regression(), "This data has: severity, age"),
         (STUDY, Regression(target="group"), "is 'control', which is no number"),
+        (
+            relabelled(steps=lambda r: "1,234" if ill(r) else 950),
+            Regression(target="steps"),
+            "thousands",
+        ),
         (STUDY[:4], GROUP, "two people a class"),
     ],
 )
@@ -186,7 +191,14 @@ def test_wrong_input(study, task, mend):
 
 
 @pytest.mark.parametrize(
-    "classes", [("healthy", "stroke"), ("PD", "control"), ("0", "1"), ("faller", "non-faller")]
+    "classes",
+    [
+        ("healthy", "stroke"),
+        ("PD", "healthy-control"),
+        ("PD", "unaffected"),
+        ("0", "1"),
+        ("faller", "non-faller"),
+    ],
 )
 def test_the_positive_class_is_not_the_controls(classes):
     assert positive_class(classes, None) in ("stroke", "PD", "1", "faller")

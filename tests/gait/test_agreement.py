@@ -40,6 +40,8 @@ def test_series_are_matched_by_person_and_missing_pairs_are_left_out():
     first = pd.Series({"a": 1.0, "b": 2.0, "c": 4.0, "d": np.nan, "e": 7.0})
     found = gx.agreement(first, pd.Series({"c": 4.0, "d": 3.0, "b": 2.0, "a": 1.0}))
     assert (found.n, found.icc, found.icc_low, found.sem) == (3, 1, 1, 0)
+    with pytest.raises(gx.InputError, match="each once"):
+        gx.agreement(first.rename({"b": "a"}), first)
     assert np.isnan(gx.agreement([1, 1, 1], [1, 1, 1]).icc)
 
 

@@ -11,6 +11,7 @@ import gaitexp as gx
 from gaitexp.datasets import Felius, GaitmapExample, Ipol, MobilisedExample, Synthetic
 from gaitexp.evaluation.matching import matched_errors
 from gaitexp.features import GaitParameters
+from gaitexp.gait.places import named_place, named_side
 from gaitexp.models import LowerBackContacts
 from gaitexp.preprocess import FixedWindows, WalkingBouts, segment
 from gaitexp.recording import GRAVITY_M_S2, channel_names
@@ -160,6 +161,22 @@ def test_rest_noise_and_scraps_have_no_strides(place, caplog):
     assert set(found.summary["why_empty"]) == {"all: no walking was found"}
     assert (len(found.strides), len(found.bouts), "No walking" in caplog.text) == (0, 0, True)
     assert found.plot().axes
+
+
+def test_what_a_sensors_name_says():
+    names = {
+        "lf": ("foot", "left"),
+        "RFoot": ("foot", "right"),
+        "footleft": ("foot", "left"),
+        "LSHANK": ("shank", "left"),
+        "RightLowerLeg": ("shank", "right"),
+        "ankle_R": ("shank", "right"),
+        "lb": ("back", ""),
+        "L5": ("back", ""),
+        "back pocket": ("other", ""),
+        "wheelchair upright": (None, ""),
+    }
+    assert {name: (named_place(name), named_side(name)) for name in names} == names
 
 
 def test_a_gap_ends_a_bout_and_pieces_are_one_recording():
