@@ -30,6 +30,7 @@ from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.config.overrides import key_of
 from gaitexp.datasets import Synthetic
 from gaitexp.engine.reproduction import selection
+from gaitexp.reports.paper import read_paper
 from tests.helpers import answers, free_port, job_runs, wait_until
 from tests.reading.samples import write
 
@@ -55,12 +56,14 @@ STAND_INS = {
 # Upper limits, for the jobs that have these keys.
 SMALL = {
     "dataset.n_subjects": 3,
-    "dataset.duration_s": 30,
     "protocol.repeats": 1,
     "model.max_epochs": 1,
     "model.n_correlations": 50,
+    "model.n_estimators": 10,
 }
-PEOPLE_TO_VERIFY = 8
+SECONDS, PEOPLE_TO_VERIFY = 12, 8
+
+_read_once, _shipped_composer = cache(read_paper), cache(Composer)
 
 
 class Block(NamedTuple):
@@ -78,6 +81,12 @@ class Block(NamedTuple):
         return [words for line in lines if (words := shlex.split(line, comments=True))]
 
 
+@pytest.fixture(autouse=True)
+def papers_read_once(monkeypatch):
+    """`gaitexp reproduce` reads every paper for its help text."""
+    monkeypatch.setattr("gaitexp.cli.reproduce.read_paper", _read_once)
+
+
 def text_of(page):
     return (DOCS / page).read_text(encoding="utf-8")
 
@@ -89,7 +98,10 @@ def blocks_of(page):
 def write_files(page):
     """What the pages take the reader to have: a study, and some further walks."""
     sensor = "left_foot" if page == "papers/gong2014.md" else "pocket"
-    *study, newcomer, again = Synthetic(n_subjects=4, duration_s=20, locations=[sensor]).load()
+    people = Synthetic(
+        n_subjects=4, duration_s=SECONDS, locations=[sensor], gyroscope=page != "robust.md"
+    )
+    *study, newcomer, again = people.load()
     lines = ["file,subject,session,sensor"]
     for take in study:
         name = f"{take.subject}/{take.session}_{sensor}.csv"
@@ -101,7 +113,7 @@ def write_files(page):
     files = {"walk": walk, "monday": newcomer.to_frame(), "tuesday": again.to_frame()}
     files |= {name: walk.filter(regex=f"time|{name}") for name in ("acc", "gyr")}
     for side in ("left", "right"):
-        shank = Synthetic(n_subjects=1, duration_s=20, locations=[f"{side}_shank"])
+        shank = Synthetic(n_subjects=1, duration_s=SECONDS, locations=[f"{side}_shank"])
         files[side] = shank.load()[0].to_frame()
     for name, frame in files.items():
         frame.to_csv(f"{name}.csv", index=False)
@@ -109,7 +121,7 @@ def write_files(page):
 
 def one_job(arguments):
     flags = hydra_arguments().parse_intermixed_args(arguments)
-    composer = Composer(flags.config_dir)
+    composer = Composer(flags.config_dir) if flags.config_dir else _shipped_composer()
     overrides = as_texts(composer, flags.overrides)
     # A search's interval has no list of values.
     plain = [each for each in overrides if "interval(" not in each]
@@ -118,21 +130,25 @@ def one_job(arguments):
 
 def small_run(arguments):
     job = one_job(arguments)
+    config = dict(job.config)
     if (name := job.choices["dataset"]) in STAND_INS:
         # Its keys were checked just now; their values name real people and activities.
         arguments = [each for each in arguments if not each.startswith("dataset")]
         arguments += ["dataset=synthetic", f"dataset.locations={STAND_INS[name]}"]
-        job.config["dataset"] = {"n_subjects": None, "duration_s": None}
-    limits = dict(SMALL)
-    if job.choices["task"] == "verification" or job.config["task"].get("false_accept"):
-        limits |= {"dataset.n_subjects": PEOPLE_TO_VERIFY, "dataset.duration_s": 15}
+        config["dataset"] = {"n_subjects": None, "duration_s": None}
+    limits = SMALL | {"dataset.duration_s": SECONDS}
+    if job.choices["task"] == "verification" or config["task"].get("false_accept"):
+        limits["dataset.n_subjects"] = PEOPLE_TO_VERIFY
+        arguments = [*arguments, "dataset.gyroscope=false"]
     if job.choices.get("protocol") == "balanced_draws":
         limits["dataset.duration_s"] = 55  # a draw takes 105 cycles of each gait
+    elif job.choices["features"] in ("autocorrelation", "spectrum"):
+        limits["dataset.duration_s"] = 30  # for windows of 5 s, and for scores that are checked
     cuts = [
         f"{key}={limit}"
         for key, limit in limits.items()
         for group, name in [key.split(".")]
-        if name in (job.config.get(group) or {}) and key not in map(key_of, arguments)
+        if name in (config.get(group) or {}) and key not in map(key_of, arguments)
     ]
     return [*(re.sub(r"(n_trials=)\d+", r"\g<1>2", each) for each in arguments), *cuts]
 
@@ -148,7 +164,8 @@ def first_cell(what, config_dir):
         "layouts": [],
         "plot": "bars",
     }
-    return [(paper.model_copy(update={"tables": {name: spec.model_copy(update=cut)}}), [name])]
+    small = {"tables": {name: spec.model_copy(update=cut)}, "quick": paper.quick | SMALL}
+    return [(paper.model_copy(update=small), [name])]
 
 
 class Reader:
@@ -177,11 +194,12 @@ class Reader:
                 arguments = small_run(list(arguments))
             elif command == "reproduce" and "--config-dir" not in arguments:
                 patch.setattr("gaitexp.api.papers.selection", first_cell)
-                arguments = [*arguments, "--on", "synthetic", "--quick", "dataset.n_subjects=3"]
+                arguments = [*arguments, "--on", "synthetic", "--quick"]
             elif command == "pretrain":
                 assert all((ROOT / f"conf/dataset/{name}.yaml").exists() for name in arguments)
-                keys = ("seed=1", "n_subjects=3", "duration_s=20")
+                keys = ("seed=1", "n_subjects=3", f"duration_s={SECONDS}")
                 arguments = ["synthetic", *(f"dataset.parts.synthetic.{key}" for key in keys)]
+                arguments.append("model.n_correlations=50")
             elif command == "ui":  # it would replace this process; the UI's own tests start it
                 patch.setattr("gaitexp.tracking.server.serve", lambda store, port: 0)
                 arguments = [*arguments, "--port", self.port]
@@ -344,5 +362,5 @@ def test_keys_options_and_flags_in_the_text_exist(page, cli):
     if flags := {word for word in words if re.fullmatch(r"--[a-z-]+", word)}:
         commands = [*_COMMANDS.keys() - {"run", "data"}, "data fetch", "data inspect"]
         helps = [cli(*command.split(), "--help").out for command in commands]
-        helps.append(hydra_arguments().format_help())
+        helps.append(hydra_arguments().format_usage())
         assert flags <= set(re.findall(r"--[a-z-]+", " ".join(helps)))
