@@ -37,8 +37,11 @@ from tests.reading.samples import write
 pytestmark = pytest.mark.services
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
-# Building the site runs these, and the pages under examples/.
-ELSEWHERE = {"README.md", "development.md", "labels.md", "measure.md", "tutorial.md", "examples"}
+# Building the site covers these.
+ELSEWHERE = {
+    *("README.md", "development.md", "labels.md", "measure.md", "reference.md", "tutorial.md"),
+    "examples",
+}
 PAGES = [
     path.relative_to(DOCS).as_posix()
     for path in sorted(DOCS.rglob("*.md"))
