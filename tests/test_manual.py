@@ -25,7 +25,7 @@ import pytest
 import yaml
 
 from gaitexp.api.calls import as_texts
-from gaitexp.cli.main import _COMMANDS
+from gaitexp.cli.main import COMMANDS
 from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.config.overrides import key_of
 from gaitexp.datasets import Synthetic
@@ -316,7 +316,7 @@ def test_commands_that_are_not_run_parse(page, cli, monkeypatch):
     commands = [shlex.split(text) for text in quoted_in(page) if text.startswith("gaitexp ")]
     commands += [words for b in blocks_of(page) if not b.can_run for words in b.commands]
     for command, *arguments in (words[1:] for words in commands if words[0] == "gaitexp"):
-        assert command in _COMMANDS
+        assert command in COMMANDS
         if arguments in ([], ["inspect"], ["--help"]):  # it is only named
             continue
         with monkeypatch.context() as patch, pytest.raises(Parsed) as parsed:
@@ -363,7 +363,7 @@ def test_keys_options_and_flags_in_the_text_exist(page, cli):
     assert [word for word in named if not is_known(word)] == []
 
     if flags := {word for word in words if re.fullmatch(r"--[a-z-]+", word)}:
-        commands = [*_COMMANDS.keys() - {"run", "data"}, "data fetch", "data inspect"]
+        commands = [*COMMANDS.keys() - {"run", "data"}, "data fetch", "data inspect"]
         helps = [cli(*command.split(), "--help").out for command in commands]
         helps.append(hydra_arguments().format_usage())
         assert flags <= set(re.findall(r"--[a-z-]+", " ".join(helps)))

@@ -31,7 +31,8 @@ _GROUPS = ("dataset", "preprocess", "features", "model", "augment", "protocol", 
 # The engine's, or scikit-learn's.
 _HIDDEN = (
     "check, check_input, evaluate, prepare, array_bytes, segments, fit_outputs, fit_tables, "
-    "set_fit_request, set_score_request, set_predict_request, set_transform_request, set_output, of, of_sweep, joined, count, index"
+    "set_fit_request, set_score_request, set_predict_request, set_transform_request, set_output, "
+    "of, of_sweep, joined, count, index"
 )
 
 

@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from html import escape
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,10 @@ from gaitexp.reports.terminal import wrapped
 from gaitexp.support.environment import environment
 
 mpl.use("agg")
+# Sphinx reads the pages in forks of this process, which would each import these again.
+for module in ("gaitexp.api.runs", "gaitexp.engine.sweep", "gaitexp.models.lightning"):
+    import_module(module)
+logging.getLogger("gaitexp").propagate = False  # Sphinx would print each run's progress
 # A block under a line such as `mine/model.py`: is that file.
 _BLOCK = re.compile(r"(?:^`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```$", re.S | re.M)
 

@@ -71,6 +71,11 @@ def label_of(value: Any) -> str:
     if isinstance(value, list | tuple):
         kinds = [type(each).__name__ for each in value]
         text = f"{len(kinds)} x {kinds[0]}" if len(set(kinds)) == 1 else ", ".join(kinds)
+    elif dataclasses.is_dataclass(value) and type(value).__module__.startswith("gaitexp."):
+        own = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.repr}
+        usual = {f.name: f.default for f in dataclasses.fields(value)}
+        changed = (f"{n}={each!r}" for n, each in own.items() if repr(each) != repr(usual[n]))
+        text = f"{type(value).__name__}({', '.join(changed)})"
     elif (text := " ".join(repr(value).split())).startswith("<") or " at 0x" in text:
         text = getattr(value, "__name__", type(value).__name__)
     return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."

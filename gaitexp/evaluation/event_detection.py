@@ -136,7 +136,7 @@ class EventDetection:
                 (track.seconds(at), kind)
                 for track in tracks_of(piece, sensor)
                 for near in [(piece.time_s[stimuli] - track.start_s) * track.rate_hz]
-                for at, kind in trial.model.detect_in(track, near)
+                for at, kind in trial.model.detect_in(track, near, sensor)
             ]
         else:
             samples = trial.model.detect(

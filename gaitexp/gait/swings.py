@@ -33,7 +33,8 @@ def find_swings(
 ) -> Swings:
     """A swing raises the pitch by `min_angle_rad`, and by `min_share` of its neighbours' rise."""
     rate = track.gyr @ pitch_axis(track, on_foot)
-    fine, pitch = track.smoothed(rate, _TIMING_S), np.cumsum(track.smoothed(rate, _SHAPE_S))
+    fine, coarse = track.smoothed(rate, _TIMING_S), track.smoothed(rate, _SHAPE_S)
+    pitch = np.cumsum(coarse)
     troughs = _troughs(track, pitch / track.rate_hz, on_foot, min_share, min_angle_rad)
     jolts = None
     if on_foot and track.acc is not None:
@@ -43,6 +44,8 @@ def find_swings(
         rise = pitch[trough : min(following, trough + track.samples(_LONGEST_SWING_S))]
         rise = rise - rise[0]
         halfway, risen = (trough + int(np.argmax(rise >= s * rise.max())) for s in (0.5, 0.75))
+        # A loose strap rings through zero before the swing is over.
+        risen += max(0, int(np.argmax(coarse[risen : trough + len(rise)] < 0)) - near // 2)
         falls = np.flatnonzero(fine[risen : trough + len(rise)] < 0)
         if not len(falls) or trough < near:  # the track cuts the swing off
             continue
@@ -100,9 +103,15 @@ def pitch_axis(track: Track, on_foot: bool) -> np.ndarray:
         along = axis @ lift
         return -np.sign(along) * axis if abs(along) > _ALIGNED else -lift
     rate = smooth @ axis
-    # A foot tips further down than up. A shank swings forward faster than it turns back.
-    lopsided = -_from_level(track, np.cumsum(rate)) if on_foot else rate
-    return axis if np.sum(lopsided**3) >= 0 else -axis
+    if on_foot:  # which tips further down than up
+        return axis if np.sum(_from_level(track, np.cumsum(rate)) ** 3) <= 0 else -axis
+    # The swing undoes in one stroke what stance does in two, at heel strike and at push-off.
+    level = 0.2 * np.percentile(np.abs(rate), 99)
+    forward, backward = (
+        sum((signal[a:b] - level).sum() ** 2 for a, b in true_runs(signal > level))
+        for signal in (rate, -rate)
+    )
+    return axis if forward >= backward else -axis
 
 
 def _heel_lift(track: Track, gyr: np.ndarray) -> np.ndarray | None:

@@ -2,7 +2,7 @@
 
 A detector has `detect(gyr, rate_hz, stimuli, describe)`. `stimuli` are ARCD's sample numbers, and
 `describe()` computes their features. It gives `(sample, kind)` pairs. One that needs the
-acceleration has `detect_in(track, stimuli)`.
+acceleration has `detect_in(track, stimuli, sensor)`.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 from sklearn.base import BaseEstimator
 
-from gaitexp.gait.places import rests_in_stance
+from gaitexp.gait.places import named_place, rests_in_stance
 from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF
 from gaitexp.gait.swings import find_swings, pitch_axis
 from gaitexp.gait.track import Track
@@ -171,17 +171,17 @@ class SwingAnchoredStimuli(Detector):
         stimuli: np.ndarray,
         describe: Callable[[], np.ndarray],
     ) -> Detections:
-        found = self.detect_in(Track(rate_hz=rate_hz, gyr=gyr), stimuli)
+        found = self.detect_in(Track(rate_hz=rate_hz, gyr=gyr), stimuli, "")
         return [(min(round(sample), len(gyr) - 1), kind) for sample, kind in found]
 
-    def detect_in(self, track: Track, stimuli: np.ndarray) -> list[tuple[float, str]]:
+    def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
         """As `detect`, with the acceleration too, and between the samples."""
         check_params(self)
         if len(track) < track.rate_hz:
             return []
-        swings = find_swings(track, True, self.min_share, self.min_angle_rad)
-        if not rests_in_stance(track, swings):
-            swings = find_swings(track, False, self.min_share, self.min_angle_rad)
+        place = named_place(sensor)
+        on_foot = place == "foot" if place else rests_in_stance(track, find_swings(track))
+        swings = find_swings(track, on_foot, self.min_share, self.min_angle_rad)
         found = []
         for samples, kind in ((swings.toe_offs, TOE_OFF), (swings.heel_strikes, HEEL_STRIKE)):
             for sample in samples:
@@ -212,7 +212,7 @@ class LowerBackContacts(Detector):
     def __init__(self, all_walking: bool = False) -> None:
         self.all_walking = all_walking
 
-    def detect_in(self, track: Track, stimuli: np.ndarray) -> list[tuple[float, str]]:
+    def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
         """Sample numbers with fractions, each with its kind."""
         check_params(self)
         bouts = initial_contacts(track, all_walking=self.all_walking).bouts

@@ -1,5 +1,6 @@
 """The plots that are stored with a run."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -59,6 +60,7 @@ def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
     # Every job draws this, and fixed margins take half the time of a layout engine.
     margin_in = 0.6 + 0.075 * max(map(len, labels))
     width_in = len(test_sets) * (margin_in + _SIDE_IN) + 1.2
+    title = textwrap.shorten(title, round(19 * width_in), placeholder=" ...")  # two lines fit
     made = figure(title, notes, width_in, margin_in + _SIDE_IN + 0.9)
     made.set_layout_engine(None)
     height_in = made.get_figheight()

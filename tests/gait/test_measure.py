@@ -12,8 +12,8 @@ from gaitexp.datasets import Felius, GaitmapExample, Ipol, MobilisedExample, Syn
 from gaitexp.evaluation.matching import matched_errors
 from gaitexp.features import GaitParameters
 from gaitexp.gait.places import named_place, named_side
-from gaitexp.models import LowerBackContacts
-from gaitexp.preprocess import FixedWindows, WalkingBouts, segment
+from gaitexp.models import ClusteredStimuli, LowerBackContacts, SwingAnchoredStimuli
+from gaitexp.preprocess import FixedWindows, Mounting, WalkingBouts, segment
 from gaitexp.recording import GRAVITY_M_S2, channel_names
 
 FEET = ["left_foot", "right_foot"]
@@ -293,6 +293,14 @@ def test_slow_and_uneven_walks_after_a_stroke(real):
     assert feet["double_support_s"].isna().all()
     assert feet["swing_time_asymmetry"].notna().all()
     assert set(found.summary["group"]) == {"healthy", "stroke"}
+
+
+@pytest.mark.parametrize("detector", [SwingAnchoredStimuli(), ClusteredStimuli()])
+def test_a_loose_strap_does_not_turn_the_swing_round(ipol, detector):
+    walk = Mounting(wrong=1, insecure=1)(next(each for each in ipol if each.subject == "7"))
+    true_s = np.array([e.time_s for e in walk.events if e[1:] == ("heel_strike", "left")])
+    found_s = detector(walk, "lf").query("kind == 'heel_strike'")["time_s"].to_numpy()
+    assert len(matched_errors(true_s, found_s, 0.1)) > 0.7 * len(true_s)
 
 
 def f1(pairs):
