@@ -36,8 +36,11 @@ def pytest_collection_finish():
 
 
 def pytest_collection_modifyitems(items):
-    """The longest test starts first, or one worker would be left alone with it at the end."""
-    items.sort(key=lambda item: item.name != "test_the_papers_the_report_and_the_ui")
+    """The two longest start first, or one worker would be left alone with one at the end."""
+    longest = {"test_the_papers_the_report_and_the_ui": 0, "test_the_site": len(items) // 2}
+    for item in [item for item in items if item.name in longest]:
+        items.remove(item)
+        items.insert(longest[item.name], item)  # each worker is dealt half of the list
 
 
 @pytest.fixture(autouse=True)

@@ -46,18 +46,19 @@ def learner(*overrides):
 @pytest.mark.parametrize("name", options("features"))
 def test_feature(name):
     chosen = learner(f"features={name}")
+    x, y = (np.tile(X[:12], 3), Y[:12]) if name == "gait_parameters" else (X, Y)  # a few strides
     feature = clone(chosen.features)
-    assert feature.fit(X, Y) is feature
+    assert feature.fit(x, y) is feature
     assert feature.get_params() == chosen.features.get_params()
-    out = feature.transform(X)
-    assert (len(out), out.dtype) == (len(X), np.float32)
+    out = feature.transform(x)
+    assert (len(out), out.dtype) == (len(x), np.float32)
     assert np.isfinite(out).all()
-    np.testing.assert_array_equal(clone(feature).fit_transform(X, Y), out)
+    np.testing.assert_array_equal(clone(feature).fit_transform(x, y), out)
     # A segment's features do not depend on the segments that come with it.
-    np.testing.assert_allclose(feature.transform(X[5:6]), out[5:6], atol=1e-4 * np.abs(out).max())
-    assert np.isfinite(feature.transform(np.full_like(X[:2], 9.8))).all()
+    np.testing.assert_allclose(feature.transform(x[5:6]), out[5:6], atol=1e-4 * np.abs(out).max())
+    assert np.isfinite(feature.transform(np.full_like(x[:2], 9.8))).all()
     with pytest.raises(InputError, match="segments, channels, time"):
-        feature.transform(X[0])
+        feature.transform(x[0])
     if hasattr(chosen.model, "check_input"):  # the model that comes with the features fits them
         chosen.model.check_input(out.shape[1:])
 
@@ -68,6 +69,10 @@ def test_model(name):
     assert clone(model).get_params() == model.get_params()
     if hasattr(model, "detect"):
         check_detector(model)
+    elif hasattr(model, "detect_in"):
+        (take,) = Synthetic(n_subjects=1, sessions="a", locations="back", gyroscope=False).load()
+        strikes = [event for event in take.events if event.kind == "heel_strike"]
+        assert len(model(take)) == pytest.approx(len(strikes), rel=0.05)
     elif is_classifier(model):
         check_classifier(name)
     else:

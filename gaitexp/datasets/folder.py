@@ -10,8 +10,15 @@ from pathlib import Path
 from typing import ClassVar
 
 from gaitexp.datasets.base import About, FileDataset, Take
-from gaitexp.datasets.manifest import LABELS, Entry, find_manifest, from_manifest, from_pattern
-from gaitexp.datasets.subjects import SubjectTable, find_subjects
+from gaitexp.datasets.manifest import (
+    LABELS,
+    Entry,
+    find_manifest,
+    find_subjects,
+    from_manifest,
+    from_pattern,
+)
+from gaitexp.datasets.subjects import SubjectTable
 from gaitexp.errors import InputError
 from gaitexp.reading.align import Alignment, aligned
 from gaitexp.reading.annotations import annotated
@@ -98,7 +105,8 @@ class Folder(ReadSettings, FileDataset):
 
     def _subject_table(self) -> Path | None:
         manifest = self._manifest()
-        return find_subjects(manifest.parent if manifest else self.folder)
+        found = find_subjects(manifest.parent if manifest else self.folder)
+        return None if found == manifest else found  # a long table may have that name
 
     def entries(self) -> list[Entry]:
         manifest = self._manifest()

@@ -20,6 +20,7 @@ from gaitexp.support.labels import listed
 
 log = logging.getLogger(__name__)
 MANIFEST_FORMAT = 1
+_SUBJECT_TABLES = ("subjects", "participants")
 LABELS = ("subject", "session", "activity", "sensor", "take")
 _SCALES = {"acc_unit": "acc_counts_per_g", "gyr_unit": "gyr_counts_per_deg_s"}
 _NUMBERS = ("rate_hz", *_SCALES.values())
@@ -62,10 +63,14 @@ class Entry:
 
 
 def find_manifest(folder: Path) -> Path | None:
-    return find_table(folder, ["manifest"])
+    return _find_table(folder, ["manifest"])
 
 
-def find_table(folder: Path, titles: Sequence[str]) -> Path | None:
+def find_subjects(folder: Path) -> Path | None:
+    return _find_table(folder, _SUBJECT_TABLES)
+
+
+def _find_table(folder: Path, titles: Sequence[str]) -> Path | None:
     names = {path.name.lower(): path for path in folder.glob("*")} if folder.is_dir() else {}
     wanted = (f"{title}.{end}" for title in titles for end in ("csv", "tsv", "xlsx", "txt", "xls"))
     return next((names[name] for name in wanted if name in names), None)
@@ -146,8 +151,8 @@ def _locate(folder: Path, name: str) -> Path | None:
 def from_pattern(folder: Path, pattern: str, options: ReadOptions) -> list[Entry]:
     """Files at any depth whose path ends in the pattern. `*` stands for any part of a name."""
     expression = _expression(pattern)
-    entries, unmatched = [], []
-    for path in recording_files_in(folder):
+    entries, unmatched, subjects = [], [], find_subjects(folder)
+    for path in (each for each in recording_files_in(folder) if each != subjects):
         relative = unicodedata.normalize("NFC", path.relative_to(folder).as_posix())
         if match := expression.search(relative):
             labels: dict[str, Any] = {name: clean(text) for name, text in match.groupdict().items()}

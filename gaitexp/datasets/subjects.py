@@ -4,8 +4,7 @@ import logging
 from collections import defaultdict
 from pathlib import Path
 
-from gaitexp.datasets.manifest import find_table
-from gaitexp.reading.exports import SUBJECT_TABLES
+from gaitexp.errors import InputError
 from gaitexp.reading.labels import NoHeaderError, Row, label_key, read_rows
 from gaitexp.recording import Recording
 from gaitexp.support.labels import listed
@@ -13,10 +12,6 @@ from gaitexp.support.labels import listed
 log = logging.getLogger(__name__)
 # A column `id` may be a row number, so it names the subject only where no other does.
 _SUBJECT = ("(subject|participant|person)(id)?", "id|code|patient(id)?")
-
-
-def find_subjects(folder: Path) -> Path | None:
-    return find_table(folder, SUBJECT_TABLES)
 
 
 class SubjectTable:
@@ -55,5 +50,8 @@ def _rows(path: Path, encoding: str | None) -> list[Row]:
             )
         except NoHeaderError:
             continue
+        except InputError as error:  # a run that needs none of its labels can go on
+            log.warning("The table of subjects gives no labels: %s", error)
+            return []
     log.warning("%s has no column 'subject', so it gives no labels. Name that column.", path)
     return []

@@ -129,7 +129,9 @@ class EventDetection:
         self, trial: Trial, describe: Describer, piece: Recording, sensor: str, side: str
     ) -> list[Event]:
         rows, stimuli = _stimuli_in(trial, piece)
-        if hasattr(trial.model, "detect_in"):
+        # A subclass with a `detect` of its own means that one.
+        usual = getattr(type(trial.model), "detect", None) in (None, SwingAnchoredStimuli.detect)
+        if usual and hasattr(trial.model, "detect_in"):
             # This names the instrument that a sensor lacks.
             (piece.acc if isinstance(trial.model, LowerBackContacts) else piece.gyr)(sensor)
             found = [

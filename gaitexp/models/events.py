@@ -177,7 +177,7 @@ class SwingAnchoredStimuli(Detector):
     def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
         """As `detect`, with the acceleration too, and between the samples."""
         check_params(self)
-        if len(track) < track.rate_hz:
+        if track.gyr is None or len(track) < track.rate_hz:
             return []
         place = named_place(sensor)
         on_foot = place == "foot" if place else rests_in_stance(track, find_swings(track))
@@ -215,6 +215,8 @@ class LowerBackContacts(Detector):
     def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
         """Sample numbers with fractions, each with its kind."""
         check_params(self)
+        if track.acc is None:
+            return []
         bouts = initial_contacts(track, all_walking=self.all_walking).bouts
         return [(float(sample), HEEL_STRIKE) for bout in bouts for sample in bout]
 

@@ -15,7 +15,6 @@ SUFFIXES = (
     *(".cwa", ".gt3x", ".bin", ".zip", ".gz"),
 )
 ANNOTATION_ENDINGS = (".spans", ".events")
-SUBJECT_TABLES = ("subjects", "participants")
 # What apps write beside the signals, by their files' names in letters only.
 _COMPANIONS = {
     *("manifest", "metadata", "studymetadata", "annotation", "tags", "battery", "network", "gps"),
@@ -54,7 +53,7 @@ def is_recording_file(path: PurePath) -> bool:
     title = title_of(path).lower()
     return (
         path.suffix.lower() in SUFFIXES
-        and title not in ("manifest", *SUBJECT_TABLES)
+        and title != "manifest"
         and not title.endswith(ANNOTATION_ENDINGS)
     )
 

@@ -11,6 +11,7 @@ SEGMENT_COLUMNS = ("recording", "subject", "session", "activity", "start_s", "en
 CONFLICT = " ≠ "
 # Not "none" or "NC", which may be a walking aid and the normal controls.
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "?", "."}
+_MISSING |= {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}  # a spreadsheet's errors
 
 
 def label_name(heading: object) -> str:

@@ -13,6 +13,8 @@ from gaitexp.preprocess import FixedWindows, segment
 from tests.helpers import SMALL, all_runs, artifact, job_runs, on_loopback_alone
 from tests.reading.samples import write
 
+pytestmark = pytest.mark.services
+
 SWEEP = [
     "run",
     "-m",
@@ -58,7 +60,6 @@ def test_submitit(cli):
     same_numbers_as_serial(cli, "hydra/launcher=submitit_local", models=["own_network"])
 
 
-@pytest.mark.services
 def test_a_local_ray_cluster_with_no_network_but_loopback(cli):
     same_numbers_as_serial(cli, "hydra/launcher=ray", isolated=True)
 

@@ -133,7 +133,7 @@ def test_help_lists_the_groups(cli):
     for arguments in (["--help"], ["run", "--help"]):
         done = cli(*arguments)
         assert done.status == 0
-        assert "protocol: balanced_draws, cross_session, cross_session_blocks" in done.out
+        assert "protocol: auto, balanced_draws, cross_session, cross_session_blocks" in done.out
 
 
 def test_own_configs_and_code_join_and_a_failure_spares_the_other_jobs(cli, tmp_path):

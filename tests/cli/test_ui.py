@@ -1,10 +1,13 @@
 import socket
 import sys
 
+import pytest
 import requests
 
 from tests.forks import Forked
 from tests.helpers import SMALL, all_runs, answers, free_port, wait_until
+
+pytestmark = pytest.mark.services
 
 
 def test_the_ui_serves_the_store_on_loopback_only(cli):

@@ -16,6 +16,8 @@ from tests.forks import Forked
 from tests.helpers import SMALL, all_runs, job_runs, own_model, wait_until
 from tests.reading.samples import write
 
+pytestmark = pytest.mark.services
+
 SWEEP = ["run", "-m", *SMALL, "protocol.repeats=1"]
 # Each fit leaves a file. The first job goes on only when another has begun, and so was helped.
 MEET = (

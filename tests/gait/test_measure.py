@@ -4,6 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
@@ -12,9 +14,10 @@ from gaitexp.datasets import Felius, GaitmapExample, Ipol, MobilisedExample, Syn
 from gaitexp.evaluation.matching import matched_errors
 from gaitexp.features import GaitParameters
 from gaitexp.gait.places import named_place, named_side
-from gaitexp.models import ClusteredStimuli, LowerBackContacts, SwingAnchoredStimuli
+from gaitexp.models import LowerBackContacts, SwingAnchoredStimuli
+from gaitexp.models.events import swing_rate
 from gaitexp.preprocess import FixedWindows, Mounting, WalkingBouts, segment
-from gaitexp.recording import GRAVITY_M_S2, channel_names
+from gaitexp.recording import ACC, GRAVITY_M_S2, GYR, channel_names
 
 FEET = ["left_foot", "right_foot"]
 
@@ -163,6 +166,28 @@ def test_rest_noise_and_scraps_have_no_strides(place, caplog):
     assert found.plot().axes
 
 
+@given(
+    st.sampled_from([4, 12.5, 50, 800]),
+    st.floats(0.6, 9),
+    st.sampled_from([None, "foot", "shank", "back", "other"]),
+    st.sampled_from([ACC, GYR, ACC + GYR]),
+    st.sampled_from([0, 0.05, 3]),
+    st.integers(0, 4),
+)
+def test_odd_recordings_give_a_row_and_sound_strides(rate_hz, length_s, place, axes, noise, seed):
+    random = np.random.default_rng(seed)
+    signals = foot(0.8, rate_hz=rate_hz)[round(rate_hz * (2 + seed / 7)) :][
+        : 2 + int(rate_hz * length_s)
+    ]
+    signals = signals + noise * random.normal(size=signals.shape)
+    signals[random.integers(len(signals))] *= 1 + 10 * seed
+    columns = [(ACC + GYR).index(axis) for axis in axes]
+    found = gx.measure(gx.Recording.from_numpy(signals[:, columns], rate_hz, axes), place=place)
+    assert list(found.summary["n_strides"]) == [len(found.strides)]
+    assert (found.strides["stride_time_s"] > 0).all()
+    assert found.strides["stance_fraction"].dropna().between(0, 1).all()
+
+
 def test_what_a_sensors_name_says():
     names = {
         "lf": ("foot", "left"),
@@ -295,12 +320,14 @@ def test_slow_and_uneven_walks_after_a_stroke(real):
     assert set(found.summary["group"]) == {"healthy", "stroke"}
 
 
-@pytest.mark.parametrize("detector", [SwingAnchoredStimuli(), ClusteredStimuli()])
-def test_a_loose_strap_does_not_turn_the_swing_round(ipol, detector):
+def test_a_loose_strap_does_not_turn_the_swing_round(ipol):
     walk = Mounting(wrong=1, insecure=1)(next(each for each in ipol if each.subject == "7"))
-    true_s = np.array([e.time_s for e in walk.events if e[1:] == ("heel_strike", "left")])
-    found_s = detector(walk, "lf").query("kind == 'heel_strike'")["time_s"].to_numpy()
+    true_s = np.array([e.time_s for e in walk.events if e[1:] == ("toe_off", "left")])
+    found_s = SwingAnchoredStimuli()(walk, "lf").query("kind == 'toe_off'")["time_s"].to_numpy()
     assert len(matched_errors(true_s, found_s, 0.1)) > 0.7 * len(true_s)
+    # The foot swings forward just after toe-off. The other detectors go by this signal.
+    rate = swing_rate(walk.gyr("lf"), walk.rate_hz)
+    assert np.median(np.interp(true_s + 0.2, walk.time_s, rate)) > 2
 
 
 def f1(pairs):

@@ -61,7 +61,7 @@ def test_a_refused_run_is_set_aside_and_its_scores_are_given(cli, home):
     )
     done = cli("run", "-m", *QUICK, "seed=0,1,2")
     runs = gx.sweep(*QUICK, "seed=0,1,2")
-    (line,) = (line for line in done.out.splitlines() if line.startswith("seed=1"))
+    (line,) = (line for line in done.out.splitlines() if line.lstrip("* ").startswith("1 "))
     assert f"{runs[1].metrics['test/accuracy'].value:.4f}" in line
     assert (done.status, line.endswith("refused by the store")) == (1, True)
     assert "did not answer" not in done.err
