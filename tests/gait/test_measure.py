@@ -176,9 +176,8 @@ def test_rest_noise_and_scraps_have_no_strides(place, caplog):
 )
 def test_odd_recordings_give_a_row_and_sound_strides(rate_hz, length_s, place, axes, noise, seed):
     random = np.random.default_rng(seed)
-    signals = foot(0.8, rate_hz=rate_hz)[round(rate_hz * (2 + seed / 7)) :][
-        : 2 + int(rate_hz * length_s)
-    ]
+    start = round(rate_hz * (2 + seed / 7))
+    signals = foot(0.8, rate_hz=rate_hz)[start : start + 2 + int(rate_hz * length_s)]
     signals = signals + noise * random.normal(size=signals.shape)
     signals[random.integers(len(signals))] *= 1 + 10 * seed
     columns = [(ACC + GYR).index(axis) for axis in axes]
@@ -208,8 +207,8 @@ def test_a_gap_ends_a_bout_and_pieces_are_one_recording():
     whole = on_feet(foot(strides=20))
     kept = (whole.time_s < 13) | (whole.time_s > 16)
     torn = replace(whole, time_s=whole.time_s[kept], values=whole.values[kept])
-    for given in (torn, torn.split_at_gaps(1.0)):
-        (row,) = gx.measure(given).summary.itertuples()
+    for pieces in (torn, torn.split_at_gaps(1.0)):
+        (row,) = gx.measure(pieces).summary.itertuples()
         assert (row.n_bouts, round(row.stride_time_s, 3)) == (2, 1.2)
 
 
