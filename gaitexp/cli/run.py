@@ -1,6 +1,9 @@
 """`gaitexp run`: one job, or with -m a sweep."""
 
+import io
+import textwrap
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from gaitexp.api.calls import as_texts
@@ -8,6 +11,7 @@ from gaitexp.api.jobs import execute
 from gaitexp.cli.output import finish, near, show
 from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.errors import InputError
+from gaitexp.reports.terminal import short_id, width
 from gaitexp.tracking.location import store_label
 
 if TYPE_CHECKING:
@@ -24,6 +28,12 @@ def main(arguments: list[str]) -> int:
             "Add your own configs with --config-dir."
         )
     composer = Composer(flags.config_dir, flags.config_name)
+    if flags.help:  # Hydra lists a group's options in one line
+        with redirect_stdout(text := io.StringIO()):
+            composer.answer(parser, flags)
+        for line in text.getvalue().splitlines():
+            print(textwrap.fill(line, width(), subsequent_indent="    "))
+        return 0
     if composer.answer(parser, flags):
         return 0
     runs = execute(
@@ -37,7 +47,6 @@ def main(arguments: list[str]) -> int:
 
 def _next_steps(runs: "Runs") -> list[str]:
     from gaitexp.reports.summary import ranked
-    from gaitexp.reports.terminal import short_id
 
     steps, best = ["gaitexp ui, to see every score and plot"], ranked(runs._rows)[:2]
     ids = " ".join(short_id(run.run_id) for run in best)

@@ -49,7 +49,7 @@ def test_a_sweep_marks_its_best_row_and_names_a_next_step_that_works(cli):
     assert worse.info.run_id not in done.out
     compared = cli(*re.search(r"Next: gaitexp (compare \w+ \w+)", done.out)[1].split())
     assert compared.status == 0
-    for text in (done.out, compared.out, cli("data", "list").out, cli("--help").out):
+    for text in (done.out, compared.out, cli("data", "list").out, cli("run", "--help").out):
         assert "\x1b" not in text
         assert all(len(line) <= 100 or " " not in line.strip() for line in text.splitlines())
 
