@@ -53,9 +53,12 @@ def guessed_place(tracks: Sequence[Track]) -> Place:
     track = max(
         (_liveliest(each) for each in tracks), key=lambda t: t.signals.var(0).sum() * len(t)
     )
-    if track.gyr is not None and rests_in_stance(track, find_swings(track)):
-        return "foot"
     rhythm = rhythm_of(track)
+    if track.gyr is not None and rests_in_stance(track, swings := find_swings(track)):
+        # Putting a sensor on makes a few swings too, where a foot has one in every stride.
+        strides = np.sum((rhythm.strength >= 2 * RHYTHMIC) / rhythm.stride_s) / track.rate_hz
+        if len(swings.heel_strikes) > 0.3 * strides:
+            return "foot"
     if track.acc is None or not (walking := rhythm.strength >= RHYTHMIC).any():
         return "other"
     if track.gyr is not None and np.percentile(norm(track.gyr[walking]), 90) > _TRUNK_RAD_S:

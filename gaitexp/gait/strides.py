@@ -117,15 +117,16 @@ def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
 
 
 def _of_anywhere(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
-    marks, wave = stride_marks(track)
+    bouts, wave = stride_marks(track, least=fewest + 1)
     walk.traces.append((track.seconds(np.arange(len(track))), wave))
-    times_s, turns_deg = track.seconds(marks), _turns_deg(headings_deg(track), marks)
-    for bout in _bouts(times_s, fewest):
-        walk.events += [(t, STRIDE_MARK) for t in times_s[bout]]
+    headings = headings_deg(track)
+    for marks in bouts:
+        times_s = track.seconds(marks)
+        walk.events += [(t, STRIDE_MARK) for t in times_s]
         yield {
-            "start_s": times_s[bout][:-1],
-            "end_s": times_s[bout][1:],
-            "turn_deg": turns_deg[bout.start : bout.stop - 1],
+            "start_s": times_s[:-1],
+            "end_s": times_s[1:],
+            "turn_deg": _turns_deg(headings, marks),
         }
 
 

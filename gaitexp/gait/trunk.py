@@ -24,9 +24,9 @@ _SMOOTHING, _NEAREST = 0.06, 0.3  # strides
 
 
 class Marks(NamedTuple):
-    """Sample numbers, and the signal that they were found in."""
+    """The sample numbers of each bout, and the signal that they were found in."""
 
-    samples: np.ndarray
+    bouts: list[np.ndarray]
     signal: np.ndarray
 
 
@@ -100,7 +100,7 @@ def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray
     return np.array(contacts), sizes[peaks]
 
 
-def stride_marks(track: Track) -> Marks:
+def stride_marks(track: Track, least: int) -> Marks:
     """One instant a stride, at no particular phase: where the motion that alternates peaks."""
     rhythm = rhythm_of(track, _CLEAR)
     at, signals = _by_strides(track, rhythm.stride_s), track.signals[:, -3:]
@@ -108,16 +108,22 @@ def stride_marks(track: Track) -> Marks:
     half = _POINTS // 2
     odd = even - (np.roll(even, half, axis=0) + np.roll(even, -half, axis=0)) / 2
     odd = gaussian_filter1d(odd, _POINTS / 8, axis=0)
+    # Each stride counts alike, or a few turns would choose the axis.
+    size = np.sqrt(gaussian_filter1d(norm(odd) ** 2, _POINTS / 2))
+    odd /= np.maximum(size, 0.2 * np.percentile(size, 90) + 1e-12)[:, None]
     wave = odd @ np.linalg.eigh(odd.T @ odd)[1][:, -1]
     wave *= 1 if np.sum(wave**3) >= 0 else -1
-    size = np.percentile(np.abs(wave), 95)
-    peaks = find_peaks(wave, height=0.2 * size, distance=0.7 * _POINTS)[0]
+    peaks = find_peaks(wave, height=0.2 * np.percentile(np.abs(wave), 95), distance=0.7 * _POINTS)[
+        0
+    ]
     marks = np.interp([peak_at(wave, peak) for peak in peaks], np.arange(len(at)), at)
+    kept = rhythm.strength[marks.astype(int)] >= _CLEAR
     if track.acc is not None:
         motion = track.smoothed(norm(track.acc - track.smoothed(track.acc, 0.5)), 0.3)
-        marks = marks[motion[marks.astype(int)] > STILL_M_S2]
-    marks = marks[rhythm.strength[marks.astype(int)] >= _CLEAR]
-    return Marks(marks, np.interp(np.arange(len(track)), at, wave))
+        kept &= motion[marks.astype(int)] > STILL_M_S2
+    off_rhythm = np.abs(np.diff(peaks[kept]) / _POINTS - 1) > _OFF_RHYTHM
+    bouts = [marks[kept][run] for run in runs_between(off_rhythm, least)]
+    return Marks(bouts, np.interp(np.arange(len(track)), at, wave))
 
 
 def headings_deg(track: Track) -> np.ndarray | None:

@@ -16,9 +16,16 @@ _ONE_G = np.array([1, GRAVITY_M_S2])
 
 def true_kind(table: Table, stream: Stream, variant: str, beside: Iterable[Stream]) -> str | None:
     """gyr, gravity or acc; None for what is of no use here. The table gets a note of it."""
-    steady = plausibility.steady_part(stream.values, stream.rate_hz)
+    # Slow milliseconds may yet turn out to be tenths, and over a tenth of a second all is steady.
+    in_doubt = stream.rate_hz < 25 and "0.001 s" in stream.understood["time"]
+    steady = plausibility.steady_part(stream.values, stream.rate_hz * (10 if in_doubt else 1))
     # A gyroscope swings about zero, unless it rests and shows its bias.
     if steady.share < 0.7 or steady.size < 0.5 or kind_in(words_of(table.title)) == "gyr":
+        return "gyr"
+    # So it does for most of a slow walk, on a foot. Its swings then dwarf the bias, and cancel.
+    few = plausibility.sampled(stream.values)
+    cancels = np.linalg.norm(few.mean(axis=0)) < 0.3 * np.sqrt(np.square(few).sum(axis=1).mean())
+    if cancels and steady.size < 0.25 * plausibility.size_of(stream.values, 0.98):
         return "gyr"
     label = stream.understood["columns"]
     acc = next((s for s in beside if s.kind != "gyr" and s.sensor == stream.sensor), None)

@@ -187,6 +187,16 @@ def test_odd_recordings_give_a_row_and_sound_strides(rate_hz, length_s, place, a
     assert found.strides["stance_fraction"].dropna().between(0, 1).all()
 
 
+def test_a_slow_foot_whose_gyroscope_has_a_bias_and_vague_names():
+    signals = np.pad(foot(3.0, 0.4, rate_hz=100), ((1500, 1500), (0, 0)), "edge")
+    signals += np.random.default_rng(0).normal(0, 0.003, signals.shape)
+    table = np.c_[signals[:, :3] / GRAVITY_M_S2, np.degrees(signals[:, 3:]) + 3]
+    frame = pd.DataFrame(table, np.arange(len(table)) / 100, ["ax", "ay", "az", "gx", "gy", "gz"])
+    frame.to_csv("walk.csv", index_label="time_s")
+    (row,) = gx.measure("walk.csv").summary.itertuples()
+    assert (row.place, row.n_strides, round(row.stride_time_s, 1)) == ("foot", 13, 3.0)
+
+
 def test_what_a_sensors_name_says():
     names = {
         "lf": ("foot", "left"),
@@ -327,6 +337,17 @@ def test_a_loose_strap_does_not_turn_the_swing_round(ipol):
     # The foot swings forward just after toe-off. The other detectors go by this signal.
     rate = swing_rate(walk.gyr("lf"), walk.rate_hz)
     assert np.median(np.interp(true_s + 0.2, walk.time_s, rate)) > 2
+
+
+def test_felius_files_as_a_strangers_with_no_loader(real):
+    """Their clock counts tenths of milliseconds, and their gyroscopes have a bias."""
+    for name, place, stride_s in (
+        ("S009H*_Test_*leftfoot", "foot", 2.94),
+        ("S016P*Hertest*lowback", "back", 1.55),
+        ("S011P*Hertest*lowback", "back", 1.34),
+    ):
+        (row,) = gx.measure(next(real("felius").rglob(f"{name}.csv"))).summary.itertuples()
+        assert (row.place, row.stride_time_s) == (place, pytest.approx(stride_s, rel=0.03))
 
 
 def f1(pairs):

@@ -29,9 +29,10 @@ def test_a_stored_model(name):
     predictor = load(STORED / name)
     (recording,) = predictor.read([("", write_walk())])
     found = predictor.label(recording).windows
-    expected = pd.read_csv(STORED / f"{name}.csv", dtype={"predicted": str})
-    assert list(found["predicted"]) == list(expected["predicted"])
-    numbers = expected.columns.drop("predicted")
+    classes = [] if "regression" in name else ["predicted"]
+    expected = pd.read_csv(STORED / f"{name}.csv", dtype=dict.fromkeys(classes, str))
+    assert found[classes].values.tolist() == expected[classes].values.tolist()
+    numbers = expected.columns.drop(classes)
     np.testing.assert_allclose(found[numbers], expected[numbers], atol=1e-4)
 
 
