@@ -2,10 +2,12 @@ import numpy as np
 import pandas as pd
 import pingouin
 import pytest
+from matplotlib.figure import Figure
 
 import gaitexp as gx
 
 
+@pytest.mark.filterwarnings("ignore")  # pingouin's own
 @pytest.mark.parametrize(("n", "shift", "noise"), [(5, 0, 0.3), (12, 0.8, 0.2), (40, -0.3, 1.5)])
 def test_against_pingouin(n, shift, noise):
     random = np.random.default_rng(n)
@@ -25,8 +27,6 @@ def test_against_pingouin(n, shift, noise):
     error = squares["who * day"] / (n - 1)
     sem = np.sqrt(error + max(squares["day"] - error, 0) / n)
     assert [found.sem, found.mdc95] == pytest.approx([sem, 1.96 * np.sqrt(2) * sem])
-
-    from matplotlib.figure import Figure
 
     lines = pingouin.plot_blandaltman(second, first, ax=Figure().subplots()).lines
     levels = {round(line.get_ydata()[0], 6) for line in lines} - {0}
