@@ -16,8 +16,8 @@ from omegaconf import DictConfig, OmegaConf
 from sklearn.metrics import ConfusionMatrixDisplay, accuracy_score, f1_score
 from sklearn.model_selection import StratifiedShuffleSplit
 
+from gaitexp.core.folders import shipped_folder
 from gaitexp.preprocess import segment
-from gaitexp.support.folders import shipped_folder
 from gaitexp.tracking.results import flat_params
 
 OmegaConf.register_new_resolver("gaitexp_home", lambda: os.environ["GAITEXP_HOME"])

@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import paired, peak_bytes, process, report, run_chosen
-from gaitexp.reading.align import aligned
+from gaitexp.reading.assembly.align import aligned
+from gaitexp.reading.assembly.streams import read_streams
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.streams import read_streams
 from tests.reading import exports
 from tests.reading.walks import EPOCH_S, Walk
 

@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gaitexp.moved import OldNames
+from gaitexp.moved import OldNames, old_name
 
 if TYPE_CHECKING:
     from gaitexp.api.agreement import Agreement, agreement
@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from gaitexp.api.measuring import Measurement, measure
     from gaitexp.api.papers import reproduce
     from gaitexp.api.runs import Run, Runs, list_runs, load_run
-    from gaitexp.errors import InputError, JobError
-    from gaitexp.recording import Event, Recording, Span
-    from gaitexp.result import Result
-    from gaitexp.runner import Experiment
-    from gaitexp.segments import Segments
+    from gaitexp.core.errors import InputError, JobError
+    from gaitexp.core.recording import Event, Recording, Span
+    from gaitexp.core.result import Result
+    from gaitexp.core.segments import Segments
+    from gaitexp.experiment.runner import Experiment
 
 __version__ = "0.1.0"
 __all__ = [
@@ -57,18 +57,18 @@ _EXPORTS = {
     "api.measuring": ("Measurement", "measure"),
     "api.papers": ("reproduce",),
     "api.runs": ("Run", "Runs", "list_runs", "load_run"),
-    "errors": ("InputError", "JobError"),
-    "recording": ("Event", "Recording", "Span"),
-    "result": ("Result",),
-    "runner": ("Experiment",),
-    "segments": ("Segments",),
+    "core.errors": ("InputError", "JobError"),
+    "core.recording": ("Event", "Recording", "Span"),
+    "core.result": ("Result",),
+    "experiment.runner": ("Experiment",),
+    "core.segments": ("Segments",),
 }
-_STAGES = ("datasets", "evaluation", "features", "models", "preprocess")
-sys.meta_path.append(OldNames)
+_STAGES = ("datasets", "evaluation", "features", "interfaces", "models", "preprocess")
+sys.meta_path.insert(0, OldNames)
 
 
 def __getattr__(name: str) -> Any:
-    from gaitexp.support.environment import loggers_kept
+    from gaitexp.core.environment import loggers_kept
 
     with loggers_kept():
         if name in _STAGES:
@@ -76,7 +76,7 @@ def __getattr__(name: str) -> Any:
         for module, names in _EXPORTS.items():
             if name in names:
                 return getattr(import_module(f"gaitexp.{module}"), name)
-    raise AttributeError(f"module 'gaitexp' has no attribute '{name}'")
+        return old_name(__name__, name)
 
 
 def __dir__() -> list[str]:

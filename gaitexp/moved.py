@@ -1,25 +1,114 @@
-"""Modules that have moved still import under their old names, as the very same modules."""
+"""Released modules, names and arguments keep working under their old names."""
 
 import sys
+from collections.abc import Callable
+from functools import partial, wraps
 from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType
+from importlib.machinery import ModuleSpec, PathFinder
+from types import FunctionType, ModuleType
+from typing import Any, TypeVar
 
+T = TypeVar("T")
+_SUPPORT = "cache folders labels notes progress settings spreadsheet"
+# The old package, the new one, and the modules, each as `name` or `old:new`.
 _MOVES = (
-    ("gaitexp", "gaitexp.support", "cache folders labels notes progress settings spreadsheet"),
-    ("gaitexp.cli", "gaitexp.config", "build composer layouts overrides"),
-    ("gaitexp.cli", "gaitexp.engine", "console enrolment jobs launching reproduction search"),
-    ("gaitexp.cli", "gaitexp.engine", "stages sweep"),
+    ("", "", "support:core"),
+    ("", "core", f"conversion errors movement recording result segments {_SUPPORT}"),
+    ("", "experiment", "predictor runner"),
+    ("cli", "config", "build composer layouts overrides"),
+    ("cli", "engine", "console enrolment jobs launching reproduction search stages sweep"),
+    ("config", "config", "grafts:object_overrides"),
+    ("engine", "engine", "crew:worker_pool helper:worker_process"),
+    ("evaluation", "core", "pretrained trial:context"),
+    ("evaluation", "models", "detection:events"),
+    ("evaluation", "evaluation.audits", "audit:leakage confounds"),
+    ("evaluation", "evaluation.biometrics", "cohort error_rates gallery probes"),
+    ("evaluation", "evaluation.splits", "holdout overlap people_splits protocols splitter"),
+    ("evaluation", "evaluation.statistics", "decisions event_scores matching paired pooling"),
+    ("evaluation", "evaluation.statistics", "people:intervals tally"),
+    ("evaluation", "evaluation.tasks", "classification clustering description event_detection"),
+    ("evaluation", "evaluation.tasks", "pretraining regression repeats separability unsupervised"),
+    ("evaluation", "evaluation.tasks", "verification"),
+    ("reading", "reading.assembly", "align annotations defects grouping stream streams"),
+    ("reading", "reading.assembly", "table_reader vague"),
+    ("reading", "reading.columns", "axes dates devices long_tables plausibility positions roles"),
+    ("reading", "reading.columns", "scaling table"),
+    ("reading", "reading.formats", "archives arrays exports files labels libraries workbook"),
+    ("reading", "reading.text", "encoding layout long_text"),
+    ("reading", "reading.timing", "clock clock_parts ordering sampling"),
+    ("reading.formats", "reading", "delsys:columns.delsys serial_logs:text.serial_logs"),
+    ("reports", "core", "figure signal_plots"),
+    ("reports", "evaluation.tasks", "verification_plots:plots"),
+    ("reports", "reports.comparison", "pooled same_tests"),
+    ("reports", "reports.plots", "cycle_plots gait_plots layout_plots mode_plots table_plots"),
+    ("reports", "reports.plots", "timeline_plots"),
+    ("reports", "reports.tables", "markup paper summary table terminal"),
+    ("support", "core", f"environment memory notebook platforms threads {_SUPPORT}"),
+    ("support", "core", "sklearn_internals"),
 )
-MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()}
+# For a module of today: where its former names are, each as `old:new`, or `*` for all.
+_RENAMES = (
+    ("config.object_overrides", "config.object_overrides", "Grafts:ObjectOverrides"),
+    ("core.conversion", "core.recording", "recording_from_frame:_from_frame"),
+    ("core.conversion", "core.recording", "recording_from_numpy:_from_numpy"),
+    ("core.conversion", "core.segments", "segments_from_frame:_from_frame"),
+    ("core.conversion", "core.segments", "segments_from_numpy:_from_numpy"),
+    ("core.recording", "core.channels", "*"),
+    ("core.context", "core.context", "Remember:FeatureCache Trial:TaskContext"),
+    ("core.context", "evaluation.targets", "Groups Target check_groups labelled require_per_class"),
+    ("engine.jobs", "engine.jobs", "is_the_jobs_own:is_job_failure"),
+    ("engine.worker_pool", "engine.worker_pool", "Crew:WorkerPool"),
+    ("engine.worker_process", "engine.worker_process", "Helper:WorkerProcess"),
+    ("reports.run_plots", "evaluation.tasks.plots", "confusion regression"),
+    ("reading.columns", "reading.columns.names", "*"),
+    ("reading.formats.labels", "core.labels", "Spellings folded label_key"),
+    ("reading.text", "reading.text.delimited", "*"),
+    ("reports.comparison", "reports.comparison.pairwise", "*"),
+)
+
+
+def _path(*parts: str) -> str:
+    return ".".join(filter(None, ("gaitexp", *parts)))
+
+
+def _pairs(names: str) -> list[tuple[str, str]]:
+    return [(name.partition(":")[0], name.rpartition(":")[2]) for name in names.split()]
+
+
+MOVED = {_path(was, a): _path(now, b) for was, now, names in _MOVES for a, b in _pairs(names)}
+_WITH_OLD_NAMES = {_path(row[0]) for row in (*_MOVES, *_RENAMES)}
+
+
+def old_name(module: str, name: str) -> Any:
+    """What `module.name` was in an earlier release. It serves as a module's `__getattr__`."""
+    if f"{module}.{name}" in MOVED:
+        return import_module(f"{module}.{name}")
+    for was, now, names in _RENAMES if not name.startswith("_") else ():
+        new = name if names == "*" else dict(_pairs(names)).get(name)
+        # A submodule that is being imported is asked for here first.
+        is_submodule = names == "*" and PathFinder.find_spec(name, _folders(module))
+        if _path(was) == module and new and not is_submodule:
+            return getattr(import_module(_path(now)), new)
+    raise AttributeError(f"module '{module}' has no attribute '{name}'")
+
+
+def _folders(module: str) -> list[str]:
+    return getattr(sys.modules.get(module), "__path__", [])
 
 
 class OldNames:
-    """A finder and loader for `sys.meta_path`."""
+    """A finder and loader for the front of `sys.meta_path`. An old module is the new one itself."""
 
     @classmethod
-    def find_spec(cls, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, cls) if name in MOVED else None  # type: ignore[arg-type]
+    def find_spec(cls, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name in MOVED:
+            return ModuleSpec(name, cls)  # type: ignore[arg-type]
+        if spec := PathFinder.find_spec(name, path) if name in _WITH_OLD_NAMES else None:
+            # Given here, since mypy accepts any name from a module that has a __getattr__.
+            module = ModuleType(name)
+            vars(module)["__getattr__"] = partial(old_name, name)
+            vars(spec.loader)["create_module"] = lambda _: module
+        return spec
 
     @staticmethod
     def create_module(spec: ModuleSpec) -> None:
@@ -28,3 +117,47 @@ class OldNames:
     @staticmethod
     def exec_module(module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+
+
+def formerly(**old_names: str) -> Callable[[T], T]:
+    """Let a function, or each method of a class, still take `new="old"` as the argument `old`."""
+
+    def decorated(code: Any) -> Any:
+        if not isinstance(code, type):
+            return _accepting(code, old_names)
+        for name, member in list(vars(code).items()):
+            if isinstance(member, FunctionType):
+                setattr(code, name, _accepting(member, old_names))
+        return code
+
+    return decorated
+
+
+def _accepting(function: Any, old_names: dict[str, str]) -> Any:
+    from inspect import signature
+
+    own = signature(function)
+    if not (renamed := [p for p in own.parameters.values() if p.name in old_names]):
+        return function
+    new_names = {old_names[p.name]: p.name for p in renamed}
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        given = {new: keywords.pop(old) for old, new in new_names.items() if old in keywords}
+        return function(*arguments, **keywords | given)
+
+    # The old name keeps its place, for programs that read the signature.
+    both = [p.replace(name=old_names.get(p.name, p.name)) for p in own.parameters.values()]
+    both += [p.replace(kind=p.KEYWORD_ONLY, default=None) for p in renamed]
+    vars(call)["__signature__"] = own.replace(parameters=sorted(both, key=lambda p: p.kind))
+    return call
+
+
+class alias:
+    """The old name of the attribute or method `name`, which follows a subclass's override."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        return getattr(owner if instance is None else instance, self.name)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gaitexp.support.memory import tune_memory
+from gaitexp.core.memory import tune_memory
 
 # Two test workers that each start a thread a core would only slow each other down.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -68,7 +68,7 @@ def _shared_work(request, monkeypatch):
     from hydra.core.config_store import ConfigStore
 
     from gaitexp.config.composer import Composer
-    from gaitexp.reports.figure import Plot
+    from gaitexp.core.figure import Plot
 
     start, render = Composer.__init__, Plot.savefig
 

@@ -10,7 +10,7 @@ import pandas as pd
 import requests
 
 from gaitexp import Recording
-from gaitexp.recording import ACC, GYR, channel_names
+from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.tracking.store import open_store
 
 SMALL = ["dataset.n_subjects=3", "dataset.duration_s=30"]

@@ -8,10 +8,10 @@ from sklearn.metrics import adjusted_rand_score
 from gaitexp import InputError
 from gaitexp.config.build import build
 from gaitexp.config.composer import Composer
+from gaitexp.core.folders import shipped_folder
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation.trainer import Learner
 from gaitexp.preprocess import CycleWindows, segment
-from gaitexp.support.folders import shipped_folder
 
 SEGMENTS = segment(
     Synthetic(n_subjects=3, sessions=["a"], duration_s=50, idle_fraction=0).load(), [CycleWindows()]

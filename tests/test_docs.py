@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from gaitexp.reports.paper import paper_names, read_paper
+from gaitexp.reports.tables.paper import paper_names, read_paper
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]

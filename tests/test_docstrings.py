@@ -50,6 +50,8 @@ def parameters(public):
         issubclass(public, Exception) or (is_estimator and not is_ours(public.__init__))
     ):
         return []
+    if hasattr(getattr(public, "__init__", None), "__signature__"):  # it takes old names too
+        return list(inspect.signature(public.__init__.__wrapped__).parameters)[1:]
     return list(inspect.signature(public).parameters)
 
 

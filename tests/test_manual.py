@@ -30,7 +30,7 @@ from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.config.overrides import key_of
 from gaitexp.datasets import Synthetic
 from gaitexp.engine.reproduction import selection
-from gaitexp.reports.paper import read_paper
+from gaitexp.reports.tables.paper import read_paper
 from tests.helpers import answers, free_port, job_runs, wait_until
 from tests.reading.samples import write
 

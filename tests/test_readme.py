@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from gaitexp.datasets import Synthetic
-from gaitexp.reports.paper import paper_names, read_paper
+from gaitexp.reports.tables.paper import paper_names, read_paper
 from tests.helpers import answers, free_port, wait_until
 from tests.reading.samples import NAMES, write
 

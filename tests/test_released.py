@@ -1,4 +1,4 @@
-"""What a program written for release 0.1 uses is still there. released/ is never rewritten."""
+"""What a program of an earlier release uses is still there. released/ is never rewritten."""
 
 import inspect
 import json
@@ -39,8 +39,9 @@ def lacks(module, entry):
     )
 
 
-def test_every_name_imports_and_takes_its_arguments():
-    lines = map(str.split, (RELEASED / "names.txt").read_text().splitlines())
+@pytest.mark.parametrize("names", ["names.txt", "names_f658f4d.txt"])
+def test_every_name_imports_and_takes_its_arguments(names):
+    lines = map(str.split, (RELEASED / names).read_text().splitlines())
     assert [(m, entry) for m, *entries in lines for entry in entries if lacks(m, entry)] == []
     assert lacks("gaitexp.cli.jobs", "Worker.execute(task)")
     assert lacks("gaitexp.cli.jobs", "Worker.execute()")

@@ -12,8 +12,8 @@ from typing import Any
 
 from gaitexp.cli.main import COMMANDS, main
 from gaitexp.config.composer import Composer
-from gaitexp.support.environment import environment
-from gaitexp.support.folders import shipped_folder
+from gaitexp.core.environment import environment
+from gaitexp.core.folders import shipped_folder
 
 MODULES = {
     "gaitexp": "Functions and results",

@@ -19,9 +19,9 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from gaitexp.cli.main import main
-from gaitexp.reports.figure import png
-from gaitexp.reports.terminal import wrapped
-from gaitexp.support.environment import environment
+from gaitexp.core.environment import environment
+from gaitexp.core.figure import png
+from gaitexp.reports.tables.terminal import wrapped
 
 mpl.use("agg")
 # Sphinx reads the pages in forks of this process, which would each import these again.

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitexp.errors import InputError, unknown_name
+from gaitexp.core import notebook
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.figure import drawn, png
+from gaitexp.core.labels import further_labels, label_key, listed, natural_order
 from gaitexp.gait.agreement import FEWEST_PAIRS, complete_pairs, statistics
 from gaitexp.gait.parameters import PARAMETERS
-from gaitexp.reading.labels import label_key, read_rows
-from gaitexp.reports.figure import drawn, png
-from gaitexp.reports.gait_plots import bland_altman
-from gaitexp.support import notebook
-from gaitexp.support.labels import further_labels, listed, natural_order
+from gaitexp.reading.formats.labels import read_rows
+from gaitexp.reports.plots.gait_plots import bland_altman
 
 Reference: TypeAlias = str | Path | pd.DataFrame
 # For each sensor and activity, each parameter's pairs.

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaitexp.api.runs import Run, load_run
+from gaitexp.core.errors import InputError
+from gaitexp.core.folders import home_folder
 from gaitexp.engine.console import messages_shown
-from gaitexp.errors import InputError
-from gaitexp.reports import comparison, pooled
 from gaitexp.reports.collected import collect
+from gaitexp.reports.comparison import pairwise, pooled
 from gaitexp.reports.page import page
-from gaitexp.support.folders import home_folder
 from gaitexp.tracking.location import store_label
 from gaitexp.tracking.store import open_store
 
@@ -24,12 +24,12 @@ def compare(
     against_first: bool = False,
     same_recordings: bool = False,
     pool: bool = False,
-) -> comparison.Comparison | pooled.Pooled:
+) -> pairwise.Comparison | pooled.Pooled:
     """Test whether runs differ, with the subject as the unit, as `gaitexp compare` does.
 
     Args:
         runs: Each a `Run`, or what `load_run` takes. A sweep stands for all of its runs.
-        metric: The score to compare; by default the accuracy, or EER, on the strictest test set.
+        metric: The score to compare; by default the task's headline on the strictest test set.
         against_first: Compare each run with the first, and not every pair.
         same_recordings: Accept runs that cut the same held-out recordings differently.
         pool: Take the same methods on several data sets together.
@@ -56,7 +56,7 @@ def compare(
         raise InputError("These runs are in different stores. Compare runs of one.")
     store = trackers.pop().store if trackers else open_store()
     stored = [run._current() for run in loaded]
-    compared = pooled.pool if pool else comparison.compare
+    compared = pooled.pool if pool else pairwise.compare
     return compared(store, stored, metric, against_first, same_recordings)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from gaitexp.config.composer import Composer
 from gaitexp.config.overrides import quoted
+from gaitexp.core.errors import InputError
 from gaitexp.engine.console import messages_shown
-from gaitexp.errors import InputError
 
 Override = str | Mapping[str, Any]
 _STAGES = ("dataset", "preprocess", "features", "model", "protocol", "task", "augment")
@@ -55,7 +55,7 @@ def _stage(key: str, value: Any) -> Any:
         if isinstance(part, type):
             raise InputError(f"{key} is given a class. Give an instance, as in {part.__name__}().")
     if key == "dataset" and (isinstance(value, os.PathLike) or hasattr(value, "__array__")):
-        from gaitexp.recording import Recording
+        from gaitexp.core.recording import Recording
 
         if isinstance(value, Recording):
             return [value]

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import data_folder
 from gaitexp.engine.console import messages_shown
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.support.folders import data_folder
 
 if TYPE_CHECKING:
+    from gaitexp.core.recording import Recording
     from gaitexp.datasets.base import About
-    from gaitexp.recording import Recording
 
 
 @messages_shown()
@@ -82,7 +82,7 @@ def sensor_and_path(source: Any) -> tuple[str, Path]:
 
 
 def is_present(name: str) -> bool:
-    from gaitexp.reading.files import visible_files
+    from gaitexp.reading.formats.files import visible_files
 
     return next(visible_files(data_folder() / name), None) is not None
 
@@ -115,7 +115,7 @@ def fetch(name: str, *, url: str | None = None, sha256: str | None = None) -> st
         >>> print(fetch("mcgill"))  # doctest: +SKIP
         >>> fetch("synthetic")
         Traceback (most recent call last):
-        gaitexp.errors.InputError: synthetic is built in. Use it with dataset=synthetic.
+        gaitexp.core.errors.InputError: synthetic is built in. Use it with dataset=synthetic.
     """
     from gaitexp.datasets.catalog import CATALOG
     from gaitexp.datasets.fetch import fetch as download

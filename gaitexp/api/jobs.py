@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from gaitexp.api.calls import Override, as_text, as_texts, turn
 from gaitexp.config.composer import Composer
+from gaitexp.core.errors import InputError, JobError, unknown_name
 from gaitexp.engine import plans
-from gaitexp.errors import InputError, JobError, unknown_name
 
 if TYPE_CHECKING:
     from gaitexp.api.runs import Run, Runs

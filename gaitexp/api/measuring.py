@@ -15,22 +15,24 @@ from matplotlib.figure import Figure
 
 from gaitexp.api.agreement import Agreement, Paired, Reference, paired
 from gaitexp.api.data import checked_reading, sensor_and_path
+from gaitexp.core import notebook
+from gaitexp.core.channels import MAX_GAP_S
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.figure import drawn, png, save
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.spreadsheet import write_csv
 from gaitexp.datasets.catalog import CATALOG
 from gaitexp.datasets.inspection import inspect
 from gaitexp.engine.console import messages_shown
-from gaitexp.errors import InputError, unknown_name
 from gaitexp.gait import tables
 from gaitexp.gait.agreement import statistics
 from gaitexp.gait.places import Place
-from gaitexp.reading.align import Alignment, aligned
-from gaitexp.reading.grouping import streams_in, takes
+from gaitexp.reading.assembly.align import Alignment, aligned
+from gaitexp.reading.assembly.grouping import streams_in, takes
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import MAX_GAP_S, Recording
-from gaitexp.reports import gait_plots, terminal
-from gaitexp.reports.figure import drawn, png, save
-from gaitexp.support import notebook
-from gaitexp.support.progress import progress
-from gaitexp.support.spreadsheet import write_csv
+from gaitexp.reports.plots import gait_plots
+from gaitexp.reports.tables import terminal
 
 log = logging.getLogger(__name__)
 _SHOWN = {

@@ -12,13 +12,13 @@ import pandas as pd
 
 from gaitexp.api.calls import turn
 from gaitexp.api.data import checked_reading, sensor_and_path
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.enrolment import Enrolment
 from gaitexp.engine.pretrained import is_pretraining
-from gaitexp.errors import InputError
-from gaitexp.evaluation.cohort import MOST_FALSE_ACCEPT
-from gaitexp.predictor import Labelling, Predictor
-from gaitexp.recording import Recording
+from gaitexp.evaluation.biometrics.cohort import MOST_FALSE_ACCEPT
+from gaitexp.experiment.predictor import Labelling, Predictor
 from gaitexp.tracking.saved_model import load
 from gaitexp.tracking.store import FINISHED_JOBS, StoredRun
 from gaitexp.tracking.tracker import Tracker

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gaitexp.api.calls import Override, as_texts, turn
 from gaitexp.config.composer import Composer
 from gaitexp.engine.reproduction import Reproduction, selection
-from gaitexp.reports.paper import Source
+from gaitexp.reports.tables.paper import Source
 
 if TYPE_CHECKING:
     from gaitexp.api.tables import Tables

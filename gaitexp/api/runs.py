@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -14,15 +15,27 @@ from gaitexp.api.models import Model, Source, newest_with_model
 from gaitexp.config.composer import importable
 from gaitexp.config.objects import class_names
 from gaitexp.config.overrides import key_of
+from gaitexp.core import notebook
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.figure import drawn, picture, png
+from gaitexp.core.result import metrics_frame, metrics_grid, metrics_in_short
+from gaitexp.core.spreadsheet import read_csv
 from gaitexp.engine.console import messages_shown
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reports.figure import drawn, png
+from gaitexp.engine.pretrained import is_pretraining
+from gaitexp.reports.comparison.same_tests import same_set_up
 from gaitexp.reports.run_plots import plots_of
-from gaitexp.reports.summary import Rows, main_scores, summary_grid, summary_notes, summary_text
 from gaitexp.reports.sweep_summary import summary_frame, summary_plot
-from gaitexp.result import metrics_frame, metrics_grid, metrics_in_short
-from gaitexp.support import notebook
-from gaitexp.support.spreadsheet import read_csv
+from gaitexp.reports.tables.summary import (
+    Rows,
+    best_notes,
+    main_scores,
+    ranked,
+    summary_grid,
+    summary_notes,
+    summary_text,
+)
+from gaitexp.reports.tables.terminal import short_id
+from gaitexp.tracking.declared import task_class
 from gaitexp.tracking.saved_model import SAVED_HERE
 from gaitexp.tracking.storable import storable_name
 from gaitexp.tracking.store import FINISHED_JOBS, StoredRun
@@ -43,10 +56,7 @@ class _Tables(Mapping[str, pd.DataFrame]):
         if name not in self._names:
             raise KeyError(str(unknown_name("table", name, self._names)))
         with self._tracker.artifact(self._run, f"{name}.csv") as path:
-            table = read_csv(path)
-        if "true" in table and any(name.endswith("/mae") for name in self._run.metrics):
-            return table.astype({"true": float, "predicted": float})  # and not classes
-        return table
+            return read_csv(path, self._run.declared.numeric)
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -66,7 +76,7 @@ class Run:
 
     Attributes:
         name: Its name in the store, made of its overrides.
-        metrics: By name, each score's mean (`value`) and 95% intervals.
+        metrics: By name, each score's mean (`value`), its 95% intervals, and `higher_is_better`.
         params: Every config key, with its value as text.
         data: The kind of data: `original`, `open`, `synthetic` or `user`.
         notes: Its warnings.
@@ -144,9 +154,14 @@ class Run:
         return metrics_frame(self.metrics)
 
     def plot(self) -> Figure:
-        """Confusion matrices, a regression's scatter, a verification's curves, or the scores."""
-        for draw in plots_of(self.tables, self.name, summary_notes(self._rows)).values():
-            return drawn(draw)
+        """Return its task's first plot, such as a confusion matrix, or else one of the scores."""
+        if task := task_class(self.params):
+            for draw in plots_of(self.tables, self.name, summary_notes(self._rows), task).values():
+                return drawn(draw)
+        for name in self._tracker.files(self._stored):
+            if name.endswith(".png"):  # the task's code is not loaded
+                with self._tracker.artifact(self._stored, name) as path:
+                    return picture(path)
         return Runs([self]).plot()
 
     @property
@@ -247,6 +262,22 @@ class Runs(Sequence[Run]):
             raise InputError("There is no score to plot: no job has finished.")
         return drawn(lambda: summary_plot(self._title, self._rows, self._keys))
 
+    def next_steps(self) -> list[str]:
+        """Return the commands that a user would want next, each with what it is for."""
+        steps, best = ["gaitexp ui, to see every score and plot"], ranked(self._rows)[:2]
+        with suppress(*STORE_ERRORS):  # the work is done, and a store that went away costs a hint
+            if len(self) == 1 and (run := self[0]._stored).run_id:
+                if "model" in self[0]._tracker.files(run) and not is_pretraining(run):
+                    steps.append(
+                        f"gaitexp predict {short_id(run.run_id)} FILE, to label a new recording"
+                    )
+            elif sum(bool(run.run_id) for run in best) == 2 and same_set_up(*best):
+                people = Run(self[0]._tracker, best[0]).tables.get("per_subject", ())
+                if len(people) > 2:
+                    ids = " ".join(short_id(run.run_id) for run in best)
+                    steps.insert(0, f"gaitexp compare {ids}, to test whether the best two differ")
+        return steps
+
     @property
     def _title(self) -> str:
         return f"{len(self)} finished run(s)" + f", {len(self.failed)} failed" * bool(self.failed)
@@ -260,6 +291,7 @@ class Runs(Sequence[Run]):
     def _repr_html_(self) -> str:
         notes = [*(f"{e.name} failed: {e.error}" for e in self.failed), *summary_notes(self._rows)]
         plot = png(self.plot()) if main_scores(self._rows) else None
+        notes = best_notes(self._rows) + notes
         return notebook.page(self._title, summary_grid(self._rows), notes, plot)
 
 

@@ -7,11 +7,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitexp.api.runs import Runs
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reports import files, terminal
-from gaitexp.reports.figure import drawn, png
-from gaitexp.reports.table import COLUMNS, Table
-from gaitexp.support import notebook
+from gaitexp.core import notebook
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.figure import drawn, png
+from gaitexp.reports import files
+from gaitexp.reports.tables import terminal
+from gaitexp.reports.tables.table import COLUMNS, Table
 from gaitexp.tracking.tracker import STORE_ERRORS
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from gaitexp.support.cache import KINDS, DiskCache
+from gaitexp.core.cache import KINDS, DiskCache
 
 
 def main(arguments: list[str]) -> int:

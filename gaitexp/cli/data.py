@@ -39,7 +39,7 @@ def _inspect(flags: argparse.Namespace) -> int:
 
 
 def _list(flags: argparse.Namespace) -> None:
-    from gaitexp.reports.terminal import width, wrapped
+    from gaitexp.reports.tables.terminal import width, wrapped
 
     for about, status in data.catalogue():
         details = {"status": status, "citation": about.citation, "licence": about.licence}
@@ -54,7 +54,7 @@ def _list(flags: argparse.Namespace) -> None:
 
 
 def _fetch(flags: argparse.Namespace) -> None:
-    from gaitexp.reports.terminal import wrapped
+    from gaitexp.reports.tables.terminal import wrapped
 
     print(wrapped(data.fetch(flags.name, url=flags.url, sha256=flags.sha256).splitlines()))
     finish("", f"gaitexp run dataset={flags.name}")

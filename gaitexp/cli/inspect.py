@@ -5,11 +5,11 @@ import logging
 
 from gaitexp.cli import output
 from gaitexp.cli.reading_flags import reading_settings
+from gaitexp.core.errors import InputError
+from gaitexp.core.folders import home_folder
 from gaitexp.datasets.catalog import CATALOG
 from gaitexp.datasets.inspection import Inspection, inspect
-from gaitexp.errors import InputError
 from gaitexp.reports.inspection import as_json, as_text
-from gaitexp.support.folders import home_folder
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ def show(flags: argparse.Namespace) -> int:
     else:
         output.show(as_text(found))
     if flags.plot or not flags.json:
-        from gaitexp.reports.signal_plots import write_signals
+        from gaitexp.core.signal_plots import write_signals
 
         plot = flags.plot or home_folder() / "inspect" / f"{path.resolve().name}.png"
         write_signals([recording for recording, _ in found.recordings], plot)

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from gaitexp import __version__
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import shipped_folder
+from gaitexp.core.memory import tune_memory
+from gaitexp.core.notes import warnings_reworded
 from gaitexp.engine.console import logging_to_console
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.support.folders import shipped_folder
-from gaitexp.support.memory import tune_memory
-from gaitexp.support.notes import warnings_reworded
 
 log = logging.getLogger(__name__)
 

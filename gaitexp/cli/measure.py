@@ -6,7 +6,7 @@ from pathlib import Path
 import gaitexp
 from gaitexp.cli.output import finish, near, show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 
 def parser() -> argparse.ArgumentParser:
@@ -46,7 +46,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str]) -> int:
-    from gaitexp.support.folders import home_folder
+    from gaitexp.core.folders import home_folder
 
     flags = parser().parse_intermixed_args(arguments)
     places = dict(text.rpartition("=")[::2] for text in flags.place)

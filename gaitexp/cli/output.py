@@ -27,7 +27,7 @@ def show(result: object) -> None:
 
 def finish(done: str, *steps: str) -> None:
     """Say where the result is, and what one might do next."""
-    from gaitexp.reports.terminal import wrapped
+    from gaitexp.reports.tables.terminal import wrapped
 
     first, *others = steps
     more = "".join(f"\n      {step}" for step in others)

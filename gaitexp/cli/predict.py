@@ -8,7 +8,7 @@ import gaitexp
 from gaitexp.api.data import sensor_and_path
 from gaitexp.cli.output import show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -64,8 +64,8 @@ def main(arguments: list[str]) -> int:
     elif flags.enrol is not None:
         print(run.enrol(flags.enrol, flags.files, gallery=flags.gallery, **settings))
     else:
+        from gaitexp.core.spreadsheet import write_csv
         from gaitexp.reports.labelling import labelling_text
-        from gaitexp.support.spreadsheet import write_csv
 
         model = run.model
         found = model.label(

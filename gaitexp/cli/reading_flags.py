@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 _FLAGS = {
     "rate_hz": "the sampling rate",

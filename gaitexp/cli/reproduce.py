@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, get_args
 
 import gaitexp
 from gaitexp.cli.output import finish, near, show
-from gaitexp.reports.paper import Source, paper_names, read_paper
+from gaitexp.reports.tables.paper import Source, paper_names, read_paper
 
 if TYPE_CHECKING:
     from gaitexp.api.tables import Tables

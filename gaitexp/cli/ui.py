@@ -18,15 +18,16 @@ def main(arguments: list[str]) -> int:
         print(f"Your runs are on a server that has its own UI: {redacted(tracking_uri())}")
         return 0
 
-    from gaitexp.reports.markup import one_line
+    from gaitexp.reports.tables.markup import one_line
     from gaitexp.tracking.server import HOST, free_port, serve
     from gaitexp.tracking.store import open_store
-    from gaitexp.tracking.views import sweep_page
+    from gaitexp.tracking.views import correct_order, sweep_page
 
     port = free_port(port)
     store = open_store()
     address = f"http://{HOST}:{port}"
     print(f"Serving {store_label()} at {address} (Ctrl-C stops it)")
     for parent in islice(store.search("tags.gaitexp.view != ''"), _SWEEPS_LISTED):
+        correct_order(store, parent)
         print(f"\n{one_line(parent.name)}\n  {address}/{sweep_page(parent)}")
     return serve(store, port)

@@ -9,8 +9,8 @@ from hydra.utils import get_object, instantiate
 from pydantic import ValidationError
 
 from gaitexp.config.objects import OBJECT, holds_object, value_of
-from gaitexp.errors import InputError
-from gaitexp.runner import Experiment
+from gaitexp.core.errors import InputError
+from gaitexp.experiment.runner import Experiment
 
 _OPTIONAL = ("features", "model", "protocol", "noise", "mounting", "augment")
 

@@ -21,10 +21,10 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from gaitexp.config import internals
-from gaitexp.config.grafts import Grafts
+from gaitexp.config.object_overrides import ObjectOverrides
 from gaitexp.config.objects import Given
 from gaitexp.config.overrides import explained, is_for_hydra, key_of, quoted
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Composer:
     ) -> None:
         # Data that jobs share is kept for one command only, as files may change between commands.
         self.command_id = uuid.uuid4().hex
-        self.grafts = Grafts()
+        self.grafts = ObjectOverrides()
         self._jobs: dict[tuple[str, ...], Job] = {}
         self._bases: dict[tuple[str, ...], DictConfig] = {}
         self._groups: dict[str, bool] = {}

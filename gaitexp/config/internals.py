@@ -29,7 +29,7 @@ from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.basecontainer import BaseContainer
 
-from gaitexp.support.folders import home_folder, shipped_folder
+from gaitexp.core.folders import home_folder, shipped_folder
 
 _OF_AN_APPLICATION = (ConfigStore, GlobalHydra, HydraConfig, JobRuntime, version.VersionBase)
 _ONE_AT_A_TIME = threading.RLock()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from gaitexp.config.values import value_text
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 SHORTHANDS = ("singles", "pairs", "subsets")
 _MOST_SENSORS_FOR_SUBSETS = 10

@@ -14,7 +14,7 @@ from pathlib import PurePath
 from typing import Any
 from weakref import WeakValueDictionary
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 OBJECT = "_object_"
 _LONGEST_LABEL, _MOST_ITEMS, _DEEPEST = 70, 50, 8
@@ -101,7 +101,7 @@ def _hash(value: Any) -> str:
     import cloudpickle
 
     if isinstance(value, list | tuple) and value and all(map(_is_recording, value)):
-        from gaitexp.recording import content_hash
+        from gaitexp.core.recording import content_hash
 
         whose = [(each.name, each.labels, each.device) for each in value]
         pickled = repr([content_hash(value), whose]).encode()
@@ -117,7 +117,7 @@ def _hash(value: Any) -> str:
 
 
 def _is_recording(value: Any) -> bool:
-    return isinstance(value, getattr(sys.modules.get("gaitexp.recording"), "Recording", ()))
+    return isinstance(value, getattr(sys.modules.get("gaitexp.core.recording"), "Recording", ()))
 
 
 def _described(value: Any, depth: int) -> Any:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hydra.errors import MissingConfigException, OverrideParseException
 
-from gaitexp.errors import InputError, unknown_name
+from gaitexp.core.errors import InputError, unknown_name
 
 _GRAMMAR = re.compile(r"""[,'"\[\]{}()=\\]""")
 _PATH_KEYS = ("dataset.root", "dataset.manifest", "dataset.pattern", "export")

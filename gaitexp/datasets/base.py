@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reading.align import aligned
-from gaitexp.reading.exports import SUFFIXES, visible_files
+from gaitexp.core.channels import MAX_GAP_S
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import data_folder
+from gaitexp.core.labels import natural_key, natural_order
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import Labels, Positive, settings
+from gaitexp.reading.assembly.align import aligned
+from gaitexp.reading.assembly.streams import read_streams
+from gaitexp.reading.formats.exports import SUFFIXES, visible_files
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.streams import read_streams
-from gaitexp.recording import MAX_GAP_S, Recording
-from gaitexp.support.folders import data_folder
-from gaitexp.support.labels import natural_key, natural_order
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import Labels, Positive, settings
 
 DataKind = Literal["original", "open", "synthetic", "user"]
 TakeT = TypeVar("TakeT")
@@ -102,6 +103,11 @@ class FileDataset:
     def read_every_sensor(self) -> Iterable[Recording]:
         """Also those that share no clock, and that `read` therefore gives only one of."""
         return self.read()
+
+    @property
+    def cacheable(self) -> bool:
+        """Does `load` read nothing but `files()`? A subclass must say so itself."""
+        return type(self).__module__.startswith("gaitexp.")
 
     def files(self) -> list[Path]:
         """Every file that `load` may read."""

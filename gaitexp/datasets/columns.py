@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 
 def numbers_in(path: Path, columns: Sequence[str], fewest_rows: int) -> np.ndarray:

@@ -9,14 +9,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from gaitexp.core.channels import channel_names
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import natural_order
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording, Span
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
-from gaitexp.errors import InputError
-from gaitexp.reading.files import read_tables
+from gaitexp.reading.formats.files import read_tables
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import Recording, Span, channel_names
-from gaitexp.support.labels import natural_order
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
 _RATE_HZ, _ROWS, _COLUMNS = 25.0, 125, 45

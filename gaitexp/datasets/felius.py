@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import median_filter
 
+from gaitexp.core.channels import GRAVITY_M_S2, channel_names
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.labels import natural_key
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.datasets.columns import numbers_in
-from gaitexp.errors import InputError, unknown_name
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import GRAVITY_M_S2, Recording, channel_names
-from gaitexp.support.labels import natural_key
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
 SENSORS = ("lowback", "leftfoot", "rightfoot")

@@ -15,8 +15,8 @@ from typing import Any
 import requests
 import urllib3
 
-from gaitexp.errors import InputError
-from gaitexp.support.progress import progress
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
 
 log = logging.getLogger(__name__)
 _CHUNK_BYTES = 2**20

@@ -9,6 +9,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import ClassVar
 
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import Spellings, further_labels, listed, natural_key
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.datasets.manifest import (
     LABELS,
@@ -19,21 +24,16 @@ from gaitexp.datasets.manifest import (
     from_pattern,
 )
 from gaitexp.datasets.subjects import SubjectTable
-from gaitexp.errors import InputError
-from gaitexp.reading.align import Alignment, aligned
-from gaitexp.reading.annotations import annotated
-from gaitexp.reading.defects import report_copies
-from gaitexp.reading.exports import title_of, visible_files
-from gaitexp.reading.grouping import streams_in, takes
-from gaitexp.reading.labels import NoHeaderError, Spellings
+from gaitexp.reading.assembly.align import Alignment, aligned
+from gaitexp.reading.assembly.annotations import annotated
+from gaitexp.reading.assembly.defects import report_copies
+from gaitexp.reading.assembly.grouping import streams_in, takes
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.columns.table import NoSignalsError
+from gaitexp.reading.formats.exports import title_of, visible_files
+from gaitexp.reading.formats.labels import NoHeaderError
 from gaitexp.reading.limits import MAX_LABEL_FILE_BYTES
 from gaitexp.reading.options import ReadOptions, ReadSettings
-from gaitexp.reading.stream import Stream
-from gaitexp.reading.table import NoSignalsError
-from gaitexp.recording import Recording
-from gaitexp.support.labels import further_labels, listed, natural_key
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
 Read = tuple[Recording, list[Stream]]

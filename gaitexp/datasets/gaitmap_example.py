@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Event, Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
-from gaitexp.errors import InputError
-from gaitexp.reading.align import aligned
-from gaitexp.reading.labels import read_rows
+from gaitexp.reading.assembly.align import aligned
+from gaitexp.reading.assembly.streams import read_streams
+from gaitexp.reading.formats.labels import read_rows
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.streams import read_streams
-from gaitexp.recording import Event, Recording
-from gaitexp.support.settings import settings
 
 _RATE_HZ = 204.8
 

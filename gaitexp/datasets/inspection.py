@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gaitexp.core.channels import MAX_GAP_S
+from gaitexp.core.errors import InputError
+from gaitexp.core.notes import collected_notes
+from gaitexp.core.progress import progress
 from gaitexp.datasets.base import FileDataset
 from gaitexp.datasets.catalog import CATALOG
 from gaitexp.datasets.folder import Folder, Read
 from gaitexp.datasets.manifest import find_manifest
-from gaitexp.errors import InputError
-from gaitexp.reading.align import Alignment, aligned
-from gaitexp.reading.columns import kind_in, words_of
-from gaitexp.reading.defects import defects, report_copies
-from gaitexp.reading.exports import recording_files_in
-from gaitexp.reading.grouping import streams_in, takes
+from gaitexp.reading.assembly.align import Alignment, aligned
+from gaitexp.reading.assembly.defects import defects, report_copies
+from gaitexp.reading.assembly.grouping import streams_in, takes
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.columns.names import kind_in, words_of
+from gaitexp.reading.columns.table import NoSignalsError
+from gaitexp.reading.formats.exports import recording_files_in
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.stream import Stream
-from gaitexp.reading.table import NoSignalsError
-from gaitexp.recording import MAX_GAP_S
-from gaitexp.support.notes import collected_notes
-from gaitexp.support.progress import progress
 
 log = logging.getLogger(__name__)
 

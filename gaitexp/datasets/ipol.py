@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Event, Recording, Span
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
-from gaitexp.errors import InputError
-from gaitexp.reading.align import aligned
+from gaitexp.reading.assembly.align import aligned
+from gaitexp.reading.assembly.streams import read_streams
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.streams import read_streams
-from gaitexp.recording import Event, Recording, Span
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 _RATE_HZ = 100.0
 

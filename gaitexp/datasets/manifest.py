@@ -11,12 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reading.columns import kind_in, words_of
-from gaitexp.reading.exports import recording_files_in
-from gaitexp.reading.labels import Row, Spellings, clean, folded, read_rows
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.labels import Spellings, clean, folded, listed
+from gaitexp.reading.columns.names import kind_in, words_of
+from gaitexp.reading.formats.exports import recording_files_in
+from gaitexp.reading.formats.labels import Row, read_rows
 from gaitexp.reading.options import ReadOptions
-from gaitexp.support.labels import listed
 
 log = logging.getLogger(__name__)
 MANIFEST_FORMAT = 1

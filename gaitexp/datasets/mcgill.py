@@ -4,10 +4,10 @@ import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
+from gaitexp.core.labels import listed
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
-from gaitexp.recording import Recording
-from gaitexp.support.labels import listed
-from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
 _SUBJECTS = 20

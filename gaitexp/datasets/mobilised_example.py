@@ -5,12 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gaitexp.core.channels import GRAVITY_M_S2, channel_names
+from gaitexp.core.recording import Event, Recording, Span
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.formats.matlab import variables_in
-from gaitexp.reading.libraries import failing_as
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import GRAVITY_M_S2, Event, Recording, Span, channel_names
-from gaitexp.support.settings import settings
 
 
 @settings

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import Recording
-from gaitexp.support.settings import settings
 
 _ACTIVITIES = {
     "wlk": "walk",

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gaitexp.core.channels import ACC, channel_names
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, accelerometers, needs_gravity
 from gaitexp.datasets.base import About
-from gaitexp.errors import InputError
-from gaitexp.recording import ACC, Recording, accelerometers, channel_names, needs_gravity
 
 _SENSOR = "sensor"
 

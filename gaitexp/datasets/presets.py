@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterator
 from typing import ClassVar
 
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import listed
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About
 from gaitexp.datasets.folder import Folder
 from gaitexp.datasets.manifest import Entry, find_manifest
-from gaitexp.errors import InputError
-from gaitexp.reading.align import Alignment
-from gaitexp.reading.exports import visible_files
+from gaitexp.reading.assembly.align import Alignment
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.formats.exports import visible_files
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.stream import Stream
-from gaitexp.recording import Recording
-from gaitexp.support.labels import listed
-from gaitexp.support.settings import settings
 
 log = logging.getLogger(__name__)
 _Labels = dict[str, tuple[str, ...]]

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gaitexp.core.channels import ACC, channel_names
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.datasets.columns import numbers_in
-from gaitexp.errors import InputError
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import ACC, Recording, channel_names
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 _AXES = ["acc x", "acc y", "acc z"]
 _RATE_HZ = 100.0

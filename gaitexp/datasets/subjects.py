@@ -4,10 +4,10 @@ import logging
 from collections import defaultdict
 from pathlib import Path
 
-from gaitexp.errors import InputError
-from gaitexp.reading.labels import NoHeaderError, Row, label_key, read_rows
-from gaitexp.recording import Recording
-from gaitexp.support.labels import listed
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import label_key, listed
+from gaitexp.core.recording import Recording
+from gaitexp.reading.formats.labels import NoHeaderError, Row, read_rows
 
 log = logging.getLogger(__name__)
 # A column `id` may be a row number, so it names the subject only where no other does.

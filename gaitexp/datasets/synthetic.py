@@ -10,17 +10,11 @@ import numpy as np
 from pydantic import Field
 from scipy.spatial.transform import Rotation
 
-from gaitexp.datasets.base import About
-from gaitexp.datasets.simulator import timeline
-from gaitexp.datasets.simulator.body import locate
-from gaitexp.datasets.simulator.gaits import ACTION_SEQUENCE, GAITS
-from gaitexp.datasets.simulator.sensor import measure
-from gaitexp.datasets.simulator.signature import Traits, generator, signature
-from gaitexp.datasets.simulator.study import TWINS, Orientation, Study
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.recording import ACC, GYR, Recording, Span, channel_names
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import (
+from gaitexp.core.channels import ACC, GYR, channel_names
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording, Span
+from gaitexp.core.settings import (
     Count,
     Labels,
     Natural,
@@ -29,6 +23,13 @@ from gaitexp.support.settings import (
     Probability,
     settings,
 )
+from gaitexp.datasets.base import About, FileDataset
+from gaitexp.datasets.simulator import timeline
+from gaitexp.datasets.simulator.body import locate
+from gaitexp.datasets.simulator.gaits import ACTION_SEQUENCE, GAITS
+from gaitexp.datasets.simulator.sensor import measure
+from gaitexp.datasets.simulator.signature import Traits, generator, signature
+from gaitexp.datasets.simulator.study import TWINS, Orientation, Study
 
 _MOUNTING_TILT_RAD = 0.08
 _MAX_VALUES = 10**9
@@ -91,6 +92,8 @@ class Synthetic:
     idle_fraction: Probability | None = None
     day_change: NonNegative | None = None
     patients: Annotated[float, Field(ge=0, le=1)] | None = None
+
+    cacheable = FileDataset.cacheable
 
     def files(self) -> list[Path]:
         return []

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from gaitexp.core.channels import GRAVITY_M_S2, channel_names
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take
 from gaitexp.datasets.columns import numbers_in
-from gaitexp.errors import InputError
 from gaitexp.reading.options import ReadOptions
-from gaitexp.recording import GRAVITY_M_S2, Recording, channel_names
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import settings
 
 _RATE_HZ = 100.0
 _SENSORS = ("left_foot", "right_foot")

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from gaitexp.support.environment import loggers_kept
+from gaitexp.core.environment import loggers_kept
 
 
 class _Console(logging.Handler):
@@ -30,7 +30,7 @@ class _Console(logging.Handler):
         if record.levelno >= logging.WARNING:
             text = f"{record.levelname.lower()}: {text}"
         if sys.stderr.isatty() and not record.exc_info:  # a log keeps a line a message
-            from gaitexp.reports.terminal import wrapped
+            from gaitexp.reports.tables.terminal import wrapped
 
             text = text if "\n" in text else wrapped([text])
         tqdm.write(text, file=sys.stderr)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from gaitexp.config.build import build
-from gaitexp.models.network import Network, resolved_device, resolved_precision
+from gaitexp.interfaces import HasDevice
 
 
 def device_tags(config: dict[str, Any]) -> dict[str, str]:
@@ -14,9 +14,7 @@ def device_tags(config: dict[str, Any]) -> dict[str, str]:
         with suppress(AttributeError, TypeError):
             parts += part.get_params(deep=True).values()
     for part in parts:
-        if isinstance(part, Network):
-            return {
-                "gaitexp.device": resolved_device(part.accelerator),
-                "gaitexp.precision": str(resolved_precision(part.precision, part.accelerator)),
-            }
+        if isinstance(part, HasDevice) and not isinstance(part, type):
+            device, precision = part.device_and_precision()
+            return {"gaitexp.device": device, "gaitexp.precision": str(precision)}
     return {"gaitexp.device": str(getattr(next(iter(parts), None), "device", None) or "cpu")}

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.evaluation.gallery import UNKNOWN, Gallery
-from gaitexp.predictor import Predictor
-from gaitexp.recording import Recording
-from gaitexp.reports.markup import one_line
-from gaitexp.segments import Segments
-from gaitexp.support.folders import home_folder
-from gaitexp.support.labels import listed
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import home_folder
+from gaitexp.core.labels import listed
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segments
+from gaitexp.evaluation.biometrics.gallery import UNKNOWN, Gallery
+from gaitexp.experiment.predictor import Predictor
+from gaitexp.reports.tables.markup import one_line
 from gaitexp.tracking.galleries import read_gallery, write_gallery
 
 log = logging.getLogger(__name__)

@@ -17,18 +17,20 @@ from omegaconf import DictConfig
 from gaitexp.config.build import build
 from gaitexp.config.composer import Job, importable
 from gaitexp.config.objects import OBJECT
+from gaitexp.core.environment import environment
+from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
+from gaitexp.core.notes import for_captions, warnings_reworded
+from gaitexp.core.progress import time_left
+from gaitexp.core.result import Result
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.stages import Stages, stages_of
-from gaitexp.errors import DiskFullError, InputError, means_disk_full
-from gaitexp.evaluation import audit
-from gaitexp.predictor import Predictor
+from gaitexp.evaluation.audits import leakage
+from gaitexp.experiment.predictor import Predictor
+from gaitexp.experiment.runner import Experiment, Prepared
+from gaitexp.interfaces import Task
 from gaitexp.reports.run_plots import write_plots
-from gaitexp.reports.table import DATA_WORDS
-from gaitexp.result import Result
-from gaitexp.runner import Experiment, Prepared
-from gaitexp.support.environment import environment
-from gaitexp.support.notes import for_captions, warnings_reworded
-from gaitexp.support.progress import time_left
+from gaitexp.reports.tables.table import DATA_WORDS
+from gaitexp.tracking.declared import Declared
 from gaitexp.tracking.location import redacted, shared_environment
 from gaitexp.tracking.outbox import Record
 from gaitexp.tracking.provenance import version_tags
@@ -108,7 +110,7 @@ class Worker:
         try:
             return self.execute(job)
         except (Exception, SystemExit) as failure:  # it came before the job had a run
-            if not is_the_jobs_own(failure):
+            if not is_job_failure(failure):
                 raise
             return Outcome(self.name(job), "", None, _reported(self.name(job), failure))
 
@@ -184,24 +186,25 @@ class Worker:
         try:
             experiment = self.stages.experiment(job.config)
             prepared = self.stages.prepared(experiment, job.config)
-            result = experiment.evaluate(prepared, self.stages.remembering(job.config))
+            result = experiment.evaluate(prepared, self.stages.feature_cache(job.config))
             wanted = job.config["save_model"]
             if (self.saves_models if wanted is None else wanted) and result.pipeline is not None:
                 _save_model(job, experiment, prepared, result, folder / "model")
             write_tables(result, folder)
-            _draw(result, record, folder)
+            _draw(result, experiment.task, record, folder)
         except (Exception, SystemExit) as failure:
-            if not is_the_jobs_own(failure):
+            if not is_job_failure(failure):
                 raise
             record.status, trace = "FAILED", redacted(traceback.format_exc())
             (folder / "traceback.txt").write_text(trace, encoding="utf-8")
             return _reported(record.name, failure)
         record.metrics, record.notes = list(metric_points(result)), for_captions(result.notes)
-        record.tags["gaitexp.audit"] = audit.in_words(result.tables.get("audit"))
+        record.tags |= Declared.of_result(result).tag()
+        record.tags["gaitexp.audit"] = leakage.in_words(result.tables.get("audit"))
         return None
 
 
-def is_the_jobs_own(failure: BaseException) -> bool:
+def is_job_failure(failure: BaseException) -> bool:
     """A full disk would hit every job, and a signal handler's exit is meant for the process.
 
     That is how submitit leaves a job that was pre-empted, which then runs again.
@@ -228,11 +231,11 @@ def _dataset_name(job: Job) -> str:
     return f"{name} ({detail})" if detail else name
 
 
-def _draw(result: Result, record: Record, folder: Path) -> None:
+def _draw(result: Result, task: Task, record: Record, folder: Path) -> None:
     """A plot that cannot be drawn costs the run that plot, and not its scores."""
     data = f"{DATA_WORDS[record.tags['gaitexp.data']]}."
     try:
-        write_plots(result, record.name, [data, *for_captions(result.notes)], folder)
+        write_plots(result, record.name, [data, *for_captions(result.notes)], folder, task)
     except OSError:
         raise
     except Exception as error:

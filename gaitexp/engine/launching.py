@@ -13,11 +13,11 @@ from omegaconf import DictConfig, open_dict
 
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
-from gaitexp.engine.crew import Crew, most_workers
+from gaitexp.core.environment import environment
+from gaitexp.core.errors import DiskFullError, InputError
+from gaitexp.core.threads import thread_variables
 from gaitexp.engine.jobs import Outcome, Portable, Worker
-from gaitexp.errors import DiskFullError, InputError
-from gaitexp.support.environment import environment
-from gaitexp.support.threads import thread_variables
+from gaitexp.engine.worker_pool import WorkerPool, most_workers
 
 log = logging.getLogger(__name__)
 # A launcher returns every job's whole config, so a long sweep goes to joblib in parts.
@@ -62,7 +62,7 @@ class Launcher:
     ) -> list[Outcome]:
         """`portable` has, by their places in `jobs`, those that our own helpers may run."""
         if self.direct:
-            return Crew(worker, jobs, portable or {}).run(self.workers)
+            return WorkerPool(worker, jobs, portable or {}).run(self.workers)
         with environment(thread_variables() if self.kind == "JoblibLauncher" else {}):
             return self._launch(worker, jobs, first_number, last_try=False)
 

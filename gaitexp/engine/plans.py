@@ -8,7 +8,7 @@ from omegaconf import DictConfig
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.layouts import SHORTHANDS, layouts, override_for
 from gaitexp.config.overrides import is_for_hydra, key_of
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 if TYPE_CHECKING:
     from gaitexp.engine.sweep import Sweep

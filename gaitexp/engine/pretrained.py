@@ -1,18 +1,17 @@
 """Find the stored model that `pretrained=` names."""
 
+from collections.abc import Collection
 from typing import Any
 
-from gaitexp.errors import InputError
-from gaitexp.evaluation.pretrained import Pretrained
+from gaitexp.core.errors import InputError
+from gaitexp.core.pretrained import Pretrained
 from gaitexp.tracking.saved_model import load
 from gaitexp.tracking.store import FINISHED_JOBS, StoredRun
 from gaitexp.tracking.tracker import open_tracker
 
-_TASK = "gaitexp.evaluation.Pretraining"
-
 
 def is_pretraining(run: StoredRun) -> bool:
-    return run.params.get("task._target_") == _TASK
+    return run.params.get("task._target_") == "gaitexp.evaluation.Pretraining"
 
 
 def pretraining_run(reference: Any) -> StoredRun:
@@ -32,10 +31,10 @@ def pretraining_run(reference: Any) -> StoredRun:
     return run
 
 
-def load_pretrained(run: StoredRun) -> Pretrained:
+def load_pretrained(run: StoredRun, trusted: Collection[str] = ()) -> Pretrained:
     try:
         with open_tracker().artifact(run, "model") as folder:
-            stored = load(folder)
+            stored = load(folder, trusted)
     except FileNotFoundError:
         raise InputError(f"Run {run.run_id} stored no model. Pretrain again.") from None
     return Pretrained(

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.layouts import layouts, override_for
 from gaitexp.config.overrides import is_for_hydra, key_of
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reports.paper import (
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import home_folder
+from gaitexp.reports.tables.paper import (
     Cell,
     DataSpec,
     Heading,
@@ -24,12 +25,11 @@ from gaitexp.reports.paper import (
     paper_names,
     read_paper,
 )
-from gaitexp.support.folders import home_folder
 from gaitexp.tracking.location import redacted
 
 if TYPE_CHECKING:
     from gaitexp.engine.sweep import Sweep
-    from gaitexp.reports.table import Table
+    from gaitexp.reports.tables.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,7 @@ class Reproduction:
 
     def _possible(self, table: str, cells: Sequence[Cell]) -> dict[Cell, Job]:
         from gaitexp.datasets.base import MissingDataError
-        from gaitexp.engine.jobs import Worker, is_the_jobs_own
+        from gaitexp.engine.jobs import Worker, is_job_failure
 
         worker = Worker(command_id=self.composer.command_id, experiment="", reuse=True)
         spec, possible = self.specs[table], {}
@@ -104,7 +104,7 @@ class Reproduction:
             except InputError as error:
                 self.left_out[table].append(f"{cell.row} does not suit {cell.column}: {error}")
             except (Exception, SystemExit) as failure:  # it fails again, as a job
-                if not is_the_jobs_own(failure):
+                if not is_job_failure(failure):
                     raise
                 possible[cell] = job
         if absent:
@@ -194,7 +194,7 @@ class Reproduction:
     def write_tables(self, sweep: "Sweep", parent_files: Path) -> dict[str, "Table"]:
         """By name, those that could be built."""
         from gaitexp.reports import files
-        from gaitexp.reports.table import fill
+        from gaitexp.reports.tables.table import fill
         from gaitexp.tracking.tracker import STORE_ERRORS
 
         runs = dict(zip(self.jobs, sweep.runs(), strict=True))

@@ -12,9 +12,9 @@ from omegaconf import DictConfig
 
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.settings import Count, Natural, settings
 from gaitexp.engine.sweep import Sweep
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.support.settings import Count, Natural, settings
 
 log = logging.getLogger(__name__)
 Metric = Literal[

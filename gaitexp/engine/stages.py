@@ -16,17 +16,19 @@ import numpy as np
 import pandas as pd
 
 from gaitexp.config.build import build, build_experiment
+from gaitexp.config.objects import class_names
+from gaitexp.core.cache import DiskCache, digest
+from gaitexp.core.context import FeatureCache
+from gaitexp.core.errors import InputError
+from gaitexp.core.notes import collected_notes
+from gaitexp.core.pretrained import Pretrained
+from gaitexp.core.recording import Event, Recording, Span
+from gaitexp.core.segments import Segments
 from gaitexp.engine.devices import device_tags
 from gaitexp.engine.pretrained import load_pretrained, pretraining_run
-from gaitexp.errors import InputError
-from gaitexp.evaluation.pretrained import Pretrained
-from gaitexp.evaluation.trial import Remember
+from gaitexp.experiment.runner import Experiment, Loaded, Prepared, load
+from gaitexp.moved import alias
 from gaitexp.reading.limits import check_bytes
-from gaitexp.recording import Event, Recording, Span
-from gaitexp.runner import Experiment, Loaded, Prepared, load
-from gaitexp.segments import Segments
-from gaitexp.support.cache import DiskCache, digest
-from gaitexp.support.notes import collected_notes
 from gaitexp.tracking.provenance import code_behind
 from gaitexp.tracking.store import StoredRun
 
@@ -68,7 +70,7 @@ class Stages:
         if (run := self.pretraining(config)) is None:
             return build_experiment(config)
         if run.run_id not in self._pretrained:
-            self._pretrained = {run.run_id: load_pretrained(run)}
+            self._pretrained = {run.run_id: load_pretrained(run, set(class_names(config)))}
         return replace(build_experiment(config), pretrained=self._pretrained[run.run_id])
 
     def identity(self, config: dict[str, Any]) -> Identity:
@@ -88,9 +90,7 @@ class Stages:
 
     def _load(self, node: dict[str, Any]) -> Loaded:
         dataset = build("dataset", node)
-        # Only our own data sets are known to read nothing but their files().
-        is_own = type(dataset).__module__.startswith("gaitexp.") and hasattr(dataset, "files")
-        if not (is_own and self.cache.limit_bytes):
+        if not (getattr(dataset, "cacheable", False) and self.cache.limit_bytes):
             return load(dataset)
         files = dataset.files()
         stamps = _stamps(files)
@@ -165,10 +165,10 @@ class Stages:
         self.cache.put("segments", key, note, {"values": segments.values, **columns})
         return prepared
 
-    def remembering(self, config: dict[str, Any]) -> Remember:
+    def feature_cache(self, config: dict[str, Any]) -> FeatureCache:
         """For a job's stateless features."""
 
-        def remember(
+        def cached(
             compute: Callable[[np.ndarray], Sequence[np.ndarray]], values: np.ndarray
         ) -> Sequence[np.ndarray]:
             content = hashlib.sha256(np.ascontiguousarray(values).data).hexdigest()
@@ -192,7 +192,9 @@ class Stages:
                 self.cache.put("features", key, notes, {f"a{i}": a for i, a in enumerate(arrays)})
             return arrays
 
-        return remember
+        return cached
+
+    remembering = alias("feature_cache")
 
 
 @lru_cache(maxsize=1)

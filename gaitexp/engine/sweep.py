@@ -13,13 +13,13 @@ from omegaconf import DictConfig
 
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
 from gaitexp.datasets.base import MissingDataError
-from gaitexp.engine.jobs import Outcome, Portable, Worker, is_the_jobs_own
+from gaitexp.engine.jobs import Outcome, Portable, Worker, is_job_failure
 from gaitexp.engine.launching import Launcher
-from gaitexp.errors import InputError
-from gaitexp.reports.summary import Rows, main_scores, stored_runs
 from gaitexp.reports.sweep_summary import write_summary
-from gaitexp.support.progress import progress
+from gaitexp.reports.tables.summary import Rows, main_scores, stored_runs
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.storable import storable_name
@@ -82,7 +82,7 @@ class Sweep:
                     else:
                         raise InputError(f"In the job {name}: {error}") from None
                 except (Exception, SystemExit) as failure:  # it fails again, as a job
-                    if not is_the_jobs_own(failure):
+                    if not is_job_failure(failure):
                         raise
                 self.jobs.append(job)
                 advance()

@@ -1,22 +1,23 @@
 """Protocols say who is tested on what; tasks say what is scored."""
 
-from gaitexp.evaluation.classification import Classification
-from gaitexp.evaluation.clustering import Clustering
-from gaitexp.evaluation.description import Description
-from gaitexp.evaluation.event_detection import EventDetection
-from gaitexp.evaluation.people_splits import AutoSplit, OtherPeople
-from gaitexp.evaluation.pretraining import Pretraining
-from gaitexp.evaluation.protocols import (
+from gaitexp.core.segments import Split
+from gaitexp.evaluation.splits.people_splits import AutoSplit, OtherPeople
+from gaitexp.evaluation.splits.protocols import (
     BalancedDraws,
     CrossSession,
     LeaveOneSubjectOut,
     RandomSplit,
-    Split,
     TimeBlocks,
 )
-from gaitexp.evaluation.regression import Regression
-from gaitexp.evaluation.separability import Separability
-from gaitexp.evaluation.verification import Verification
+from gaitexp.evaluation.tasks.classification import Classification
+from gaitexp.evaluation.tasks.clustering import Clustering
+from gaitexp.evaluation.tasks.description import Description
+from gaitexp.evaluation.tasks.event_detection import EventDetection
+from gaitexp.evaluation.tasks.pretraining import Pretraining
+from gaitexp.evaluation.tasks.regression import Regression
+from gaitexp.evaluation.tasks.separability import Separability
+from gaitexp.evaluation.tasks.verification import Verification
+from gaitexp.evaluation.trainer import Trainer
 
 __all__ = [
     "AutoSplit",
@@ -34,5 +35,6 @@ __all__ = [
     "Separability",
     "Split",
     "TimeBlocks",
+    "Trainer",
     "Verification",
 ]

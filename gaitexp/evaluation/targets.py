@@ -1,24 +1,33 @@
 """What a task predicts: the subject, the activity, the session, or a label of the study's own."""
 
 import logging
-import unicodedata
 from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from gaitexp.errors import InputError, unknown_name
-from gaitexp.reading.labels import Spellings
-from gaitexp.segments import Segments
-from gaitexp.support.labels import CONFLICT, SEGMENT_COLUMNS, label_name, listed
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.labels import (
+    CONFLICT,
+    SEGMENT_COLUMNS,
+    Spellings,
+    label_name,
+    listed,
+    natural_order,
+    plain_number,
+)
+from gaitexp.core.segments import Segments
+from gaitexp.core.settings import Labels
+from gaitexp.moved import formerly
 
 log = logging.getLogger(__name__)
 BUILT_IN = ("subject", "activity", "session")
 Target = Annotated[
     str, AfterValidator(lambda name: name.lower() if name.lower() in BUILT_IN else label_name(name))
 ]
+Groups = dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Labels]
 _FLAT = 1e-5
 # Where a number is expected. As classes, these may mean something.
 _NO_NUMBER = {"", "-", "--", "nc", "nd", "none", "missing", "unknown"}
@@ -35,10 +44,7 @@ def belongs_to_people(table: pd.DataFrame, target: str) -> bool:
 
 def as_numbers(labels: pd.Series) -> pd.Series:
     """Not a number where the text is none. A decimal comma will do."""
-    plain = {
-        text: unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace(",", ".")
-        for text in labels.unique()
-    }
+    plain = {text: plain_number(text) for text in labels.unique()}
     numbers = pd.to_numeric(labels.map(plain), errors="coerce").astype(float)
     return numbers.where(np.isfinite(numbers))
 
@@ -97,6 +103,14 @@ def numbered(segments: Segments, target: str) -> Segments:
     return _with(segments, numbers, numbers.notna().to_numpy())
 
 
+def in_quartiles(table: pd.DataFrame, target: str) -> pd.DataFrame:
+    """Protocols balance classes, so they get the quartile that a number is in."""
+    values = table.drop_duplicates(["subject", target])[target]
+    edges = np.quantile(values, [0.25, 0.5, 0.75], method="lower")
+    quartiles = np.searchsorted(edges[edges < values.max()], table[target]).astype(str)
+    return table.assign(**{target: quartiles})
+
+
 def _varies(segments: Segments, name: str) -> bool:
     return len(set(segments.table[name].unique()) - {""}) > 1
 
@@ -119,3 +133,21 @@ def _with(segments: Segments, values: Any, present: np.ndarray) -> Segments:
         whose += f", and all of {len(people)} subject(s): {listed(people)}"
     log.warning("%d segment(s) with no %s are left out.%s.", len(lost), values.name, whose)
     return segments.take(np.flatnonzero(present))
+
+
+def check_groups(groups: Groups | None, segments: Segments) -> None:
+    subjects = natural_order(segments.table["subject"].unique())
+    for group, members in (groups or {}).items():
+        if not set(members) & set(subjects):
+            raise unknown_name(f"subject in task.groups.{group}", members[0], subjects)
+
+
+@formerly(advice="mend")
+def require_per_class(labels: pd.Series, least: int, purpose: str, advice: str = "") -> None:
+    counts = labels.value_counts()
+    if len(few := counts[counts < least]):
+        raise InputError(
+            f"{purpose} needs at least {least} segments of each {labels.name}, and there are too "
+            f"few: {listed(f'{label} has {count}' for label, count in few.items())}. {advice}Use "
+            "longer recordings, or leave those out with dataset.subjects or dataset.activities."
+        )

@@ -7,21 +7,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import clone, is_regressor
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 from sklearn.utils.validation import has_fit_parameter
 
-from gaitexp.errors import InputError
+from gaitexp.core.context import TaskContext
+from gaitexp.core.errors import InputError
+from gaitexp.core.sklearn_internals import validate_params
 from gaitexp.evaluation.outputs import in_parts
-from gaitexp.evaluation.trial import Trial
-from gaitexp.features.base import StatelessFeature
+from gaitexp.evaluation.targets import as_numbers, target_column
 from gaitexp.features.flatten import Flatten
-from gaitexp.features.waveforms import RawAxes
-from gaitexp.support.sklearn_internals import validate_params
+from gaitexp.interfaces import ChecksInput
+from gaitexp.moved import formerly
 
-_TRIAL_SEGMENTS = 256
+_CHECKED_SEGMENTS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,10 +40,11 @@ class Learner:
     def __post_init__(self) -> None:
         for group, method in (("features", "transform"), ("model", "predict")):
             part = getattr(self, group)
-            if not all(hasattr(part, name) for name in ("fit", method, "__sklearn_tags__")):
+            if lacking := [n for n in ("fit", method, "__sklearn_tags__") if not hasattr(part, n)]:
                 raise InputError(
                     f"{group} must be a scikit-learn estimator with fit and {method}, and "
-                    f"{part!r} is not. Derive it from sklearn.base.BaseEstimator."
+                    f"{part!r} lacks {' and '.join(lacking)}. Derive it from "
+                    "sklearn.base.BaseEstimator."
                 )
 
     @cached_property
@@ -69,34 +71,61 @@ def _unseeded(step: Any) -> list[str]:
     return [k for k, v in step.get_params().items() if k.endswith("random_state") and v is None]
 
 
+@formerly(context="trial")
 class Trainer:
-    """Fits on rows of a trial's segments. Stateless features are computed once for all fits."""
+    """Fits a task's features and model on some of its segments, and predicts for others.
 
-    def __init__(self, trial: Trial, target: str) -> None:
-        self.trial = trial
+    It seeds, augments and adds noise as the experiment says. Stateless features are computed once.
+
+    Args:
+        context: The `TaskContext` that the task was given.
+        target: The label to predict. `labels` has it for each segment: as a number if the model is
+            a regressor, and else as text.
+
+    Example:
+        >>> from gaitexp import datasets, features, interfaces, preprocess
+        >>> from sklearn.svm import SVC
+        >>> walks = datasets.Synthetic(n_subjects=2, duration_s=10, idle_fraction=0).load()
+        >>> segments = preprocess.segment(walks, [preprocess.FixedWindows()])
+        >>> parts = {"features": features.Statistical(), "model": SVC()}
+        >>> trainer = Trainer(interfaces.TaskContext(segments=segments, **parts), "subject")
+        >>> trainer.predict(trainer.fit(np.arange(1, 19), seed=0), np.array([0, 19])).tolist()
+        ['1', '2']
+    """
+
+    def __init__(self, context: TaskContext, target: str) -> None:
+        self.context = context
         self.learner = Learner(
-            features=trial.features, model=trial.model, standardise=trial.standardise
+            features=context.features, model=context.model, standardise=context.standardise
         )
-        self.values = trial.segments.values
-        labels = trial.segments.table[target]
+        self.values = context.segments.values
+        labels = context.segments.table.get(target)
+        labels = target_column(context.segments.table, target) if labels is None else labels
+        if labels.dtype.kind != "f" and is_regressor(context.model):
+            labels = as_numbers(labels)
+        self._unlabelled = (labels.isna() | (labels == "")).to_numpy()
+        self.target = target
         self.labels = labels.to_numpy(dtype=float if labels.dtype.kind == "f" else str)
-        self.stateless = isinstance(trial.features, StatelessFeature)
-        self.random = np.random.default_rng(trial.seed)
-        self._start = {"pretrained": trial.pretrained.pipeline["model"]} if trial.pretrained else {}
+        self.stateless = getattr(context.features, "stateless", False)
+        self.random = np.random.default_rng(context.seed)
+        start = context.pretrained
+        self._start = {"pretrained": start.pipeline["model"]} if start else {}
 
     @cached_property
     def _features(self) -> np.ndarray:
-        return self.trial.remember(lambda x: [self.learner.features.transform(x)], self.values)[0]
+        transform = self.learner.features.transform
+        return self.context.feature_cache(lambda x: [transform(x)], self.values)[0]
 
     def _inputs(self, rows: np.ndarray) -> np.ndarray:
-        if self.stateless and not self.trial.noise:
+        if self.stateless and not self.context.noise:
             return self._features[rows]
-        values, noise, features = self.values[rows], self.trial.noise, self.learner.features
-        if type(features) is RawAxes and (read := getattr(self.trial.model, "channels_read", None)):
-            channels = self.trial.segments.channels[read]
+        values, noise, features = self.values[rows], self.context.noise, self.learner.features
+        read = getattr(self.context.model, "channels_read", None)
+        if read and getattr(features, "is_identity", False):  # the other channels need no noise
+            channels = self.context.segments.channels[read]
             values[:, read] = noise.added(values[:, read], channels, self.random)
             return values
-        values = self.trial.noisy(values, self.random)
+        values = self.context.noisy(values, self.random)
         return features.transform(values) if self.stateless else values
 
     def _rest(self, pipeline: Pipeline) -> Any:
@@ -105,40 +134,45 @@ class Trainer:
         return pipeline[1:] if len(pipeline) > 2 else pipeline[-1]
 
     def fit(self, rows: np.ndarray, seed: int) -> Pipeline:
-        """The seed also decides the noise, of this fit and of the predictions that follow it."""
+        """Return a pipeline fitted on these rows. The seed also decides the predictions' noise."""
+        if self._unlabelled[rows].any():
+            raise InputError(
+                f"Some training segments have no usable {self.target}. Fill it in, or leave their "
+                "recordings out with dataset.subjects."
+            )
         self.random = np.random.default_rng(seed)
         pipeline = self.learner.pipeline(seed)
-        if self.trial.augment:
+        if self.context.augment:
             self._fit_augmented(pipeline, rows)
         else:
             self._rest(pipeline).fit(self._inputs(rows), self.labels[rows], **self._start)
         return pipeline
 
     def _fit_augmented(self, pipeline: Pipeline, rows: np.ndarray) -> None:
-        values, labels = self.trial.noisy(self.values[rows], self.random), self.labels[rows]
+        values, labels = self.context.noisy(self.values[rows], self.random), self.labels[rows]
         front, model = pipeline[:-1], pipeline[-1]
-        if has_fit_parameter(model, "varied"):
-            model.fit(
-                front.fit_transform(values, labels),
-                labels,
-                varied=lambda some: front.transform(self._varied(values[some])),
-                **self._start,
-            )
+        # `varied` is the released name of the argument.
+        if name := next((n for n in ("augment", "varied") if has_fit_parameter(model, n)), None):
+            fresh = {name: lambda some: front.transform(self._augment(values[some]))}
+            model.fit(front.fit_transform(values, labels), labels, **fresh, **self._start)
         else:
-            copies = [values, *(self._varied(values) for _ in range(self.trial.augment.copies))]
+            copies = [values, *(self._augment(values) for _ in range(self.context.augment.copies))]
             pipeline.fit(np.concatenate(copies), np.tile(labels, len(copies)))
 
-    def _varied(self, values: np.ndarray) -> np.ndarray:
-        segments = self.trial.segments
-        return self.trial.augment.varied(values, segments.channels, segments.rate_hz, self.random)
+    def _augment(self, values: np.ndarray) -> np.ndarray:
+        segments, part = self.context.segments, self.context.augment
+        return (getattr(part, "varied", None) or part.augment)(
+            values, segments.channels, segments.rate_hz, self.random
+        )
 
     def predict(self, pipeline: Pipeline, rows: np.ndarray) -> np.ndarray:
+        """Return the fitted pipeline's prediction for each of these rows."""
         return self.apply(lambda fitted, inputs: fitted.predict(inputs), pipeline, rows)
 
     def apply(
         self, output: Callable[[Any, np.ndarray], np.ndarray], pipeline: Pipeline, rows: np.ndarray
     ) -> np.ndarray:
-        """`output(fitted estimator, its inputs)` for these rows."""
+        """Return `output(fitted estimator, its inputs)` for these rows."""
         rest = self._rest(pipeline)
         return in_parts(lambda part: output(rest, self._inputs(part)), rows)
 
@@ -149,12 +183,12 @@ class Trainer:
         """
         pipeline = self.learner.pipeline(seed=0)
         features, model = pipeline["features"], pipeline["model"]
-        few = rows[:: max(1, len(rows) // _TRIAL_SEGMENTS)]
-        values = self.trial.noisy(self.values[few], self.random)
-        values = self._varied(values) if self.trial.augment else values
+        few = rows[:: max(1, len(rows) // _CHECKED_SEGMENTS)]
+        values = self.context.noisy(self.values[few], self.random)
+        values = self._augment(values) if self.context.augment else values
         try:
             # What a feature may learn can depend on the number of segments, so it gets them all.
-            if not isinstance(features, StatelessFeature):
+            if not self.stateless:
                 features.fit(self.values[rows], self.labels[rows])
             sample = features.transform(values)
         except InputError:
@@ -169,7 +203,7 @@ class Trainer:
                 f"{type(features).__name__} gives values that are not finite. Look for flat or "
                 "huge signals with `gaitexp data inspect`, or choose other features."
             )
-        if hasattr(model, "check_input"):
+        if isinstance(model, ChecksInput):
             model.check_input(sample.shape[1:], fewest)
         else:
             _check_sklearn_model(model, len(rows))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Natural
 from gaitexp.features.base import StatelessFeature
-from gaitexp.support.settings import Natural
 
 
 class Autocorrelation(StatelessFeature):

@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
-from gaitexp.errors import InputError
-from gaitexp.support.settings import check_params
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import check_params
 
 _CHUNK_VALUES = 2**18
 
@@ -27,6 +27,8 @@ class StatelessFeature(TransformerMixin, BaseEstimator):
         >>> Peak().transform([[[1, 5, 2], [0, 0, 3]]]).tolist()
         [[5.0, 3.0]]
     """
+
+    stateless = True
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         """The features of a float32 array `(segments, channels, time)`, a row a segment."""

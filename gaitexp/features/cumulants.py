@@ -5,9 +5,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, Natural
 from gaitexp.features.base import StatelessFeature, norms
-from gaitexp.support.settings import Count, Natural
 
 
 class Cumulants(StatelessFeature):

@@ -10,9 +10,9 @@ from scipy.linalg import toeplitz
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, check_params
 from gaitexp.features.base import as_segments, norms, row_images
-from gaitexp.support.settings import Count, check_params
 
 Definition = Literal["caputo", "grunwald_letnikov", "riemann_liouville"]
 Order = Annotated[float, Field(ge=0, le=8)]

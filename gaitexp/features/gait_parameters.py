@@ -6,15 +6,15 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import clone
 
-from gaitexp.errors import InputError
+from gaitexp.core.channels import ACC, GRAVITY_M_S2, GYR, channel_names, sensors_of
+from gaitexp.core.errors import InputError
+from gaitexp.core.segments import Segments
+from gaitexp.core.settings import Positive
 from gaitexp.features.base import StatelessFeature
 from gaitexp.gait.body import sense
 from gaitexp.gait.parameters import PARAMETERS
 from gaitexp.gait.places import Place
 from gaitexp.gait.track import Track
-from gaitexp.recording import ACC, GRAVITY_M_S2, GYR, channel_names, sensors_of
-from gaitexp.segments import Segments
-from gaitexp.support.settings import Positive
 
 _SHORTEST_S = 4.0
 

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from sklearn.base import clone
 
-from gaitexp.errors import InputError
+from gaitexp.core.channels import ACC, GYR, channel_names, sensors_of
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature
-from gaitexp.recording import ACC, GYR, channel_names, sensors_of
-from gaitexp.support.settings import Count
 
 
 class GravityComponents(StatelessFeature):
@@ -33,7 +33,7 @@ class GravityComponents(StatelessFeature):
         ((1, 6, 100), True)
     """
 
-    needs_gravity = True
+    needs_gravity = transferable = True
 
     def __init__(
         self, lags: Sequence[Count] = (2, 5), channels: Sequence[str] | None = None

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature, triples
-from gaitexp.support.settings import Count
 
 
 class TimeInnerProducts(StatelessFeature):

@@ -8,9 +8,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.extmath import svd_flip
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, check_params
 from gaitexp.features.base import as_segments
-from gaitexp.support.settings import Count, check_params
 
 
 class GaitModes(TransformerMixin, BaseEstimator):

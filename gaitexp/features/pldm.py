@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gaitexp.errors import InputError
+from gaitexp.core.channels import GRAVITY_M_S2
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.core.settings import Count, NonNegative, Positive, check_params
 from gaitexp.features.base import StatelessFeature, as_segments
 from gaitexp.features.dynamics import Fit, fit_pieces, response
-from gaitexp.recording import GRAVITY_M_S2
-from gaitexp.support.progress import progress
-from gaitexp.support.settings import Count, NonNegative, Positive, check_params
 
 log = logging.getLogger(__name__)
 BINS = 11

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import get_window
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature, norms
-from gaitexp.support.settings import Count
 
 
 class Spectrogram(StatelessFeature):

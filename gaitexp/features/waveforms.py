@@ -13,6 +13,10 @@ class RawAxes(StatelessFeature):
         [[[1.0, 2.0], [3.0, 4.0]]]
     """
 
+    @property
+    def is_identity(self) -> bool:
+        return type(self).compute is RawAxes.compute
+
     def compute(self, segments: np.ndarray) -> np.ndarray:
         return segments
 

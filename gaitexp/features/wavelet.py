@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 import pywt
 
-from gaitexp.errors import InputError, unknown_name
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.settings import Count, Positive
 from gaitexp.features.base import StatelessFeature, norms, row_images
-from gaitexp.support.settings import Count, Positive
 
 _PRECISION = 12
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 FEWEST_PAIRS = 3
 _Z = 1.96

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
+from gaitexp.core.recording import true_runs
 from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
 from gaitexp.gait.track import Track, around, norm, peak_at
-from gaitexp.recording import true_runs
 
 _TIMING_S, _SHAPE_S = 0.008, 0.03
 _LEVEL_S, _LONGEST_SWING_S, _PUSH_OFF_S = 5.0, 2.5, 0.2

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import listed
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.threads import one_thread
 from gaitexp.gait.body import Sensed, sense
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, by_stride
 from gaitexp.gait.places import Place, named_side
 from gaitexp.gait.track import tracks_of
-from gaitexp.recording import Recording
-from gaitexp.support.labels import listed
-from gaitexp.support.progress import progress
-from gaitexp.support.threads import one_thread
 
 log = logging.getLogger(__name__)
 _WHOSE = ["recording", "subject", "session", "activity", "sensor", "side"]

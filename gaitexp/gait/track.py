@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
-from gaitexp.recording import ACC, GYR, Recording, channel_names
+from gaitexp.core.channels import ACC, GYR, channel_names
+from gaitexp.core.recording import Recording
 
 # A whole swing can hide in a longer gap.
 _MAX_GAP_S = 0.4

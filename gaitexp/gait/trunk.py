@@ -9,9 +9,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks
 
+from gaitexp.core.movement import STILL_M_S2
 from gaitexp.gait.rhythm import USUAL_STRIDE_S, rhythm_of
 from gaitexp.gait.track import Track, norm, peak_at, runs_between
-from gaitexp.movement import STILL_M_S2
 
 _POINTS = 64  # a stride
 _JERK_S = 0.04

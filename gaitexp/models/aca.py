@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist, pdist
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.cluster import spectral_clustering
 
-from gaitexp.errors import InputError
-from gaitexp.support.settings import Count, Natural, Positive, check_params
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, Natural, Positive, check_params
 
 # Cluster means are taken over at most this many segments, which keeps the time linear.
 _MOST_MEMBERS = 150

@@ -1,30 +1,34 @@
-"""Heel strikes and toe-offs from one sensor.
+"""Detectors of heel strikes and toe-offs from one sensor."""
 
-A detector has `detect(gyr, rate_hz, stimuli, describe)`. `stimuli` are ARCD's sample numbers, and
-`describe()` computes their features. It gives `(sample, kind)` pairs. One that needs the
-acceleration has `detect_in(track, stimuli, sensor)`.
-"""
-
+import logging
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 from sklearn.base import BaseEstimator
 
-from gaitexp.gait.places import named_place, rests_in_stance
+from gaitexp.core.channels import ACC, GYR, columns_of
+from gaitexp.core.context import EventContext
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.recording import Recording
+from gaitexp.core.settings import Count, Fraction, NonNegative, Positive, check_params
+from gaitexp.features.pldm import StimulusHistograms
+from gaitexp.gait.places import named_place, named_side, rests_in_stance
 from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF
 from gaitexp.gait.swings import find_swings, pitch_axis
-from gaitexp.gait.track import Track
+from gaitexp.gait.track import Track, tracks_of
 from gaitexp.gait.trunk import initial_contacts
+from gaitexp.interfaces import EventDetector, require
 from gaitexp.models.lossy_coding import LossyCoding
-from gaitexp.recording import Recording
-from gaitexp.support.settings import Count, Fraction, NonNegative, Positive, check_params
+from gaitexp.preprocess import FixedWindows, SplineResample, StimulusPieces
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+log = logging.getLogger(__name__)
+INSTRUMENTS = {"accelerometer": ACC, "gyroscope": GYR}
 Detections = list[tuple[int, str]]
 _SMOOTHING_S = 0.03
 _RESPONSE_EPSILON, _HISTOGRAM_EPSILON = 0.04, 1e-5
@@ -42,11 +46,76 @@ def swing_rate(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
 
 
 class Detector(BaseEstimator):
-    def __call__(self, recording: Recording, sensor: str | None = None) -> "pd.DataFrame":
-        """The events of one sensor, as `time_s`, `kind` and `side`."""
-        from gaitexp.evaluation.detection import detect_events
+    """An `interfaces.EventDetector` that can also be called on a recording alone.
 
+    It finds events with its array method `detect`, or else with `detect_in` on each `Track`.
+    """
+
+    instrument: Literal["accelerometer", "gyroscope"] = "gyroscope"
+
+    def __call__(self, recording: Recording, sensor: str | None = None) -> pd.DataFrame:
+        """Return the events of one sensor, as `time_s`, `kind` and `side`."""
         return detect_events(self, recording, sensor)
+
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        check_params(self)
+
+    def find_events(self, context: EventContext) -> list[tuple[float, str]]:
+        """Return each event's time and kind."""
+        return (_by_samples if hasattr(self, "detect") else _by_tracks)(self, context)
+
+
+def _by_samples(detector: Any, context: EventContext) -> list[tuple[float, str]]:
+    piece = context.recording
+    found = detector.detect(
+        piece.gyr(context.sensor), piece.rate_hz, context.stimuli, context.features
+    )
+    return [(piece.time_s[at], kind) for at, kind in found]
+
+
+def _by_tracks(detector: Any, context: EventContext) -> list[tuple[float, str]]:
+    stimuli_s = context.recording.time_s[context.stimuli]
+    return [
+        (float(track.seconds(at)), kind)
+        for track in tracks_of(context.recording, context.sensor)
+        for near in [(stimuli_s - track.start_s) * track.rate_hz]
+        for at, kind in detector.detect_in(track, near, context.sensor)
+    ]
+
+
+def as_detector(model: Any) -> EventDetector:
+    """A user's class from before there was an interface has only one of the array methods."""
+    if not hasattr(model, "find_events") and any(
+        hasattr(model, n) for n in ("detect", "detect_in")
+    ):
+        find = partial(Detector.find_events, model)
+        return SimpleNamespace(instrument="gyroscope", find_events=find)
+    advice = "Use model=swing_anchored, lower_back, clustered_stimuli or threshold_peaks. "
+    require(model, EventDetector, "event detector", advice)
+    if model.instrument not in INSTRUMENTS:
+        raise unknown_name(f"instrument of {type(model).__name__}", model.instrument, INSTRUMENTS)
+    return model
+
+
+def detect_events(detector: Any, recording: Recording, sensor: str | None) -> pd.DataFrame:
+    """With the steps and features of `experiment=gong2014_events`."""
+    if not isinstance(recording, Recording):
+        raise InputError("A detector takes one Recording, as in: recording, = gaitexp.read(FILE)")
+    sensor, found = sensor or recording.default_sensor, as_detector(detector)
+    one, events = recording.with_columns(columns_of(recording.channels, [sensor])), []
+    cutter = StimulusPieces(window_s=0.48, threshold_rad_s3=150.0, min_distance_s=0.25)
+    (one.gyr if found.instrument == "gyroscope" else one.acc)(sensor)  # this names what it lacks
+    for piece in SplineResample(rate_hz=100)(one):
+        cut = (cutter if found.instrument == "gyroscope" else FixedWindows()).cut(piece)
+        features = partial(_pldm, cut.values, getattr(detector, "descriptor", None) == "response")
+        events += sorted(found.find_events(EventContext.of(piece, sensor, cut.table, features)))
+    lines = [(float(time_s), kind, named_side(sensor)) for time_s, kind, *_ in events]
+    return pd.DataFrame(lines, columns=["time_s", "kind", "side"])
+
+
+def _pldm(pieces: np.ndarray, responses: bool) -> np.ndarray:
+    features = StimulusHistograms(mu=100.0)
+    return features.responses(pieces)[0] if responses else features.transform(pieces)
 
 
 class ClusteredStimuli(Detector):
@@ -74,6 +143,7 @@ class ClusteredStimuli(Detector):
         True
     """
 
+    uses_features = True
     descriptor = "histogram"  # that of objects saved before there was a choice
 
     def __init__(
@@ -164,6 +234,18 @@ class SwingAnchoredStimuli(Detector):
         self.min_angle_rad = min_angle_rad
         self.reach_s = reach_s
 
+    def for_sensor(self, sensor: str) -> Detector:
+        """Return the detector for that sensor. This one would find nonsense at the back."""
+        if type(self) is not SwingAnchoredStimuli or named_place(sensor) != "back":
+            return self
+        log.warning("Sensor %s is on the trunk, so model=lower_back finds its contacts.", sensor)
+        return LowerBackContacts()
+
+    def find_events(self, context: EventContext) -> list[tuple[float, str]]:
+        """Return each event's time and kind. A subclass with its own `detect` means that one."""
+        usual = type(self).detect is SwingAnchoredStimuli.detect
+        return (_by_tracks if usual else _by_samples)(self, context)
+
     def detect(
         self,
         gyr: np.ndarray,
@@ -209,11 +291,14 @@ class LowerBackContacts(Detector):
         {'heel_strike'}
     """
 
+    instrument = "accelerometer"
+    both_feet, kinds = True, (HEEL_STRIKE,)
+
     def __init__(self, all_walking: bool = False) -> None:
         self.all_walking = all_walking
 
     def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
-        """Sample numbers with fractions, each with its kind."""
+        """Return sample numbers with fractions, each with its kind."""
         check_params(self)
         if track.acc is None:
             return []

@@ -7,9 +7,9 @@ import numpy as np
 import torch
 from torch import nn
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.threads import one_thread
 from gaitexp.models.network import resolved_device
-from gaitexp.support.threads import one_thread
 
 
 def _is_present(device: str) -> bool:

@@ -14,11 +14,11 @@ from pytorch_lightning.callbacks import EarlyStopping
 from torch import nn
 from torch.nn.functional import cross_entropy, mse_loss
 
+from gaitexp.core.progress import progress
+from gaitexp.core.threads import one_thread
 from gaitexp.models.inference import device_for
 from gaitexp.models.layers import CosineEnsemble
 from gaitexp.models.lightning_setup import OwnSignals, new_trainer
-from gaitexp.support.progress import progress
-from gaitexp.support.threads import one_thread
 
 Examples = tuple[np.ndarray, np.ndarray]
 Batch = tuple[torch.Tensor, torch.Tensor]

@@ -12,7 +12,7 @@ from pytorch_lightning.callbacks import Checkpoint
 from pytorch_lightning.plugins.environments import ClusterEnvironment, LightningEnvironment
 from pytorch_lightning.utilities.exceptions import SIGTERMException
 
-from gaitexp.errors import InputError, unknown_name
+from gaitexp.core.errors import InputError, unknown_name
 
 # No logger, as the engine owns the MLflow run; and no checkpoint, which is a pickle.
 _SILENT: dict[str, Any] = dict.fromkeys(

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from gaitexp.support.settings import Count, Positive, check_params
+from gaitexp.core.settings import Count, Positive, check_params
 
 
 class LossyCoding(ClusterMixin, BaseEstimator):

@@ -14,9 +14,9 @@ from sklearn.utils import check_random_state
 from sklearn.utils.extmath import randomized_svd
 from sklearn.utils.validation import check_is_fitted
 
+from gaitexp.core.settings import Count, Natural, Positive
 from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.shapes import WaveformClassifier
-from gaitexp.support.settings import Count, Natural, Positive
 
 # These bound the memory and the size of a stored model.
 _MOST_SEGMENTS, _WHITENED_AXES, _COMPARED_AXES, _AT_ONCE = 6000, 512, 256, 256
@@ -47,6 +47,8 @@ class WhitenedNeighbours(WaveformClassifier):
         >>> WhitenedNeighbours(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.8
         True
     """
+
+    whitens_embedding = can_pretrain = True
 
     def __init__(
         self,

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -13,8 +14,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
-from gaitexp.support.settings import Count, check_params
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, check_params
 
 if TYPE_CHECKING:
     from torch import nn
@@ -146,6 +147,16 @@ class Network(ClassifierMixin, BaseEstimator):
             varied=(lambda rows: self._scaled(varied(trained[rows]))) if varied else None,
         )
         return self
+
+    def device_and_precision(self) -> tuple[str, str]:
+        precision = resolved_precision(self.precision, self.accelerator)
+        return resolved_device(self.accelerator), precision
+
+    def for_storage(self) -> Self:
+        """Without Lightning's callbacks, which whoever loads the model would have to trust."""
+        bare = copy(self)
+        bare.trainer = None
+        return bare
 
     def _batch_size(self, examples: int) -> int:
         return self.batch_size

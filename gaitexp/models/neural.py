@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
+from gaitexp.core.settings import Count, Natural, NonNegative, Positive, Probability
 from gaitexp.models.network import (
     Accelerator,
     BatchSize,
@@ -12,7 +13,6 @@ from gaitexp.models.network import (
     Widths,
 )
 from gaitexp.models.shapes import IMAGES, WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, NonNegative, Positive, Probability
 
 if TYPE_CHECKING:
     from torch import nn

@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 from gaitexp.models.network import Network
 from gaitexp.models.robust import RobustEnsemble
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import softmax
 from sklearn.utils import check_random_state
 
+from gaitexp.core.settings import Count, Natural, NonNegative, Positive, Probability
 from gaitexp.models.neighbours import WhitenedNeighbours
 from gaitexp.models.network import (
     Accelerator,
@@ -19,7 +20,6 @@ from gaitexp.models.network import (
 )
 from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, Natural, NonNegative, Positive, Probability
 
 if TYPE_CHECKING:
     from torch import nn
@@ -97,6 +97,12 @@ class RobustEnsemble(Network):
         self.precision = precision
         self.trainer = trainer
         self.neighbours_weight = neighbours_weight
+
+    @property
+    def whitens_embedding(self) -> bool:
+        return bool(self.neighbours_weight)
+
+    uses_pretrained = whitens_embedding
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         super().check_input(shape, fewest)

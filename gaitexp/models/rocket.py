@@ -11,8 +11,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from gaitexp.core.settings import Count, Natural, Positive
 from gaitexp.models.shapes import WaveformClassifier
-from gaitexp.support.settings import Count, Natural, Positive
 
 _TAPS = 9
 # Every way to put three weights of 2 among six of -1, so that each kernel sums to zero.

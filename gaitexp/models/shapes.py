@@ -4,8 +4,8 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 
-from gaitexp.errors import InputError
-from gaitexp.support.settings import check_params
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import check_params
 
 VECTORS, WAVEFORMS, IMAGES = 1, 2, 3
 _NAMES = {VECTORS: "vectors", WAVEFORMS: "waveforms", IMAGES: "images"}

@@ -9,7 +9,7 @@ from sklearn.svm import LinearSVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
-from gaitexp.support.sklearn_internals import validate_params
+from gaitexp.core.sklearn_internals import validate_params
 
 # With more, liblinear gains, as it passes over those that are far from the margin.
 _MOST_SEGMENTS = 1000

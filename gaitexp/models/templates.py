@@ -8,9 +8,9 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, Natural
 from gaitexp.models.shapes import WaveformClassifier
-from gaitexp.support.settings import Count, Natural
 
 _POINTS_AT_ONCE = 4096
 _LEAST_ERROR = 1e-6

@@ -8,10 +8,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, NonNegative, check_params
 from gaitexp.models import hooi
 from gaitexp.models.shapes import WAVEFORMS, require_shape
-from gaitexp.support.settings import Count, NonNegative, check_params
 
 
 class Tucker2(ClassifierMixin, BaseEstimator):

@@ -9,9 +9,10 @@ from pydantic import Field
 from scipy import fft
 from scipy.spatial.transform import Rotation
 
-from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GYR, columns_of, sensors_of
-from gaitexp.support.settings import Count, NonNegative, settings
+from gaitexp.core.channels import ACC, GYR, columns_of, sensors_of
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Count, NonNegative, settings
+from gaitexp.moved import alias
 
 # A random curve over time or frequency passes through this many independent points.
 _KNOTS = 9
@@ -44,8 +45,8 @@ class Augmentation:
         >>> import numpy as np
         >>> X = np.random.default_rng(0).normal(size=(4, 3, 100)).astype("float32")
         >>> channels = ["imu.acc_x", "imu.acc_y", "imu.acc_z"]
-        >>> varied = Augmentation().varied(X, channels, 50, np.random.default_rng(0))
-        >>> varied.shape, np.allclose(varied, X)
+        >>> copies = Augmentation().augment(X, channels, 50, np.random.default_rng(0))
+        >>> copies.shape, np.allclose(copies, X)
         ((4, 3, 100), False)
     """
 
@@ -58,7 +59,9 @@ class Augmentation:
     rotation: Annotated[float, Field(ge=0, le=1)] = 0.0
     copies: Count = 2
 
-    def varied(
+    varied = alias("augment")
+
+    def augment(
         self,
         values: np.ndarray,
         channels: Sequence[str],

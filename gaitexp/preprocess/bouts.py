@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gaitexp.errors import unknown_name
+from gaitexp.core.errors import unknown_name
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import NonNegative, settings
 from gaitexp.gait.body import sense
 from gaitexp.gait.places import Place
 from gaitexp.gait.track import tracks_of
-from gaitexp.recording import Recording, require_recording
-from gaitexp.support.settings import NonNegative, settings
 
 
 @settings

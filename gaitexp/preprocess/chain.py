@@ -7,16 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from gaitexp.errors import InputError
-from gaitexp.preprocess.channels import SelectChannels
-from gaitexp.preprocess.exclude import Exclude
-from gaitexp.preprocess.mounting import Mounting
-from gaitexp.preprocess.noise import GaussianNoise
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import listed
+from gaitexp.core.progress import progress
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segments
+from gaitexp.interfaces import Segmenter, Step, require
 from gaitexp.preprocess.windows import windows_at
-from gaitexp.recording import Recording
-from gaitexp.segments import Segments
-from gaitexp.support.labels import listed
-from gaitexp.support.progress import progress
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +31,9 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
             pieces of it. Exactly one is the segmenter, with a method `cut(recording) -> Segments`.
             It runs last wherever it is listed, because Hydra appends a step that is added on the
             command line.
+
+    Returns:
+        The segments of all recordings.
 
     Example:
         >>> from gaitexp import datasets, preprocess
@@ -60,7 +60,7 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
             longest_s[0] = max(longest_s[0], recording.duration_s)
             for index, step in enumerate(transforms, start=1):
                 pieces = [out for piece in pieces for out in _apply(step, piece)]
-                if isinstance(step, Exclude) and not pieces:
+                if getattr(step, "drops_recordings", False) and not pieces:
                     expected.discard(recording.name)
                 longest_s[index] = max([longest_s[index], *(p.duration_s for p in pieces)])
             parts += map(segmenter.cut, pieces)
@@ -83,32 +83,33 @@ def transformed(recordings: Sequence[Recording], steps: Iterable[Any]) -> list[R
     return pieces
 
 
-def split_chain(steps: list[Any]) -> tuple[list[Any], Any]:
-    segmenters = [step for step in steps if hasattr(step, "cut")]
+def split_chain(steps: list[Any]) -> tuple[list[Step], Segmenter]:
+    segmenters = [step for step in steps if isinstance(step, Segmenter)]
     if len(segmenters) != 1:
         raise InputError(
-            f"Preprocessing needs exactly one segmenter, and has {len(segmenters)}. "
-            "Keep one, such as gaitexp.preprocess.FixedWindows, as preprocess.segment."
+            f"Preprocessing needs exactly one segmenter, and has {len(segmenters)}. A segmenter "
+            "has a method cut. Keep one, such as gaitexp.preprocess.FixedWindows, as "
+            "preprocess.segment."
         )
     transforms = [step for step in steps if step is not segmenters[0]]
     for step in transforms:
-        if not callable(step):
-            raise InputError(
-                f"{step!r} is not a preprocessing step. Give the step a _target_, "
-                "or switch it off with null."
-            )
+        advice = "Give the step a _target_, or switch it off with null. "
+        require(step, Step, "preprocessing step", advice)
     return transforms, segmenters[0]
 
 
 def _apply(step: Any, recording: Recording) -> list[Recording]:
     out = step(recording)
-    return [out] if isinstance(out, Recording) else list(out)
+    pieces = list(out) if isinstance(out, Iterable) else [out]
+    if not all(isinstance(piece, Recording) for piece in pieces):
+        raise InputError(f"The step {step!r} must return a Recording, or a list of them.")
+    return pieces
 
 
 def _already_cut(recording: Recording, length: int, transforms: list[Any]) -> Segments:
     log.warning("Cycles that are already cut skip all preprocessing but the choice of channels.")
     for step in transforms:
-        if isinstance(step, SelectChannels | GaussianNoise | Mounting):
+        if getattr(step, "applies_to_cycles", False):
             recording = step(recording)
     starts = np.arange(0, len(recording), length)
     return replace(windows_at(recording, starts, length), rate_hz=None)

@@ -1,8 +1,9 @@
 """Keep the accelerometer, the gyroscope or both."""
 
-from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GYR, Recording, require_recording
-from gaitexp.support.settings import settings
+from gaitexp.core.channels import ACC, GYR
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import settings
 
 
 @settings
@@ -19,6 +20,8 @@ class SelectChannels:
         >>> SelectChannels(gyr=False)(walk).channels
         ('pocket.acc_x', 'pocket.acc_y', 'pocket.acc_z')
     """
+
+    applies_to_cycles = True
 
     acc: bool = True
     gyr: bool = True

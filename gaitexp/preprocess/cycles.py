@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segmenter, Segments
+from gaitexp.core.settings import Positive, settings
 from gaitexp.preprocess.strides import StrideSearch
 from gaitexp.preprocess.windows import window_samples, windows_at
-from gaitexp.recording import Recording
-from gaitexp.segments import Segmenter, Segments
-from gaitexp.support.settings import Positive, settings
 
 
 @settings

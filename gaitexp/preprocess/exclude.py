@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gaitexp.recording import Recording, require_recording
-from gaitexp.support.settings import Labels, settings
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import Labels, settings
 
 
 @settings
@@ -22,6 +22,8 @@ class Exclude:
         >>> [round(piece.duration_s, -1) for piece in Exclude(activities=["idle"])(walk)]
         [30.0]
     """
+
+    drops_recordings = True
 
     sessions: Labels | None = None
     activities: Labels | None = None

@@ -9,9 +9,9 @@ from pydantic import Field
 from scipy import signal
 from scipy.ndimage import uniform_filter1d
 
-from gaitexp.errors import InputError
-from gaitexp.recording import Recording, require_recording
-from gaitexp.support.settings import Count, Positive, settings
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import Count, Positive, settings
 
 
 @settings

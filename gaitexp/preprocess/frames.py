@@ -9,10 +9,11 @@ from pydantic import Field
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
+from gaitexp.core.channels import GRAVITY_M_S2
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segmenter, Segments
+from gaitexp.core.settings import NonNegative, Positive, settings
 from gaitexp.preprocess.strides import StrideSearch
-from gaitexp.recording import GRAVITY_M_S2, Recording
-from gaitexp.segments import Segmenter, Segments
-from gaitexp.support.settings import NonNegative, Positive, settings
 
 Length = Annotated[int, Field(ge=2, le=100_000)]
 # Of the recording's strong strides, the share below which a stride counts as standing.

@@ -9,9 +9,10 @@ from pydantic import Field
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
-from gaitexp.errors import InputError
-from gaitexp.recording import Recording, columns_of, require_recording
-from gaitexp.support.settings import Fraction, Natural, NonNegative, Positive, settings
+from gaitexp.core.channels import columns_of
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import Fraction, Natural, NonNegative, Positive, settings
 
 # Straps differ: each node's resonance lies within this share of `resonance_hz`.
 _STRAP_SPREAD = 0.15
@@ -41,6 +42,8 @@ class Mounting:
         >>> np.allclose(before, after), np.allclose((before**2).sum(1), (after**2).sum(1))
         (False, True)
     """
+
+    applies_to_cycles = True
 
     wrong: Annotated[float, Field(ge=0, le=1)] = 0.0
     insecure: NonNegative = 0.0

@@ -8,9 +8,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gaitexp.errors import InputError
-from gaitexp.recording import ACC, GRAVITY_M_S2, Recording, require_recording
-from gaitexp.support.settings import Natural, settings
+from gaitexp.core.channels import ACC, GRAVITY_M_S2
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import Natural, settings
 
 
 @settings
@@ -34,6 +35,8 @@ class GaussianNoise:
         >>> round(float(noise.std()), 1)  # m/s²
         1.0
     """
+
+    applies_to_cycles = True
 
     variance_db: Annotated[float, Field(ge=-200, le=100)] | None = None
     before_preprocessing: bool = False

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
-from gaitexp.errors import InputError
+from gaitexp.core.channels import MAX_GAP_S
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording, require_recording
+from gaitexp.core.settings import Positive, settings
 from gaitexp.preprocess.filters import lowpass
-from gaitexp.recording import MAX_GAP_S, Recording, require_recording
-from gaitexp.support.settings import Positive, settings
 
 MAX_RESAMPLED_SAMPLES = 250_000_000
 # In nominal steps. Through samples this close, or across a hole this long, a spline swings wide.
@@ -33,6 +34,8 @@ class SplineResample:
         >>> [(len(piece), piece.rate_hz) for piece in SplineResample(rate_hz=25)(walk)]
         [(500, 25.0)]
     """
+
+    resamples = True
 
     rate_hz: Positive | None = 50.0
     max_gap_s: Positive = MAX_GAP_S

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
+from gaitexp.core.channels import columns_of
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segmenter, Segments
+from gaitexp.core.settings import NonNegative, Positive, settings
 from gaitexp.preprocess.windows import window_samples, windows_at
-from gaitexp.recording import Recording, columns_of
-from gaitexp.segments import Segmenter, Segments
-from gaitexp.support.settings import NonNegative, Positive, settings
 
 
 def curvature(gyr: np.ndarray, rate_hz: float, smoothing_s: float) -> np.ndarray:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import find_peaks
 
-from gaitexp.errors import InputError
-from gaitexp.support.settings import Fraction, Positive, settings
+from gaitexp.core.errors import InputError
+from gaitexp.core.settings import Fraction, Positive, settings
 
 # The period is estimated anew over this much signal, so that the pace may change.
 _BLOCK_S = 20.0

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from gaitexp.recording import GRAVITY_M_S2, Recording, require_recording, true_runs
-from gaitexp.support.settings import NonNegative, Positive, settings
+from gaitexp.core.channels import GRAVITY_M_S2
+from gaitexp.core.recording import Recording, require_recording, true_runs
+from gaitexp.core.settings import NonNegative, Positive, settings
 
 _VARIANCE_WINDOW_S = 1.0
 # A walk's level is the highest that it keeps for half of this time, which no jolt does.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gaitexp.errors import InputError
-from gaitexp.recording import Recording
-from gaitexp.segments import Segmenter, Segments
-from gaitexp.support.settings import Positive, Probability, settings
+from gaitexp.core.errors import InputError
+from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segmenter, Segments
+from gaitexp.core.settings import Positive, Probability, settings
 
 
 @settings

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
 
 MAX_FILE_BYTES = 16 * 2**30
 MAX_LABEL_FILE_BYTES = 64 * 2**20

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from gaitexp.errors import InputError, unknown_name
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.settings import Natural, Positive, settings
 from gaitexp.reading.units import TO_SI, unit_named
-from gaitexp.support.settings import Natural, Positive, settings
 
 
 def _unit_of(quantity: str, *others: str) -> Any:

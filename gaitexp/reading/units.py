@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from gaitexp.recording import GRAVITY_M_S2
+from gaitexp.core.channels import GRAVITY_M_S2
 
 TO_SI = {
     "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0},

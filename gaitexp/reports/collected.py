@@ -3,18 +3,21 @@
 import base64
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gaitexp.reports import markup
-from gaitexp.reports.table import COLUMNS, DATA_WORDS
-from gaitexp.support.spreadsheet import read_texts
+from gaitexp.core.spreadsheet import read_texts
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.summary import best_notes
+from gaitexp.reports.tables.table import COLUMNS, DATA_WORDS
 from gaitexp.tracking.store import FINISHED_JOBS, Store, StoredRun
 
 log = logging.getLogger(__name__)
+_MOST_PLOTTED = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,9 +58,16 @@ class Collected:
     sweeps: list[Section] = field(default_factory=list)
     jobs: dict[str, StoredRun] = field(default_factory=dict)
     unreadable: list[str] = field(default_factory=list)
+    # The plots of the newest runs that are in no table, by run id.
+    plots_base64: dict[str, list[str]] = field(default_factory=dict)
 
     def runs_of(self, section: Section) -> list[StoredRun]:
         return [self.jobs[run_id] for run_id in section.run_ids if run_id in self.jobs]
+
+    def notes_of(self, sweep: Section) -> list[str]:
+        """With its best run, which an older sweep's summary does not name."""
+        best = best_notes([(run.name, run) for run in self.runs_of(sweep)])
+        return best + [note for note in sweep.notes if not (best and note.startswith("The best "))]
 
     @property
     def other_runs(self) -> list[StoredRun]:
@@ -96,6 +106,9 @@ def collect(store: Store) -> Collected:
                 seen.add(key)
                 paper = section.name.partition("/")[0]
                 (found.sweeps if is_sweep else found.papers.setdefault(paper, [])).append(section)
+    for run in found.other_runs[:_MOST_PLOTTED]:
+        with suppress(OSError), store.artifact(run.run_id, "") as folder:
+            found.plots_base64[run.run_id] = list(map(_base64, sorted(folder.glob("*.png"))))
     return found
 
 
@@ -117,7 +130,7 @@ def _sections(store: Store, parent: StoredRun) -> Iterator[tuple[bool, Section]]
                     grid=grid,
                     notes=notes,
                     command=_bytes(folder / "command.txt").decode().strip(),
-                    plot_base64=base64.b64encode(_bytes(path.with_suffix(".png"))).decode(),
+                    plot_base64=_base64(path.with_suffix(".png")),
                     cells=_records(cells),
                 ),
             )
@@ -129,3 +142,7 @@ def _records(cells: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _bytes(path: Path) -> bytes:
     return path.read_bytes() if path.exists() else b""
+
+
+def _base64(path: Path) -> str:
+    return base64.b64encode(_bytes(path)).decode()

@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitexp.reports import (
+from gaitexp.core.figure import save
+from gaitexp.core.spreadsheet import write_csv
+from gaitexp.reports.plots import (
     cycle_plots,
     layout_plots,
-    markup,
     mode_plots,
     table_plots,
     timeline_plots,
 )
-from gaitexp.reports.figure import save
-from gaitexp.reports.table import Table, estimate_of
-from gaitexp.support.spreadsheet import write_csv
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.table import Table, estimate_of
 
 PLOTS = {
     "bars": table_plots.bars,

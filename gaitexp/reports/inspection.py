@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
+from gaitexp.core.labels import listed
 from gaitexp.datasets.folder import Read
 from gaitexp.datasets.inspection import Inspection
-from gaitexp.reading.clock import CYCLES
-from gaitexp.reading.stream import NOTE
-from gaitexp.reports import markup
-from gaitexp.reports.terminal import wrapped
-from gaitexp.support.labels import listed
+from gaitexp.reading.assembly.stream import NOTE
+from gaitexp.reading.timing.clock import CYCLES
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.terminal import wrapped
 
 _MOST_ROWS = 40
 _LABELS = {"subject": "subjects", "session": "sessions", "activity": "activities"}

@@ -1,7 +1,7 @@
 """A recording's labels, as text."""
 
-from gaitexp.predictor import Labelling
-from gaitexp.reports import markup
+from gaitexp.experiment.predictor import Labelling
+from gaitexp.reports.tables import markup
 
 
 def labelling_text(labelling: Labelling, target: str, with_windows: bool) -> str:

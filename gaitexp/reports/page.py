@@ -8,11 +8,12 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import gaitexp
-from gaitexp.evaluation.audit import SHARES
-from gaitexp.reports import markup
+from gaitexp.core.metrics import better_way
+from gaitexp.evaluation.audits.leakage import SHARES
 from gaitexp.reports.collected import Collected, Section
-from gaitexp.reports.paper import Paper, paper_names, read_paper
-from gaitexp.reports.table import DATA_WORDS
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.paper import Paper, paper_names, read_paper
+from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.store import StoredRun
 
 
@@ -26,7 +27,11 @@ def page(found: Collected) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"audit": _audit, "estimate": markup.estimate_text}
+    environment.filters |= {
+        "audit": _audit,
+        "estimate": markup.estimate_text,
+        "better_way": better_way,
+    }
     return environment.get_template("page.html").render(
         found=found,
         papers={name: _in_order(found.papers[name], known.get(name)) for name in order},

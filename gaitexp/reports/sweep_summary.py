@@ -1,5 +1,6 @@
 """A sweep as one table and one plot: the scores against what was swept."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,11 +9,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitexp.reports import markup
-from gaitexp.reports.figure import COLOURS, MARKERS, dodged, figure, save, whiskers
-from gaitexp.reports.summary import Rows, main_scores, summary_grid, summary_notes
-from gaitexp.result import FIELDS
-from gaitexp.support.spreadsheet import write_csv
+from gaitexp.core.figure import COLOURS, MARKERS, dodged, figure, save, whiskers
+from gaitexp.core.result import FIELDS
+from gaitexp.core.spreadsheet import write_csv
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.summary import (
+    Rows,
+    best_notes,
+    main_scores,
+    summary_grid,
+    summary_notes,
+)
 from gaitexp.tracking.store import StoredRun
 
 _AXIS_LABELS = {"noise.variance_db": "noise.variance_db (σ², dB re 1 g²)"}
@@ -21,8 +28,10 @@ _MOST_LINES, _MOST_DOTS = 12, 60
 
 def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> None:
     """`keys` are the parameters that were swept."""
-    write_csv(summary_frame(rows, keys), folder / "summary.csv")
-    text = markup.markdown(title, summary_grid(rows), summary_notes(rows))
+    frame = summary_frame(rows, keys)
+    texts = {key: frame[key].map(_as_typed) for key in keys if frame[key].dtype.kind not in "iuf"}
+    write_csv(frame.assign(**texts), folder / "summary.csv")
+    text = markup.markdown(title, summary_grid(rows), best_notes(rows) + summary_notes(rows))
     (folder / "summary.md").write_text(text, encoding="utf-8")
     if main_scores(rows):
         save(lambda: summary_plot(title, rows, keys), folder / "summary.png")
@@ -41,16 +50,35 @@ def summary_frame(rows: Rows, keys: Sequence[str]) -> pd.DataFrame:
         if isinstance(run, StoredRun)
     ]
     frame = pd.DataFrame(lines or None, columns=None if lines else ["run", *keys, "run_id"])
-    for key in keys:  # so that -12 is a number to a spreadsheet, and a label such as 007 is not
-        if len(frame) and frame[key].str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?").all():
-            frame[key] = pd.to_numeric(frame[key])
+    for key in keys if len(frame) else ():
+        frame[key] = _typed(frame[key])
     return frame
+
+
+def _typed(texts: pd.Series) -> pd.Series:
+    """Parameters are stored as JSON or as text. -12 is a number, and a label such as 007 is not."""
+    numbers = texts.str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?")
+    if numbers.all():
+        return pd.to_numeric(texts)
+    decoded = numbers | texts.isin(["true", "false", "null"])
+    # Numbers among words are labels too.
+    decoded &= ~numbers | (decoded | (texts == "")).all()
+    values = [json.loads(t) if is_json else t for t, is_json in zip(texts, decoded, strict=True)]
+    typed = pd.Series(values, texts.index, dtype=object)
+    return (
+        typed.astype(bool)
+        if texts.isin(["true", "false"]).all()
+        else typed
+        if decoded.any()
+        else texts
+    )
 
 
 def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
     """Lines against a swept number, if there is one and the rest makes few lines; else dots."""
     frame, scores, notes = summary_frame(rows, keys), main_scores(rows), summary_notes(rows)
-    numbers = [k for k in keys if pd.api.types.is_numeric_dtype(frame[k]) and k != "seed"]
+    numbers = [k for k in keys if frame[k].dtype.kind in "iuf" and k != "seed"]
+    frame = frame.assign(**{k: frame[k].map(_as_typed) for k in keys if k not in numbers})
     x = max(numbers, key=lambda key: frame[key].nunique(), default=None)
     rest = [key for key in keys if key != x and frame[key].nunique() > 1]
     if x is not None and (not rest or frame.groupby(rest).ngroups <= _MOST_LINES):
@@ -67,6 +95,10 @@ def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
     made = figure(title, notes, 9, 2 + 0.15 * len(frame) * (1 + len(scores)) / 1.5)
     _dots(made.subplots(), frame, scores)
     return made
+
+
+def _as_typed(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _ends(frame: pd.DataFrame, score: str) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from mlflow import MlflowClient
 
-from gaitexp.support.environment import environment
+from gaitexp.core.environment import environment
 
 _UNLESS_SET = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",

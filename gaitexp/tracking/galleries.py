@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitexp.errors import InputError
-from gaitexp.evaluation.cohort import Cohort
-from gaitexp.evaluation.gallery import NEAREST_AT_LEAST, Gallery, Template
-from gaitexp.support.platforms import create_private, patiently
+from gaitexp.core.errors import InputError
+from gaitexp.core.platforms import create_private, patiently
+from gaitexp.evaluation.biometrics.cohort import Cohort
+from gaitexp.evaluation.biometrics.gallery import NEAREST_AT_LEAST, Gallery, Template
 
 GALLERY_FORMAT = 1
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import mlflow
 from sqlalchemy import make_url
 
-from gaitexp.errors import InputError, means_disk_full
+from gaitexp.core.errors import InputError, means_disk_full
 from gaitexp.tracking import internals
 from gaitexp.tracking.location import sqlite_uri
 from gaitexp.tracking.relocation import follow_move

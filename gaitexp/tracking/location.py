@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from gaitexp.errors import InputError
-from gaitexp.support.folders import data_folder, home_folder
+from gaitexp.core.errors import InputError
+from gaitexp.core.folders import data_folder, home_folder
 
 
 def tracking_uri() -> str:

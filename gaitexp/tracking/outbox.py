@@ -15,7 +15,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from gaitexp.support.platforms import patiently
+from gaitexp.core.platforms import patiently
 
 OUTBOX_FORMAT = 1
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from gaitexp.result import FIELDS, Result
-from gaitexp.support.spreadsheet import write_csv
+from gaitexp.core.result import FIELDS, Result
+from gaitexp.core.spreadsheet import write_csv
 from gaitexp.tracking.storable import storable_name
 
 

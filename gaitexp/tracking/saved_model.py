@@ -23,12 +23,12 @@ import yaml
 
 import gaitexp
 from gaitexp import features, models, preprocess
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.sklearn_internals import FITTED_STATE, import_skops
+from gaitexp.experiment.predictor import Predictor
 from gaitexp.features.flatten import Flatten
-from gaitexp.models.network import Network
-from gaitexp.predictor import Predictor
+from gaitexp.interfaces import Storable
 from gaitexp.reading.options import ReadOptions
-from gaitexp.support.sklearn_internals import FITTED_STATE, import_skops
 from gaitexp.tracking.galleries import read_cohort, read_gallery, write_cohort, write_gallery
 
 MODEL_FORMAT = 4
@@ -80,11 +80,10 @@ def _pipeline_hash(folder: Path) -> str:
 
 
 def _for_inference(pipeline: Any) -> Any:
-    """Lightning's callbacks are done with, and whoever loads the model would have to trust them."""
     name, model = pipeline.steps[-1]
-    if isinstance(model, Network) and model.trainer:
-        pipeline, model = copy.copy(pipeline), copy.copy(model)
-        pipeline.steps, model.trainer = [*pipeline.steps[:-1], (name, model)], None
+    if isinstance(model, Storable):
+        pipeline = copy.copy(pipeline)
+        pipeline.steps = [*pipeline.steps[:-1], (name, model.for_storage())]
     return pipeline
 
 

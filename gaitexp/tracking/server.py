@@ -8,8 +8,8 @@ from contextlib import suppress
 from importlib.metadata import entry_points
 from typing import NoReturn
 
-from gaitexp.errors import InputError
-from gaitexp.support.platforms import WINDOWS
+from gaitexp.core.errors import InputError
+from gaitexp.core.platforms import WINDOWS
 from gaitexp.tracking.store import Store
 
 HOST = "127.0.0.1"

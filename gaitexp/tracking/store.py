@@ -3,7 +3,7 @@
 import logging
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
@@ -13,9 +13,9 @@ from filelock import FileLock
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
 
-from gaitexp.errors import InputError
-from gaitexp.support.folders import home_folder
-from gaitexp.support.spreadsheet import read_csv
+from gaitexp.core.errors import InputError
+from gaitexp.core.folders import home_folder
+from gaitexp.core.spreadsheet import read_csv
 from gaitexp.tracking import entities, internals
 from gaitexp.tracking.client import connect, paged, quietly
 from gaitexp.tracking.local import UnusableStoreError, database_file, make_ready
@@ -198,18 +198,18 @@ class Store:
                 raise FileNotFoundError(f"Run {run_id} has no {name}.") from None
             yield Path(path)
 
-    def table(self, run_id: str, name: str) -> pd.DataFrame:
+    def table(self, run_id: str, name: str, numeric: Sequence[str] = ()) -> pd.DataFrame:
         with self.artifact(run_id, f"{name}.csv") as path:
-            return read_csv(path)
+            return read_csv(path, numeric)
 
 
 def table_of(store: Store | None, run: StoredRun, name: str) -> pd.DataFrame:
     """Also of a run that waits on disk."""
     if run.folder:
-        return read_csv(run.folder / f"{name}.csv")
+        return read_csv(run.folder / f"{name}.csv", run.declared.numeric)
     if store is None:
         raise ConnectionError(f"The files of run {run.run_id} are in a store that does not answer.")
-    return store.table(run.run_id, name)
+    return store.table(run.run_id, name, run.declared.numeric)
 
 
 _opened: dict[tuple[str, Path], Store] = {}

@@ -3,12 +3,15 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from mlflow.entities import Run
 
-from gaitexp.errors import InputError
-from gaitexp.result import FIELDS, Estimate
+from gaitexp.core.errors import InputError
+from gaitexp.core.metrics import headline_of, metric_of
+from gaitexp.core.result import FIELDS, Estimate
+from gaitexp.tracking.declared import Declared
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.outbox import Record
 from gaitexp.tracking.results import interval_keys
@@ -78,10 +81,24 @@ class StoredRun:
 
     @property
     def scores(self) -> list[str]:
-        """The metrics that are means on a test set, the same session's first."""
+        """The metrics that are means on a test set, the strictest test set's last."""
         names = [n for n in self.metrics if not n.startswith("curve/") and "/leak_" not in n]
         means = set(names) - interval_keys(names)
-        return sorted(means, key=lambda name: (name.startswith("other_session"), name))
+        order = {name: at for at, name in enumerate(self.declared.test_sets)}
+        return sorted(means, key=lambda name: (order.get(name.rpartition("/")[0], -1), name))
+
+    @cached_property
+    def declared(self) -> Declared:
+        return Declared.of_run(self.tags, self.params, self.metrics)
+
+    @property
+    def headline(self) -> list[str]:
+        """The scores that its task puts first. The last of them ranks runs."""
+        return headline_of(self.scores, self.declared.metrics)
+
+    def higher_is_better(self, score: str) -> bool | None:
+        metric = metric_of(storable_name(score), self.declared.metrics)
+        return metric.higher_is_better if metric else None
 
     @property
     def audit(self) -> dict[str, dict[str, float]]:
@@ -103,7 +120,8 @@ class StoredRun:
         low, high, *people = (self.metrics.get(f"{metric}_{end}") for end in FIELDS[1:])
         # In an older run, those keys may belong to a group of subjects named "people".
         people = [] if f"{metric}_people" in self.metrics else people
-        return Estimate(self.metrics[metric], low, high).over_people(*people)
+        found = Estimate(self.metrics[metric], low, high).over_people(*people)
+        return found.directed(metric_of(metric, self.declared.metrics))
 
 
 def _tags(record: Record) -> dict[str, str]:

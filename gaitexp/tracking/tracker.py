@@ -17,8 +17,8 @@ from filelock import FileLock, Timeout
 from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
-from gaitexp.errors import DiskFullError, InputError, means_disk_full
-from gaitexp.support.folders import home_folder
+from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
+from gaitexp.core.folders import home_folder
 from gaitexp.tracking.internals import without_autologging
 from gaitexp.tracking.local import UnusableStoreError
 from gaitexp.tracking.location import is_local, outbox_folder, redacted, tracking_uri

@@ -1,7 +1,8 @@
 """Saved views of the MLflow UI, which by itself hides a sweep's runs, parameters and scores."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 from gaitexp.tracking.store import Store, StoredRun
@@ -30,7 +31,7 @@ def save_view(
         "searchFilter": listed if len(ids) <= _MOST_LISTED else children,
         # In any order but by date, the UI lists the runs without folding them into their parent.
         "orderByKey": f"metrics.`{scores[-1]}`",
-        "orderByAsc": scores[-1].endswith("eer"),
+        "orderByAsc": _ascending(runs, scores[-1]),
         "selectedColumns": [*(f"params.`{k}`" for k in keys), *(f"metrics.`{s}`" for s in scores)],
         "runsHiddenMode": "SHOW_ALL",
         # Else the UI sorts the sections by name, and the learning curves come first.
@@ -57,6 +58,22 @@ def save_view(
         parent_id, "mlflow.note.content", f"{links} | The summary is under Artifacts."
     )
     store.client.set_tag(parent_id, "gaitexp.view", ",".join(keys)[:1000])
+
+
+def _ascending(runs: Iterable[StoredRun], score: str) -> bool:
+    return any(run.higher_is_better(score) is False for run in runs)
+
+
+def correct_order(store: Store, parent: StoredRun) -> None:
+    """Put the best run first in a view that was saved before runs knew their direction."""
+    name = f"mlflow.sharedViewState.{parent.run_id}"
+    state = json.loads(store.client.get_experiment(parent.experiment_id).tags.get(name, "{}"))
+    if state.get("orderByAsc") is False:
+        score = state["orderByKey"].removeprefix("metrics.").strip("`")
+        runs = islice(store.search(state["searchFilter"]), _MOST_LISTED)
+        if _ascending(runs, score):
+            text = json.dumps(state | {"orderByAsc": True}, separators=(",", ":"))
+            store.client.set_experiment_tag(parent.experiment_id, name, text)
 
 
 def _charts(keys: Sequence[str], scores: Sequence[str]) -> list[dict[str, Any]]:

@@ -21,7 +21,7 @@ from sklearn.svm import SVC
 
 import gaitexp as gx
 from gaitexp import datasets, features, preprocess
-from gaitexp.evaluation.splitter import as_protocol
+from gaitexp.evaluation.splits.splitter import as_protocol
 from tests.helpers import QUICK, SMALL, job_runs, own_model, write_walk
 
 pytestmark = pytest.mark.usefixtures("cli")

@@ -7,8 +7,8 @@ import pytest
 
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import RandomSplit
-from gaitexp.evaluation.holdout import Holdout
-from gaitexp.evaluation.overlap import overlaps
+from gaitexp.evaluation.splits.holdout import Holdout
+from gaitexp.evaluation.splits.overlap import overlaps
 from gaitexp.preprocess import FixedWindows, segment
 from tests.helpers import SMALL, all_runs, artifact, job_runs, on_loopback_alone
 from tests.reading.samples import write

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gaitexp.datasets import Synthetic
-from gaitexp.reports.paper import read_paper
+from gaitexp.reports.tables.paper import read_paper
 from tests.helpers import all_runs, artifact, job_runs
 from tests.reading.samples import NAMES, G, write
 

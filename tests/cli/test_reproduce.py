@@ -4,7 +4,7 @@ from math import nan
 import pandas as pd
 import pytest
 
-from gaitexp.reports.paper import read_paper
+from gaitexp.reports.tables.paper import read_paper
 from tests.helpers import SMALL, all_runs, artifact, job_runs
 from tests.reading.samples import write
 

@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from gaitexp.config.composer import Composer
-from gaitexp.reports.paper import paper_names, read_paper
-from gaitexp.support.folders import shipped_folder
+from gaitexp.core.folders import shipped_folder
+from gaitexp.reports.tables.paper import paper_names, read_paper
 from gaitexp.tracking.store import open_store
 from tests.helpers import SMALL, all_runs, artifact, job_runs
 

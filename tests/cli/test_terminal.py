@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from gaitexp.cli.output import show
-from gaitexp.reports import terminal
-from gaitexp.support.notes import collected_notes, warnings_reworded
+from gaitexp.core.notes import collected_notes, warnings_reworded
+from gaitexp.reports.tables import terminal
 from tests.helpers import QUICK, job_runs
 
 CELLS = st.text("ab/ 0.漢", max_size=70)

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import gaitexp as gx
-from gaitexp.engine import crew
+from gaitexp.engine import worker_pool as crew
 from tests.forks import Forked
 from tests.helpers import SMALL, all_runs, job_runs, own_model, wait_until
 from tests.reading.samples import write
@@ -62,7 +62,7 @@ def test_the_job_of_a_helper_that_dies_runs_again(cli):
 @pytest.mark.parametrize("why", ["memory", "objects", "basic", "short"])
 def test_when_no_helper_is_started(cli, monkeypatch, why):
     started, model = [], {"model": "knn"}
-    monkeypatch.setattr(crew, "Helper", lambda *_: started.append(1))
+    monkeypatch.setattr(crew, "WorkerProcess", lambda *_: started.append(1))
     if why == "memory":
         monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=2**31))
     elif why == "objects":
@@ -78,7 +78,7 @@ def test_when_no_helper_is_started(cli, monkeypatch, why):
 def test_jobs_that_do_not_fit_into_memory_together_take_turns():
     worker = SimpleNamespace(announce=lambda *_: None)
     needs = [6 * 2**30, 6 * 2**30, 2**30]
-    team = crew.Crew(worker, "abc", {i: crew.Portable("", n) for i, n in enumerate(needs)})
+    team = crew.WorkerPool(worker, "abc", {i: crew.Portable("", n) for i, n in enumerate(needs)})
     team.room_bytes = 8 * 2**30
     assert [team._take(helping=False), team._take(helping=True)] == [0, 2]
     team._hand_in(0, "done")

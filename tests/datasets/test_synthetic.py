@@ -4,13 +4,14 @@ from scipy.spatial.transform import Rotation
 from sklearn.ensemble import RandomForestClassifier
 
 from gaitexp import Experiment, InputError
+from gaitexp.core.channels import GRAVITY_M_S2
+from gaitexp.core.recording import content_hash
 from gaitexp.datasets import Synthetic
 from gaitexp.datasets.simulator.body import PARTS
 from gaitexp.datasets.simulator.gaits import GAITS
 from gaitexp.evaluation import CrossSession
 from gaitexp.features import Statistical
 from gaitexp.preprocess import FixedWindows, WalkingDetection
-from gaitexp.recording import GRAVITY_M_S2, content_hash
 
 
 def one(**settings):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from gaitexp.config.composer import Composer
+from gaitexp.core.errors import InputError
 from gaitexp.datasets import Felius, Santos
-from gaitexp.errors import InputError
 from tests.reading.samples import VALUES, G, write
 
 TICKS = 180785 + 97 * np.arange(120)

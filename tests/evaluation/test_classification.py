@@ -7,9 +7,9 @@ from sklearn.dummy import DummyClassifier
 from sklearn.neighbors import KNeighborsClassifier
 
 from gaitexp import InputError
+from gaitexp.core.context import TaskContext
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import Classification, CrossSession, RandomSplit, Split
-from gaitexp.evaluation.trial import Trial
 from gaitexp.features import FractionalDerivativeImage, Magnitude, RawAxes
 from gaitexp.models import CNN2D, Tucker2
 from gaitexp.preprocess import FixedWindows, GaussianNoise, segment
@@ -19,7 +19,7 @@ KNN = {"features": Magnitude(), "model": KNeighborsClassifier(3)}
 
 
 def trial(protocol, segments=SEGMENTS, **parts):
-    return Trial(segments=segments, protocol=protocol, **KNN | parts)
+    return TaskContext(segments=segments, protocol=protocol, **KNN | parts)
 
 
 def test_scores_and_tables_equal_scikit_learns_on_the_stored_predictions():

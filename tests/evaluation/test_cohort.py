@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from gaitexp.evaluation.cohort import Cohort, threshold_for
-from gaitexp.evaluation.gallery import Gallery
+from gaitexp.evaluation.biometrics.cohort import Cohort, threshold_for
+from gaitexp.evaluation.biometrics.gallery import Gallery
 from gaitexp.tracking.galleries import read_cohort, write_cohort
 
 

@@ -10,8 +10,8 @@ import gaitexp as gx
 from gaitexp import datasets, evaluation, features, preprocess
 from gaitexp.config.build import build
 from gaitexp.config.composer import Composer
-from gaitexp.evaluation.holdout import Holdout
-from gaitexp.evaluation.splitter import Splitter
+from gaitexp.evaluation.splits.holdout import Holdout
+from gaitexp.evaluation.splits.splitter import Splitter
 
 TAKES = datasets.Synthetic(n_subjects=4, duration_s=20, activities=["walk", "run"]).load()
 SEGMENTS = preprocess.segment(TAKES, [preprocess.FixedWindows()])

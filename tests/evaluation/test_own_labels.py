@@ -24,8 +24,8 @@ from gaitexp.evaluation import (
     RandomSplit,
     Regression,
 )
-from gaitexp.evaluation.decisions import positive_class
-from gaitexp.evaluation.people import balanced
+from gaitexp.evaluation.statistics.decisions import positive_class
+from gaitexp.evaluation.statistics.intervals import balanced
 from gaitexp.features import Statistical
 from gaitexp.models import LinearSVM, Tucker2
 from gaitexp.models.regressors import as_regressor

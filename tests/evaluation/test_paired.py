@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gaitexp.evaluation.paired import holm, paired, permutation_p, pooled
+from gaitexp.evaluation.statistics.paired import holm, paired, permutation_p, pooled
 
 
 def test_p_equals_a_count_over_all_sign_changes():

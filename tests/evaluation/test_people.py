@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 from sklearn.metrics import f1_score
 
-from gaitexp.evaluation.people import rate_interval, ratio, value_interval
-from gaitexp.evaluation.tally import Tally
-from gaitexp.result import Estimate, estimate_text
+from gaitexp.core.result import Estimate, estimate_text
+from gaitexp.evaluation.statistics.intervals import rate_interval, ratio, value_interval
+from gaitexp.evaluation.statistics.tally import Tally
 
 
 def like_mcgill(random, size, failing=0.125):

@@ -7,7 +7,7 @@ from sklearn.svm import LinearSVC
 from gaitexp import Experiment, InputError
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import Classification, CrossSession
-from gaitexp.evaluation.pooling import stretches
+from gaitexp.evaluation.statistics.pooling import stretches
 from gaitexp.features import Magnitude
 from gaitexp.preprocess import FixedWindows
 

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitexp import InputError
+from gaitexp.core.result import estimate
 from gaitexp.evaluation import (
     BalancedDraws,
     CrossSession,
@@ -14,8 +15,7 @@ from gaitexp.evaluation import (
     RandomSplit,
     TimeBlocks,
 )
-from gaitexp.evaluation.overlap import overlaps
-from gaitexp.result import estimate
+from gaitexp.evaluation.splits.overlap import overlaps
 
 
 def table(takes=None, count=20):

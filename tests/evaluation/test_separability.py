@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from gaitexp import Experiment, InputError, Segments
+from gaitexp.core.context import TaskContext
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import Separability
-from gaitexp.evaluation.trial import Trial
 from gaitexp.features import GaitModes, RawAxes
 from gaitexp.preprocess import GaitFrames, SelectChannels
 
@@ -13,7 +13,7 @@ from gaitexp.preprocess import GaitFrames, SelectChannels
 def trial(points, subjects):
     table = pd.DataFrame({"recording": "take", "subject": list(subjects)})
     values = np.array([[[100, *point]] for point in points], dtype=np.float32)
-    return Trial(
+    return TaskContext(
         segments=Segments(values=values, channels=("s.acc_x",), rate_hz=None, table=table),
         features=RawAxes(),
     )

@@ -6,8 +6,8 @@ import pytest
 from gaitexp import Event, Experiment, InputError
 from gaitexp.datasets import GaitmapExample, Synthetic
 from gaitexp.evaluation import Clustering, EventDetection
-from gaitexp.evaluation.clustering import best_matching
-from gaitexp.evaluation.matching import is_annotated, matched_errors
+from gaitexp.evaluation.statistics.matching import is_annotated, matched_errors
+from gaitexp.evaluation.tasks.clustering import best_matching
 from gaitexp.features import StimulusHistograms
 from gaitexp.models import ClusteredStimuli, LossyCoding, SwingAnchoredStimuli, ThresholdPeaks
 from gaitexp.preprocess import Mounting, SplineResample, StimulusPieces

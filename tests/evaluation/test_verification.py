@@ -10,10 +10,11 @@ from sklearn.metrics import top_k_accuracy_score
 from sklearn.metrics.pairwise import cosine_similarity
 
 from gaitexp import InputError
+from gaitexp.core.context import TaskContext
 from gaitexp.datasets import Synthetic
-from gaitexp.evaluation import Classification, CrossSession, Verification, error_rates
-from gaitexp.evaluation.gallery import Gallery
-from gaitexp.evaluation.trial import Trial
+from gaitexp.evaluation import Classification, CrossSession, Verification
+from gaitexp.evaluation.biometrics import error_rates
+from gaitexp.evaluation.biometrics.gallery import Gallery
 from gaitexp.features import Statistical
 from gaitexp.preprocess import FixedWindows, segment
 
@@ -25,7 +26,7 @@ QUANTILES = norm.ppf((np.arange(20_000) + 0.5) / 20_000)
 
 
 def verified(segments=SEGMENTS, task=Verification, **settings):
-    trial = Trial(
+    trial = TaskContext(
         segments=segments,
         features=Statistical(),
         model=LinearDiscriminantAnalysis(),
@@ -113,7 +114,10 @@ def test_too_few_people():
 
 
 def test_the_cohort_is_neither_trained_on_nor_tested():
-    task, trial = Verification(false_accept=0.1), Trial(segments=SEGMENTS, protocol=CrossSession())
+    task, trial = (
+        Verification(false_accept=0.1),
+        TaskContext(segments=SEGMENTS, protocol=CrossSession()),
+    )
     people = SEGMENTS.table["subject"].to_numpy()
     for trained, cohort, enrolled, tests in task._folds(trial):
         parts = [set(people[rows]) for rows in (trained, cohort, tests["other_session"])]

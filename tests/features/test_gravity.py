@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from gaitexp import InputError
+from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.features import GravityComponents, WalkingFrame
-from gaitexp.recording import ACC, GYR, channel_names
 
 CHANNELS = channel_names(["hip"]) + channel_names(["foot"], ACC)
 

@@ -10,14 +10,14 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 import gaitexp as gx
+from gaitexp.core.channels import ACC, GRAVITY_M_S2, GYR, channel_names
 from gaitexp.datasets import Felius, GaitmapExample, Ipol, MobilisedExample, Synthetic
-from gaitexp.evaluation.matching import matched_errors
+from gaitexp.evaluation.statistics.matching import matched_errors
 from gaitexp.features import GaitParameters
 from gaitexp.gait.places import named_place, named_side
 from gaitexp.models import LowerBackContacts, SwingAnchoredStimuli
 from gaitexp.models.events import swing_rate
 from gaitexp.preprocess import FixedWindows, Mounting, WalkingBouts, segment
-from gaitexp.recording import ACC, GRAVITY_M_S2, GYR, channel_names
 
 FEET = ["left_foot", "right_foot"]
 

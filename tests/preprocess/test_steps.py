@@ -3,6 +3,7 @@ import pytest
 from scipy import signal, stats
 
 from gaitexp import InputError, Span
+from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.preprocess import (
     Butterworth,
     Exclude,
@@ -15,7 +16,6 @@ from gaitexp.preprocess import (
     WalkingDetection,
     segment,
 )
-from gaitexp.recording import GRAVITY_M_S2
 from tests.helpers import recording
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitexp.reading.align import aligned
-from gaitexp.reading.grouping import streams_in, takes
+from gaitexp.reading.assembly.align import aligned
+from gaitexp.reading.assembly.grouping import streams_in, takes
 from gaitexp.reading.options import ReadOptions
 
 NAMES = ["time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z"]

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from gaitexp.reading.assembly.streams import read_streams
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.streams import read_streams
 from tests.reading.samples import TIME_S, VALUES, G, assert_is_the_recording, read, write
 
 ACC, GYR, COUNT = VALUES[:, :3], VALUES[:, 3:], np.arange(120)

@@ -14,8 +14,8 @@ import pytest
 
 from gaitexp import InputError
 from gaitexp.datasets.inspection import inspect
-from gaitexp.reading import text
-from gaitexp.reading.devices import DEVICES
+from gaitexp.reading.columns.devices import DEVICES
+from gaitexp.reading.text import delimited as text
 from tests.reading import exports
 from tests.reading.exports import EXPORTS
 from tests.reading.samples import G, read, write

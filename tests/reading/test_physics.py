@@ -7,7 +7,7 @@ import pytest
 
 from gaitexp import Experiment, InputError, datasets, features, preprocess
 from gaitexp.datasets import Folder
-from gaitexp.runner import load
+from gaitexp.experiment.runner import load
 from tests.reading.exports import CLEAN
 from tests.reading.samples import G, read, write
 from tests.reading.walks import Walk, export

@@ -2,9 +2,10 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gaitexp.reports import files, markup
-from gaitexp.reports.paper import TableSpec
-from gaitexp.reports.table import COLUMNS, Table
+from gaitexp.reports import files
+from gaitexp.reports.tables import markup
+from gaitexp.reports.tables.paper import TableSpec
+from gaitexp.reports.tables.table import COLUMNS, Table
 
 NAME = r"=a|b_<i>$\frac{$ 5% & [x]"
 

@@ -8,7 +8,7 @@ positive. The shapes are sketches of textbook curves, not fits to any data set.
 from dataclasses import dataclass
 from typing import Literal
 
-from gaitexp.errors import unknown_name
+from gaitexp.core.errors import unknown_name
 
 Bumps = tuple[tuple[float, float, float], ...]
 Limb = Literal["leg", "trunk", "arm"]

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.datasets.simulator.signature import PHASE, Signature
 from gaitexp.datasets.simulator.timeline import Bout
-from gaitexp.recording import GRAVITY_M_S2
 
 _ACC_NOISE_M_S2, _GYR_NOISE_RAD_S = 0.06, 0.01
 _GAIN_VARIATION = 0.08

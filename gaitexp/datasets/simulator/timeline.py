@@ -6,8 +6,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.signal import lfilter
 
+from gaitexp.core.recording import Event
 from gaitexp.datasets.simulator.gaits import Gait
-from gaitexp.recording import Event
 
 # Motion fades in over this share of a stride before the first heel strike, and out after the last.
 _FADE = 0.35

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitexp.errors import InputError
-from gaitexp.reading.archives import opened_zip
+from gaitexp.core.errors import InputError
+from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.formats.archives import opened_zip
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import NoSignalsError, Table
 
 _HEADER = struct.Struct("<BBIH")
 _SEPARATOR = 0x1E

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitexp.errors import InputError
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import NoSignalsError, Table
-from gaitexp.support.progress import progress
 
 _FIELDS = {
     "mark": ("S2", 0),

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from gaitexp.reading.libraries import failing_as
+from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import NoSignalsError, Table
 
 # A sample is twelve hexadecimal digits.
 _SAMPLE_BYTES = 12

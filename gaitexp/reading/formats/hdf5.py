@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from gaitexp.errors import InputError
-from gaitexp.reading import arrays
-from gaitexp.reading.columns import label_named
-from gaitexp.reading.labels import clean
-from gaitexp.reading.libraries import failing_as
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import clean
+from gaitexp.reading.columns.names import label_named
+from gaitexp.reading.columns.table import Table
+from gaitexp.reading.formats import arrays
+from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_unpacked
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import Table
 from gaitexp.reading.units import SI, TO_SI, unit_named
 
 

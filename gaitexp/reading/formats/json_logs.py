@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitexp.errors import InputError
-from gaitexp.reading.columns import kind_in, label_named, words_of
-from gaitexp.reading.encoding import unicode_encoding
-from gaitexp.reading.exports import without_needless
+from gaitexp.core.errors import InputError
+from gaitexp.reading.columns.names import kind_in, label_named, words_of
+from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.formats.exports import without_needless
 from gaitexp.reading.limits import MAX_JSON_BYTES, check_file, check_shape
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.sampling import packet_times
-from gaitexp.reading.table import NoSignalsError, Table
+from gaitexp.reading.text.encoding import unicode_encoding
+from gaitexp.reading.timing.sampling import packet_times
 
 _DEEPEST = 32
 _MOVESENSE = {"arrayacc": "acc {} (m/s2)", "arraygyro": "gyr {} (deg/s)"}

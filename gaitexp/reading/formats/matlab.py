@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitexp.reading import arrays
-from gaitexp.reading.formats import delsys, hdf5
-from gaitexp.reading.libraries import failing_as
+from gaitexp.reading.columns import delsys
+from gaitexp.reading.columns.table import Table
+from gaitexp.reading.formats import arrays, hdf5
+from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_unpacked
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import Table
 
 _VERSION_7_3 = (b"\0\2IM", b"\2\0MI")
 _NO_OBJECTS = (b"\0" * 8, b" " * 8)

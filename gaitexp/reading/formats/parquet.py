@@ -4,10 +4,10 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from gaitexp.reading.libraries import failing_as
+from gaitexp.reading.columns.table import Table
+from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_shape, check_unpacked
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.table import Table
 
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:

@@ -1,0 +1,1 @@
+"""Galleries, probes, thresholds and error rates."""

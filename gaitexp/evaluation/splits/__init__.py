@@ -1,0 +1,1 @@
+"""Protocols: which segments train, and which test."""

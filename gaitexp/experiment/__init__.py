@@ -1,0 +1,1 @@
+"""An experiment and its fitted pipeline, with no Hydra and no MLflow."""

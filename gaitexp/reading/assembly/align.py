@@ -1,0 +1,166 @@
+"""Bring the streams of several instruments and devices onto one clock."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import Any, Literal
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from gaitexp.core.channels import ACC, GYR, channel_names
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import listed
+from gaitexp.core.recording import Recording
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.limits import check_shape
+from gaitexp.reading.timing.clock import is_epoch
+
+log = logging.getLogger(__name__)
+Alignment = Literal["clock", "start"]
+_NOTEWORTHY_LOSS_S = 1.0
+_SAME_S = 1e-6
+_LABELS = ("subject", "session", "activity")
+
+
+def aligned(
+    sensors: Mapping[str, Sequence[Stream]],
+    max_gap_s: float,
+    align: Alignment = "clock",
+    **labels: Any,
+) -> tuple[Recording, float]:
+    """One recording over the time that all streams cover, and its start on their clock.
+
+    The fastest stream keeps its samples. The others are interpolated to those times, but never
+    across a gap over `max_gap_s`: there, the recording gets a gap too.
+    """
+    channels: list[str] = []
+    gravity_removed: list[str] = []
+    terms: list[list[Stream]] = []
+    for sensor, streams in sensors.items():
+        by_kind = {
+            s.kind: replace(s, time_s=s.time_s - s.time_s[0]) if align == "start" else s
+            for s in streams
+        }
+        acc = _acceleration(by_kind)
+        gravity_removed += [sensor] * (len(acc) == 1 and acc[0].gravity_removed)
+        for axes, parts in ((ACC, acc), (GYR, [by_kind["gyr"]] if "gyr" in by_kind else [])):
+            if parts:
+                channels += channel_names([sensor], axes)
+                terms.append(parts)
+    streams = [stream for parts in terms for stream in parts]
+    files = listed({str(stream.path) for stream in streams}, most=4)
+    if len({stream.cycle_samples for stream in streams}) > 1:
+        raise InputError(f"{files}: the cycles differ in length. Save them with one length.")
+
+    fastest = max(streams, key=lambda stream: (round(stream.rate_hz, 1), len(stream.time_s)))
+    if fastest.cycle_samples:  # a cycle that one stream lacks is left out, however short
+        max_gap_s = 1.5 / fastest.rate_hz
+    time_s = _common_times(streams, fastest, max_gap_s)
+    if len(time_s) < 2:
+        raise InputError(
+            f"{files} share no time on their clocks. If they were started together, set "
+            "dataset.align=start; if they are separate takes, number them in a column 'take'."
+        )
+    check_shape(files, len(time_s), len(channels))
+    lost_s = max(np.ptp(stream.time_s) for stream in streams) - (time_s[-1] - time_s[0])
+    if lost_s > _NOTEWORTHY_LOSS_S and align == "clock":
+        log.warning("%s: cut to the time that all cover, which leaves out %.1f s.", files, lost_s)
+
+    values = _side_by_side(
+        [reduce(np.add, (_at(stream, time_s, max_gap_s) for stream in parts)) for parts in terms]
+    )
+    origin_s = float(time_s[0])
+    elapsed_s = time_s - origin_s if origin_s else time_s
+    if is_epoch(origin_s):  # exact to 0.2 µs only; rounding makes every time unit agree
+        np.round(elapsed_s, 6, out=elapsed_s)
+    for stream in streams:  # what the file says of each row is more exact than a label for all
+        labels |= {key: stream.labels[key] for key in _LABELS if key in stream.labels}
+    if part := next((stream.part for stream in streams if stream.part), ""):
+        labels["name"] += f" [{part}]"
+    recording = Recording(
+        time_s=elapsed_s,
+        values=values,
+        channels=tuple(channels),
+        rate_hz=fastest.rate_hz,
+        cycle_samples=fastest.cycle_samples,
+        gravity_removed=tuple(gravity_removed),
+        device=listed(stream.understood.get("format", "") for stream in streams),
+        **labels,
+    )
+    return recording, origin_s
+
+
+def _acceleration(by_kind: Mapping[str, Stream]) -> list[Stream]:
+    """The streams whose sum is the acceleration with gravity."""
+    motion = by_kind.get("acc") or by_kind.get("linear")
+    if motion and not motion.gravity_removed:
+        return [motion]
+    parts = list(filter(None, [motion, by_kind.get("gravity")]))
+    if len(parts) == 1:
+        has = "no gravity, so the steps that need it refuse it" if motion else "gravity alone"
+        log.warning(
+            "%s holds %s. If the export has other files, such as Gravity or TotalAcceleration, "
+            "list them too, or its folder.",
+            parts[0].source,
+            has,
+        )
+    return parts
+
+
+def _side_by_side(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The parts' columns as one array, which they may already be."""
+    if len(parts) == 1:
+        return parts[0]
+    block = parts[0].base
+    if isinstance(block, np.ndarray) and block.shape[:-1] == (len(parts), 3):
+        filled = block[..., : len(parts[0])]
+        layouts = (
+            (part.__array_interface__, own.T.__array_interface__)
+            for part, own in zip(parts, filled, strict=True)
+        )
+        if all(a == b for a, b in layouts):
+            return filled.reshape(3 * len(parts), -1).T
+    return np.concatenate([part.T for part in parts]).T
+
+
+def _same_times(a: np.ndarray, b: np.ndarray) -> bool:
+    return a is b or np.array_equal(a, b)
+
+
+def _common_times(streams: Sequence[Stream], fastest: Stream, max_gap_s: float) -> np.ndarray:
+    others = [stream.time_s for stream in streams if not _same_times(stream.time_s, fastest.time_s)]
+    if not others:
+        return fastest.time_s
+    time_s = np.unique(np.concatenate([fastest.time_s, *others]))
+    # Devices that tick together but drop different packets keep all of their samples.
+    if np.diff(time_s).min() < 0.9 * np.diff(fastest.time_s).min():
+        time_s = fastest.time_s
+    for own_s in (fastest.time_s, *others):
+        piece = np.searchsorted(_piece_starts(own_s, max_gap_s) - _SAME_S, time_s, side="right")
+        ends_s = own_s[np.append(np.diff(own_s) > max_gap_s, True)]
+        time_s = time_s[(piece > 0) & (time_s <= ends_s[piece - 1] + _SAME_S)]
+    return time_s
+
+
+def _piece_starts(time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
+    return time_s[np.diff(time_s, prepend=-np.inf) > max_gap_s]
+
+
+def _at(stream: Stream, time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
+    if _same_times(stream.time_s, time_s):
+        return stream.values
+    starts_s = _piece_starts(stream.time_s, max_gap_s)[1:] - _SAME_S
+    cuts = np.searchsorted(stream.time_s, starts_s)
+    wanted = np.split(time_s, np.searchsorted(time_s, starts_s))
+    pieces = zip(np.split(stream.time_s, cuts), np.split(stream.values, cuts), wanted, strict=True)
+    # Unlike a spline, this does not overshoot where packets are missing.
+    return np.concatenate(
+        [
+            PchipInterpolator(own_s - own_s[0], values)(at_s - own_s[0])
+            if len(own_s) > 1
+            else np.repeat(values, len(at_s), axis=0)
+            for own_s, values, at_s in pieces
+        ]
+    )

@@ -1,0 +1,95 @@
+"""What looks wrong in recordings that could be read."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gaitexp.core.recording import Recording, true_runs
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.timing.ordering import RESTART_GAP_S
+
+log = logging.getLogger(__name__)
+_GAP_STEPS = 2.5
+_FROZEN_S = 0.5
+_LEAST_CLIPPED = 5
+# A sensor at rest flickers between a few values, which is no clipping.
+_FEWEST_LEVELS = 30
+
+
+def defects(recording: Recording, max_gap_s: float, streams: Sequence[Stream] = ()) -> list[str]:
+    found = [*_clipping(recording), *_dead_axes(recording)]
+    if recording.cycle_samples:  # they have no time to be missing or frozen in
+        return found
+    restarted = any(stream.restarts for stream in streams)
+    return [*_gaps(recording, max_gap_s, restarted), *found, *_frozen(recording)]
+
+
+def _gaps(recording: Recording, max_gap_s: float, restarted: bool) -> list[str]:
+    steps_s = np.diff(recording.time_s)
+    at = np.flatnonzero(steps_s > min(_GAP_STEPS / recording.rate_hz, max_gap_s))
+    if restarted:  # that gap is ours, and not the file's
+        at = at[np.abs(steps_s[at] - RESTART_GAP_S) > 2 / recording.rate_hz]
+    if not at.size:
+        return []
+    longest = at[steps_s[at].argmax()]
+    return [
+        f"{len(at)} gap(s), the longest {steps_s[longest]:.3g} s at "
+        f"{recording.time_s[longest]:.1f} s; {np.count_nonzero(steps_s[at] > max_gap_s)} long "
+        "enough to split the recording"
+    ]
+
+
+def _clipping(recording: Recording) -> list[str]:
+    """Far more samples at a channel's extreme than just inside it."""
+    counts: dict[str, int] = {}
+    for name, signal in zip(recording.channels, recording.values.T, strict=True):
+        if len(np.unique(signal[:: max(1, len(signal) // 5000)])) < _FEWEST_LEVELS:
+            continue
+        low, high = signal.min(), signal.max()
+        margin = 0.02 * (high - low)
+        for edge, near in ((high, signal > high - margin), (low, signal < low + margin)):
+            at_edge = signal == edge
+            stuck = int(np.count_nonzero(at_edge))
+            outward = edge > 0 if edge == high else edge < 0
+            many = stuck >= max(_LEAST_CLIPPED, (np.count_nonzero(near) - stuck) / 2)
+            if margin and outward and many and (at_edge[1:] & at_edge[:-1]).any():
+                counts[name] = counts.get(name, 0) + stuck
+    found = ", ".join(f"{count} in {name}" for name, count in counts.items())
+    return [f"clipping: samples stuck at the extreme, {found}"] if counts else []
+
+
+def _dead_axes(recording: Recording) -> list[str]:
+    signals = zip(recording.channels, recording.values.T, strict=True)
+    dead = [name for name, signal in signals if not signal.any()]
+    return [f"{', '.join(dead)} {'are' if dead[1:] else 'is'} zero throughout"] if dead else []
+
+
+def _frozen(recording: Recording) -> list[str]:
+    found = []
+    for first in range(0, len(recording.channels), 3):
+        axes = recording.values[:, first : first + 3].T
+        runs = true_runs(np.all([axis[1:] == axis[:-1] for axis in axes], axis=0))
+        runs_s = np.diff(runs)[:, 0] / recording.rate_hz
+        if (long := runs_s[runs_s >= _FROZEN_S]).size:
+            instrument = recording.channels[first].removesuffix("_x")
+            found.append(f"{len(long)} dropout(s): {instrument} is frozen for {long.sum():.1f} s")
+    return found
+
+
+def report_copies(streams: list[Stream], seen: dict[bytes, Path]) -> None:
+    for stream in streams:
+        sampled = stream.values[:: max(1, len(stream.values) // 10_000)]
+        if np.ptp(sampled, axis=0).any():
+            first = seen.setdefault(
+                hashlib.sha256(sampled.astype("f4").tobytes()).digest(), stream.path
+            )
+            if first != stream.path:
+                log.warning(
+                    "%s is a duplicate of %s: it holds the same samples, so a test may see "
+                    "training data. Remove one.",
+                    stream.path,
+                    first,
+                )

@@ -1,0 +1,141 @@
+"""Decide which streams belong to one sensor, and which to one take."""
+
+import logging
+import posixpath
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import listed, natural_key, natural_order
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.assembly.streams import read_streams, settle_gyroscopes
+from gaitexp.reading.options import ReadOptions, setting
+from gaitexp.reading.timing.clock import is_epoch
+
+log = logging.getLogger(__name__)
+DEFAULT_SENSOR = "imu"
+_OF_TAKES = ("subject", "session", "activity", "take")
+
+
+def streams_in(
+    path: Path, sensor: str, options: ReadOptions, settled: Collection[str] = ()
+) -> list[Stream]:
+    """The streams of a file, an archive or an export's folder, named for their sensor.
+
+    In a file with several sensors, the file's names hold, and `sensor` may pick one of them.
+    `settled` are the labels that the user has given for the whole file.
+    """
+    streams = _named(read_streams(path, options, settled), sensor)
+    for source, lost in {s.source: s.lost for s in streams if s.lost}.items():
+        log.warning("%s: %d lost sample(s), missing between the others.", source, lost)
+    for label in set(settled) - set(_varied(streams)) - {"sensor"}:
+        for stream in streams:
+            stream.labels = {key: text for key, text in stream.labels.items() if key != label}
+    for group in _by_labels(streams):
+        one_file = len({stream.path for stream in group}) == 1
+        if one_file and max(s.time_s[0] for s in group) > min(s.time_s[-1] for s in group):
+            for stream in group:  # sensors that were worn one after the other
+                take = f"{stream.labels.get('take', '')} {stream.sensor}".strip()
+                stream.labels = stream.labels | {"take": take}
+    varied = _varied(streams)
+    for stream in streams:
+        stream.part = ", ".join(filter(None, map(stream.labels.get, varied)))
+    return streams
+
+
+def _named(streams: list[Stream], sensor: str) -> list[Stream]:
+    for stream in streams:
+        name = " ".join(filter(None, [stream.labels.get("sensor"), stream.sensor]))
+        stream.sensor = name.replace("+", "_")
+    labelled = any("sensor" in stream.labels for stream in streams)
+    instruments = {(stream.sensor, stream.kind) for stream in streams}
+    # Names that differ only between an accelerometer and a gyroscope are not two sensors.
+    one_device = len({name for name, _ in instruments}) == 1 or (
+        len(instruments) == len({kind for _, kind in instruments}) and not labelled
+    )
+    picked = [s for s in streams if sensor and s.sensor.casefold() == sensor.casefold()]
+    for stream in streams:
+        own = stream.sensor if labelled or not one_device else ""
+        stream.sensor = (
+            (sensor if one_device or stream in picked else "") or own or sensor or DEFAULT_SENSOR
+        )
+    return streams if one_device or not picked else picked
+
+
+def _varied(streams: Sequence[Stream]) -> list[str]:
+    def varies(label: str) -> bool:
+        found = {(stream.path, stream.labels.get(label)) for stream in streams}
+        several = len({text for _, text in found} - {None}) > 1
+        return several or len(found) > len({path for path, _ in found})
+
+    return list(filter(varies, _OF_TAKES))
+
+
+def _by_labels(streams: Sequence[Stream]) -> list[list[Stream]]:
+    varied, groups = _varied(streams), dict[tuple[str | None, ...], list[Stream]]()
+    for stream in streams:
+        groups.setdefault(tuple(map(stream.labels.get, varied)), []).append(stream)
+    return list(groups.values())
+
+
+def takes(streams: Sequence[Stream]) -> list[dict[str, list[Stream]]]:
+    """Split streams into takes, each with its streams by sensor."""
+    found = []
+    for labelled in _by_labels(streams):
+        groups = _takes(labelled)
+        for group in groups:
+            settle_gyroscopes(group)
+            if len(groups) > 1 and all(stream.member for stream in group):
+                place = posixpath.commonpath([s.member for s in group]) or group[0].member
+                for stream in group:
+                    stream.part = ", ".join(filter(None, [place, stream.part]))
+            sensors = natural_order(stream.sensor for stream in group)
+            found.append({name: [s for s in group if s.sensor == name] for name in sensors})
+    return found
+
+
+def _takes(streams: Sequence[Stream]) -> list[list[Stream]]:
+    """Streams with the same labels are one take, unless an instrument occurs twice.
+
+    Then the takes are told apart by their dates, their folders or their files, whichever first
+    gives each take the same instruments.
+    """
+    ways: list[Callable[[], list[list[Stream]]]] = [
+        lambda: [list(streams)],
+        lambda: list(_by_date(streams)),
+        lambda: _by(streams, lambda stream: str(stream.path.parent)),
+        lambda: _by(streams, lambda stream: str(stream.path)),
+    ]
+    for way in ways:
+        groups = way()
+        once = all(len({(s.sensor, s.kind) for s in group}) == len(group) for group in groups)
+        # One phone gives the whole acceleration, and another its two parts.
+        channels = {frozenset((s.sensor, s.kind == "gyr") for s in group) for group in groups}
+        whole = len(groups) == 1 or all({s.kind for s in group} != {"gravity"} for group in groups)
+        if once and whole and len(channels) == 1:
+            return groups
+    raise InputError(
+        f"{listed({str(stream.path) for stream in streams}, most=6)}: an instrument occurs more "
+        "than once, and which belong together is unclear. Give each device a sensor name and each "
+        f"take a number (the manifest's 'sensor' and 'take'), or pick a sheet "
+        f"with {setting('variable')}."
+    )
+
+
+def _by(streams: Sequence[Stream], key: Callable[[Stream], str]) -> list[list[Stream]]:
+    return [
+        list(group) for _, group in groupby(sorted(streams, key=lambda s: natural_key(key(s))), key)
+    ]
+
+
+def _by_date(streams: Sequence[Stream]) -> Iterator[list[Stream]]:
+    if not all(is_epoch(stream.time_s[0]) for stream in streams):
+        return
+    group: list[Stream] = []
+    for stream in sorted(streams, key=lambda stream: stream.time_s[0]):
+        if group and stream.time_s[0] > max(each.time_s[-1] for each in group):
+            yield group
+            group = []
+        group.append(stream)
+    yield group

@@ -1,0 +1,111 @@
+"""From a file, an archive or an export's folder to streams."""
+
+import logging
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from gaitexp.core.errors import InputError
+from gaitexp.reading.assembly.stream import Stream
+from gaitexp.reading.assembly.table_reader import NoSamplesError, TableReader
+from gaitexp.reading.columns import long_tables, scaling
+from gaitexp.reading.columns.devices import Device, recognise
+from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.formats.exports import without_needless
+from gaitexp.reading.formats.files import read_tables
+from gaitexp.reading.options import ReadOptions
+
+log = logging.getLogger(__name__)
+
+
+def read_streams(path: Path, options: ReadOptions, settled: Collection[str] = ()) -> list[Stream]:
+    """Those of a file, an archive or an export's folder. Repairs are logged, with their counts.
+
+    `settled` are labels that the user has given, so that a column of that name splits nothing.
+    """
+    streams: list[Stream] = []
+    refusals: list[InputError] = []
+    try:
+        for table in read_tables(path, options):
+            try:
+                streams += _streams_of(path, table, options, settled)
+            except NoSignalsError as refusal:
+                refusals.append(refusal)
+    except MemoryError:
+        raise InputError(f"{path} does not fit into memory. Split it into several files.") from None
+    if not streams:
+        raise refusals[0] if len(refusals) == 1 else _nothing_in(path, refusals)
+    settle_gyroscopes(streams)
+    return streams
+
+
+def _nothing_in(path: Path, refusals: Sequence[InputError]) -> NoSignalsError:
+    causes = " ".join(map(str, refusals[:3])) or "Check the path."
+    return NoSignalsError(f"{path} holds no accelerometer or gyroscope file. {causes}")
+
+
+def _streams_of(
+    path: Path, table: Table, options: ReadOptions, settled: Collection[str]
+) -> list[Stream]:
+    device = recognise(table)
+    if device.refusal and not options.columns:
+        raise NoSignalsError(f"{table.source} is from {device.name}, but {device.refusal}.")
+    if device.headers and not table.names:
+        table.names = _header(table, device)
+    if device.rebuilt and not options.columns:
+        parts = device.rebuilt(table)
+    else:
+        parts = without_needless(long_tables.split(table, device, options, settled))
+    if len(parts) == 1:
+        return TableReader(path, parts[0], device, options).streams()
+    streams, refusals = [], []
+    for part in parts:  # one that is a few rows long must not cost all the others
+        try:
+            streams += TableReader(path, part, device, options).streams()
+        except InputError as refusal:
+            if len(part) >= 20 and not isinstance(refusal, NoSamplesError):
+                raise
+            refusals.append(refusal)
+    if not streams:
+        raise refusals[0] if refusals else _nothing_in(path, [])
+    for each in refusals:
+        log.warning("Left out: %s", each)
+    return streams
+
+
+def _header(table: Table, device: Device) -> list[str]:
+    forms = {len(names := header.split(",")): names for header in device.headers}
+    if len(table.columns) not in forms:
+        raise InputError(
+            f"{table.source} is from {device.name}, whose rows have {' or '.join(map(str, forms))} "
+            f"fields, but has {len(table.columns)}. Export it again, with decimal points."
+        )
+    return forms[len(table.columns)]
+
+
+def settle_gyroscopes(streams: Sequence[Stream]) -> None:
+    """Find the open units. A slow gyroscope with no accelerometer here stays open, as rad/s."""
+    for gyr in streams:
+        if options := gyr.unsettled:
+            acc = _partner(gyr, streams)
+            turning = gyr.turning(acc) if acc else None
+            acc_unit = acc.understood["unit"] if acc else ""
+            unit = scaling.gyr_unit(gyr.source, gyr.values, turning, acc_unit, options)
+            gyr.convert(unit)
+            gyr.unsettled = None if acc or unit.factor != 1 or unit.warning else options
+
+
+def _partner(gyr: Stream, streams: Sequence[Stream]) -> Stream | None:
+    """The stream that shows gravity to this gyroscope: of its sensor, its file and its time."""
+    found = [
+        s
+        for s in streams
+        if s.kind in ("acc", "gravity")
+        and not s.gravity_removed
+        and s.labels == gyr.labels
+        and s.time_s[0] < gyr.time_s[-1]
+        and gyr.time_s[0] < s.time_s[-1]
+    ]
+    own = [s for s in found if s.sensor == gyr.sensor] or found[: len(found) == 1]
+    return max(
+        own, key=lambda s: (s.path == gyr.path, s.path.parent == gyr.path.parent), default=None
+    )

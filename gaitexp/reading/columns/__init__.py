@@ -1,0 +1,1 @@
+"""A table, and what its columns mean: instrument, axis, sensor and unit."""

@@ -1,0 +1,126 @@
+"""What physics says about a signal: the size of gravity, and how gravity turns with the sensor."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gaitexp.core.channels import GRAVITY_M_S2
+
+_SAMPLED_BLOCKS = 200
+_WINDOWS, _WINDOW_SAMPLES = 16, 300
+
+
+class Steady(NamedTuple):
+    """What stays over a second, which in an accelerometer is gravity.
+
+    `share` is its size over that of a typical sample, and `spread` how much its size varies.
+    """
+
+    size: float
+    share: float
+    spread: float
+
+    @property
+    def is_gravity(self) -> bool:
+        """In whatever unit. The drift of a signal without gravity is small and uneven."""
+        return self.share > 0.4 and self.spread < 0.5
+
+    @property
+    def is_one_g(self) -> bool:
+        return self.is_gravity and 0.8 < self.size < 1.35
+
+
+def steady_part(values: np.ndarray, rate_hz: float) -> Steady:
+    width = min(len(values), max(1, round(rate_hz)))
+    starts = np.arange(0, len(values) - width + 1, max(width, len(values) // _SAMPLED_BLOCKS))
+    rows = starts[:, None] + np.arange(width)
+    sizes = np.sqrt(sum(axis[rows].mean(axis=1) ** 2 for axis in values.T))
+    if not (sizes := sizes[sizes > 0]).size:
+        return Steady(0, 0, 0)
+    low, size, high = np.sort(sizes)[[len(sizes) // 4, len(sizes) // 2, 3 * len(sizes) // 4]]
+    norms = np.sort(np.linalg.norm(sampled(values), axis=1))
+    share = size / (norms[len(norms) // 2] or size)
+    # A foot's swing adds up to another g, but its rests make one size far commoner than others.
+    tenth = len(norms) // 10
+    widths = (norms[tenth:] - norms[: len(norms) - tenth]) / np.maximum(norms[tenth:], 1e-12)
+    commonest = norms[widths.argmin() + tenth // 2]
+    is_g = any(abs(commonest / g - 1) < 0.07 for g in (1, GRAVITY_M_S2))
+    rests = tenth >= 10 and widths.min() < 0.08 and is_g and 0.35 < commonest / size < 0.9
+    return Steady(float(commonest if rests else size), share, (high - low) / size)
+
+
+def looks_like_gravity(size_m_s2: float) -> bool:
+    return 0.6 < size_m_s2 / GRAVITY_M_S2 < 1.6
+
+
+def sampled(values: np.ndarray) -> np.ndarray:
+    return values[:: max(1, len(values) // 2000)]
+
+
+def size_of(values: np.ndarray, quantile: float) -> float:
+    squares = np.square(sampled(values)).sum(axis=1)
+    at = round(quantile * (len(squares) - 1))
+    return float(np.sqrt(np.partition(squares, at)[at]))
+
+
+def are_whole(values: np.ndarray) -> bool:
+    return not (sampled(values) % 1).any()
+
+
+class Turning:
+    """Stretches in which a gyroscope moves most, to try its scale against an accelerometer.
+
+    Turned back by the right scale, the acceleration averages to gravity. By one that is too
+    large, it points everywhere and averages to little.
+    """
+
+    def __init__(self, gyr_s: np.ndarray, gyr: np.ndarray, acc_s: np.ndarray, acc: np.ndarray):
+        first, end = np.searchsorted(gyr_s, [acc_s[0], acc_s[-1]])
+        rate_hz = 1 / np.median(np.diff(gyr_s[:1000]))
+        width = min(end - first, max(8, round(3 * rate_hz), _WINDOW_SAMPLES * (rate_hz < 25)))
+        starts = np.linspace(
+            first, end - width, min(4 * _WINDOWS, 1 + 2 * (end - first) // max(1, width))
+        )
+        rows = starts.astype(int)[:, None] + np.arange(0, width, max(1, width // _WINDOW_SAMPLES))
+        if width >= 8:
+            rows = rows[gyr_s[rows[:, -1]] - gyr_s[rows[:, 0]] < 1.5 * width / rate_hz]
+            rows = rows[np.argsort(np.abs(gyr[rows[:, ::8]]).sum(axis=(1, 2)))[-_WINDOWS:]]
+        self.known = width >= 8 and len(rows) > 0
+        if self.known:
+            rates, steps_s = gyr[rows], np.diff(gyr_s[rows])[..., None]
+            self._turns = (rates[:, 1:] + rates[:, :-1]) / 2 * steps_s
+            self._acc = acc[np.minimum(np.searchsorted(acc_s, gyr_s[rows[:, 1:]]), len(acc) - 1)]
+
+    def reach(self) -> float:
+        """The largest angle that the sensor would turn by in a typical stretch, at a scale of 1."""
+        return float(np.median(np.abs(self._turns.cumsum(axis=1)).max(axis=(1, 2))))
+
+    def smoothness(self) -> float:
+        """The correlation of each turn with the next: for walking, over 0.95 only above 20 Hz."""
+        turns = self._turns - self._turns.mean(axis=1, keepdims=True)
+        return float((turns[:, 1:] * turns[:, :-1]).sum() / max((turns**2).sum(), 1e-12))
+
+    def unrest(self) -> float:
+        """How much the acceleration varies, as a share of its size."""
+        size = np.linalg.norm(self._acc, axis=2).mean()
+        return float(np.median(np.linalg.norm(self._acc.std(axis=1), axis=1)) / max(size, 1e-12))
+
+    def steadiness(self, scale: float) -> float:
+        """From 0 to 1: the mean acceleration over its mean size. `scale` gives rad/s."""
+        size = np.linalg.norm(self._acc, axis=2).mean(axis=1)
+        return float(np.median(self._means(scale) / np.maximum(size, 1e-12)))
+
+    def gravity_g(self, scale: float) -> float:
+        """What the acceleration averages to. Under the right scale that is 1, on a foot too."""
+        return float(np.median(self._means(scale)) / GRAVITY_M_S2)
+
+    def _means(self, scale: float) -> np.ndarray:
+        from scipy.spatial.transform import Rotation
+
+        steps = Rotation.from_rotvec(scale * self._turns.reshape(-1, 3))
+        turned = steps.as_matrix().reshape(*self._turns.shape, 3)
+        span = 1
+        while span < turned.shape[1]:  # all running products, in doubling spans
+            turned[:, span:] = turned[:, :-span] @ turned[:, span:]
+            span *= 2
+        return np.linalg.norm((turned @ self._acc[..., None]).mean(axis=1)[..., 0], axis=1)

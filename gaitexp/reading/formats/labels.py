@@ -1,0 +1,123 @@
+"""Small tables of text: manifests, subjects, spans and events."""
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from gaitexp.core.errors import InputError
+from gaitexp.core.labels import clean, plain_number
+from gaitexp.reading.columns.names import words_of
+from gaitexp.reading.formats.workbook import XLS_START, sheets
+from gaitexp.reading.limits import MAX_LABEL_FILE_BYTES, check_file
+from gaitexp.reading.text.encoding import readings, unicode_encoding
+
+log = logging.getLogger(__name__)
+
+
+class NoHeaderError(InputError):
+    """A file lacks the columns that would make it a table of labels."""
+
+
+class Row(NamedTuple):
+    """`where` names the file and the line, for messages. Absent cells are empty.
+
+    `others` has the heading and the cell of each column that was not asked for.
+    """
+
+    where: str
+    cells: dict[str, str]
+    others: tuple[tuple[str, str], ...] = ()
+
+    def number(self, name: str) -> float:
+        text = self.cells[name]
+        if not re.fullmatch(r"[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d{1,2})?", plain_number(text)):
+            raise InputError(f"{self.where}: {name} is {text!r}. Give a plain number, like 12.5.")
+        return float(plain_number(text))
+
+
+def read_rows(
+    path: Path,
+    columns: Mapping[str, str],
+    required: Sequence[str],
+    encoding: str | None = None,
+    fits: Callable[[list[Row]], bool] = lambda rows: True,
+) -> list[Row]:
+    """`columns` maps each name to a pattern for its other spellings, in letters only.
+
+    A file in an unmarked code page is read in the likeliest one whose rows pass `fits`.
+    """
+    check_file(path, MAX_LABEL_FILE_BYTES)
+    data = path.read_bytes()
+    if data.startswith((b"PK\3\4", XLS_START)):
+        data, encoding = next(iter(sheets(path, MAX_LABEL_FILE_BYTES).values()), b""), "utf-8"
+    if known := encoding or unicode_encoding(data + b"\n\n\n"):
+        try:
+            return _rows(path, data.decode(known), columns, required)
+        except UnicodeDecodeError as error:
+            if encoding or not known.startswith("utf-8"):
+                raise InputError(
+                    f"{path} is not in {known} ({error.reason}). Save it as UTF-8."
+                ) from None
+    candidates = {n: _rows(path, text, columns, required) for n, text in readings(data).items()}
+    name = next((name for name, rows in candidates.items() if fits(rows)), next(iter(candidates)))
+    foreign = (
+        cell for row in candidates[name] for cell in row.cells.values() if not cell.isascii()
+    )
+    if example := next(foreign, None):
+        log.warning(
+            "%s is not UTF-8 and was read as %s, which gives '%s'. If that is wrong, set "
+            "dataset.encoding or save the file as UTF-8.",
+            path,
+            name,
+            example,
+        )
+    return candidates[name]
+
+
+def _rows(path: Path, text: str, columns: Mapping[str, str], required: Sequence[str]) -> list[Row]:
+    def meaning(cell: str) -> str | None:
+        letters = "".join(words_of(cell))
+        spelled = ((name, f"{name.replace('_', '')}|{others}") for name, others in columns.items())
+        return next(
+            (name for name, pattern in spelled if letters and re.fullmatch(pattern, letters)), None
+        )
+
+    best: tuple[int, str, int] = (0, ",", 0)
+    lines = io.StringIO(text.replace("\0", ""), newline="").readlines()
+    try:
+        for separator in ",;\t|":
+            for index, line in enumerate(lines[:50]):
+                found = set(map(meaning, next(csv.reader([line], delimiter=separator), [])))
+                if set(required) <= found and len(found - {None}) > best[0]:
+                    best = (len(found - {None}), separator, index)
+        if not best[0]:
+            raise NoHeaderError(
+                f"{path} has no header with the column(s) {', '.join(required)}. "
+                f"Start it with a line such as {','.join(list(columns)[:5])}."
+            )
+        _, separator, start = best
+        reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+        header = next(reader)
+        names = [meaning(cell) for cell in header]
+        if twice := {name for name in names if name and names.count(name) > 1}:
+            raise InputError(f"{path} has two columns for {', '.join(twice)}. Keep one.")
+        rows = []
+        for raw in reader:
+            cells, where = [clean(cell) for cell in raw], f"{path}, line {start + reader.line_num}"
+            if not any(cells) or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
+                continue
+            if any(cells[len(header) :]):
+                raise InputError(
+                    f"{where} has more fields than the header. Quote text that holds '{separator}'."
+                )
+            named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+            others = zip(names, map(clean, header), cells + [""] * len(header), strict=False)
+            rest = tuple((heading, cell) for name, heading, cell in others if not name)
+            rows.append(Row(where, dict.fromkeys(columns, "") | named, rest))
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be parsed: {error}. Look for a stray quote.") from None
+    return rows

@@ -1,0 +1,63 @@
+"""Join the parts of a long text file, keeping numbers and not their text."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gaitexp.core.errors import InputError
+from gaitexp.core.progress import progress
+from gaitexp.reading.columns import dates
+from gaitexp.reading.columns.names import label_named
+from gaitexp.reading.columns.table import Table
+
+
+def joined(parts: Iterator[Table], most_rows: int, part_rows: int) -> Table:
+    """The first part decides whether a column holds numbers, times or labels."""
+    first = next(parts)
+    whole = replace(first, columns=[])
+    kinds = [_kind(first, index) for index in range(len(first.columns))]
+    arrays = [np.empty(most_rows, np.int32 if kind == "label" else float) for kind in kinds]
+    labels: list[dict[str, int]] = [{} for _ in kinds]
+    end = 0
+    with progress(most_rows // part_rows + 1, "reading") as advance:
+        part: Table | None = first
+        while part is not None:
+            start, end = end, end + len(part)
+            for index, kind in enumerate(kinds):
+                if end > len(arrays[index]):  # line ends of both kinds
+                    arrays[index] = np.resize(arrays[index], 2 * end)
+                room = arrays[index][start:end]
+                if kind == "label":
+                    codes, texts = pd.factorize(part.columns[index])
+                    known = [labels[index].setdefault(str(t), len(labels[index])) for t in texts]
+                    room[:] = np.array([*known, -1])[codes]
+                elif kind == "time":
+                    room[:], style = dates.seconds_of(part.columns[index])
+                    whole.dated.setdefault(index, style)
+                else:
+                    try:
+                        room[:] = part.numbers(index, first_row=start + 1)
+                    except InputError as fault:  # it matters only if this column is wanted
+                        whole.faults.setdefault(index, InputError(str(fault)))
+                        room[:] = np.nan
+            advance()
+            part = next(parts, None)
+    columns = [
+        pd.Categorical.from_codes(array[:end], list(texts)) if kind == "label" else array[:end]
+        for kind, array, texts in zip(kinds, arrays, labels, strict=True)
+    ]
+    return replace(whole, columns=[pd.Series(column, copy=False) for column in columns])
+
+
+def _kind(first: Table, index: int) -> str:
+    column = first.columns[index]
+    if dates.holds_times(column):
+        return "time"
+    if label_named(first.label(index)):
+        return "label"
+    if column.dtype.kind in "iuf":
+        return "number"
+    few = first.part(np.arange(min(len(first), 1000)))
+    return "label" if few.parsed(index)[1].mean() > 0.5 else "number"

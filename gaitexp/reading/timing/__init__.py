@@ -1,0 +1,1 @@
+"""Each row's time, and the order of the rows."""

@@ -1,0 +1,155 @@
+"""Put rows in the order of time, on the clock that they were sampled by, and count the repairs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gaitexp.reading.timing import sampling
+
+# A step back by more than this is a new start of the clock, not a late packet.
+_JUMP_S = 0.5
+# Takes on a restarted clock are set this far apart, so that they are split there.
+RESTART_GAP_S = 60.0
+_SHUFFLED = 0.05
+
+
+@dataclass
+class Timeline:
+    """Strictly increasing times, and the row of each; None stands for all rows as they were."""
+
+    time_s: np.ndarray
+    rows: np.ndarray | None = None
+    step_s: float = np.nan
+    lost: int = 0
+    restarts: int = 0
+    even: bool = True
+    repairs: list[str] = field(default_factory=list)
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return values if self.rows is None else values[self.rows]
+
+    def keep(self, kept: np.ndarray, what: str = "") -> None:
+        """`kept` is a mask, or positions in their new order."""
+        if kept.dtype == bool and kept.all():
+            return
+        before, self.time_s = len(self.time_s), self.time_s[kept]
+        if self.rows is not None:
+            self.rows = self.rows[kept]
+        else:
+            self.rows = np.flatnonzero(kept) if kept.dtype == bool else kept
+        if len(self.time_s) < before:
+            self.repairs.append(f"{before - len(self.time_s)} {what} left out")
+
+
+def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = False) -> Timeline:
+    """With `repeats_values`, a row that equals the one before it is no copy."""
+    line = Timeline(time_s)
+    pace = sampling.pace_of(time_s, values)
+    if len(time_s) < 3 or np.isnan(pace.step):
+        line.keep(np.unique(time_s, return_index=True)[1], "row(s) with a repeated timestamp")
+        line.step_s = sampling.typical_step(line.time_s)
+        return line
+    steps_s = np.diff(time_s)
+    jump_s = max(_JUMP_S, 5 * pace.routine)
+    shortest_s, longest_s = steps_s.min(), steps_s.max()
+    ordered = shortest_s > 0 and max(steps_s[0], steps_s[-1]) <= jump_s
+    del steps_s
+    if not ordered:
+        _tidy(line, values, jump_s, repeats_values)
+        pace = sampling.pace_of(line.time_s, line.of(values)[:20_000])
+    if np.isnan(pace.step):
+        return in_order(line.time_s[:1], values[:1])
+
+    line.step_s, line.even = pace.step, pace.even
+    if not pace.even and not sampling.stamps_are_true(line.time_s, line.of(values)):
+        line.time_s, line.step_s = sampling.recovered(line.time_s, pace)
+        line.repairs.append(
+            f"the timestamps are uneven, and the sampling clock of {1 / line.step_s:.4g} Hz was "
+            "recovered from them"
+        )
+    elif shortest_s < 0.5 * pace.step or not ordered:
+        _sort(line)
+        if pace.even:
+            line.time_s, moved = sampling.caught_up(line.time_s, pace.step)
+            line.repairs += [f"{moved} late timestamp(s) put back"] * (moved > 0)
+        line.keep(np.diff(line.time_s, prepend=-np.inf) > 0, "row(s) with a repeated timestamp")
+        line.step_s = sampling.typical_step(line.time_s) if pace.even else pace.step
+    if longest_s > 1.5 * line.step_s or not ordered:
+        line.lost = max(0, sampling.lost_samples(line.time_s, line.step_s))
+    return line
+
+
+def _tidy(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: bool) -> None:
+    """Mend what is more than jitter: wild stamps, copies, restarts and rows in another order."""
+    steps_s = np.diff(line.time_s)
+    if np.count_nonzero(steps_s < 0) > 0.9 * np.count_nonzero(steps_s):
+        line.repairs.append("rows were newest first, and are reversed")
+        line.keep(np.arange(len(line.time_s))[::-1])
+    del steps_s
+    line.keep(~_alone(line.time_s, jump_s), "row(s) with a wild timestamp")
+    if np.count_nonzero(np.diff(line.time_s) < -jump_s) >= _SHUFFLED * len(line.time_s):
+        _sort(line)
+        return
+    line.keep(~_spikes(line.time_s, jump_s), "row(s) with a misplaced timestamp")
+    line.keep(~_copies(line, values, repeats_values), "repeated row(s)")
+    line.time_s, line.restarts = _after_restarts(line.time_s, jump_s)
+    if line.restarts:
+        line.repairs.append(f"the clock jumps backward {line.restarts} time(s); split there")
+    if (np.diff(line.time_s) < -jump_s).any():
+        _sort(line)
+
+
+def _sort(line: Timeline) -> None:
+    if backward := int(np.count_nonzero(line.time_s[1:] < line.time_s[:-1])):
+        line.repairs.append(f"{backward} backward timestamp(s) put in order")
+        line.keep(np.argsort(line.time_s, kind="stable"))
+
+
+def _alone(time_s: np.ndarray, jump_s: float) -> np.ndarray:
+    """Rows far from every other row."""
+    ordered_s = time_s if (time_s[1:] >= time_s[:-1]).all() else np.sort(time_s)
+    apart = np.concatenate([[True], np.diff(ordered_s) > jump_s, [True]])
+    return np.isin(time_s, ordered_s[apart[:-1] & apart[1:]])
+
+
+def _spikes(time_s: np.ndarray, jump_s: float) -> np.ndarray:
+    """Single rows that jump away from both neighbours, which agree with each other."""
+    steps, spikes = np.diff(time_s), np.zeros(len(time_s), dtype=bool)
+    if len(steps):
+        at = np.flatnonzero((steps[:-1] > jump_s) | (steps[:-1] < -jump_s))
+        spikes[at[np.abs(steps[at] + steps[at + 1]) <= jump_s] + 1] = True
+        spikes[0], spikes[-1] = steps[0] < -jump_s, steps[-1] < -jump_s
+    return spikes
+
+
+def _copies(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.ndarray:
+    """Rows with the time and the values of an earlier one."""
+    time_s, copies = line.time_s, np.zeros(len(line.time_s), dtype=bool)
+    if (time_s[1:] >= time_s[:-1]).all():
+        later = np.flatnonzero(time_s[1:] == time_s[:-1]) + 1
+        earlier = later - 1
+    else:
+        order = np.argsort(time_s, kind="stable")
+        tied = np.flatnonzero(np.diff(time_s[order]) == 0)
+        earlier, later = order[tied], order[tied + 1]
+    a, b = (earlier, later) if line.rows is None else (line.rows[earlier], line.rows[later])
+    same = np.all([signal[a] == signal[b] for signal in values.T], axis=0)
+    # Where different samples often share a stamp, equal ones are samples too.
+    beside = later == earlier + 1
+    if repeats_values or np.count_nonzero(~same & beside) > max(2, 0.01 * len(time_s)):
+        same &= ~beside
+    copies[later[same]] = True
+    return copies
+
+
+def _after_restarts(time_s: np.ndarray, jump_s: float) -> tuple[np.ndarray, int]:
+    """Move takes that share a stretch of the clock apart. Sorting would shuffle them together."""
+    runs = np.split(time_s, np.flatnonzero(np.diff(time_s) < -jump_s) + 1)
+    if len(runs) == 1:
+        return time_s, 0
+    spans = np.array(sorted((run.min(), run.max()) for run in runs))
+    if (spans[1:, 0] > spans[:-1, 1]).all():
+        return time_s, 0
+    for index in range(1, len(runs)):
+        runs[index] = runs[index] - runs[index].min() + runs[index - 1].max() + RESTART_GAP_S
+    return np.concatenate(runs), len(runs) - 1

@@ -1,0 +1,214 @@
+"""Compare stored runs subject by subject, if they were tested on the same data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitexp.core import notebook
+from gaitexp.core.cache import digest
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.figure import COLOURS, drawn, figure, png, save
+from gaitexp.core.folders import home_folder
+from gaitexp.core.labels import natural_order
+from gaitexp.core.metrics import better_way
+from gaitexp.core.notes import CONFOUND, LEAKAGE
+from gaitexp.core.spreadsheet import write_csv
+from gaitexp.evaluation.statistics.paired import Difference, holm, paired
+from gaitexp.reports.comparison.same_tests import require_same_tests
+from gaitexp.reports.tables import markup, terminal
+from gaitexp.reports.tables.summary import direction
+from gaitexp.reports.tables.table import data_note
+from gaitexp.tracking.store import Store, StoredRun, table_of
+
+# With fewer, even a win on every subject has p above 0.05.
+_FEWEST_TO_DECIDE = 6
+PAIR_HEADINGS = ["pair", "difference", "95% interval", "p", "p_holm"]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """`runs` and the columns of `scores` go by letter; `scores` has a row a subject."""
+
+    metric: str
+    runs: dict[str, StoredRun]
+    scores: pd.DataFrame
+    pairs: pd.DataFrame
+    notes: list[str]
+
+    @property
+    def title(self) -> str:
+        return f"{self.metric}, paired over {len(self.scores)} subjects"
+
+    @property
+    def higher_is_better(self) -> bool | None:
+        return direction(self.runs.values(), self.metric)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each pair of run ids: the mean difference, its interval, and p."""
+        ids = {letter: run.run_id for letter, run in self.runs.items()}
+        return self.pairs.replace({"run": ids, "against": ids}).assign(metric=self.metric)
+
+    def plot(self) -> Figure:
+        return drawn(lambda: plot(self))
+
+    def save(self, folder: str | Path | None = None) -> Path:
+        """Write the tables and the plot, by default in the home's `reports/compare`."""
+        ids = {letter: run.run_id for letter, run in self.runs.items()}
+        key = digest(ids, self.metric, len(self.pairs))[:8]
+        folder = Path(folder or home_folder() / "reports" / "compare" / key).expanduser()
+        folder.mkdir(parents=True, exist_ok=True)
+        write_csv(self.to_frame(), folder / "pairs.csv")
+        write_csv(self.scores.rename(columns=ids).reset_index(), folder / "subjects.csv")
+        save(lambda: plot(self), folder / "comparison.png", folder / "comparison.pdf")
+        return folder
+
+    def _grids(self) -> tuple[markup.Grid, markup.Grid]:
+        runs = [
+            [letter, run.name, f"{self.scores[letter].mean():.4f}", terminal.short_id(run.run_id)]
+            for letter, run in self.runs.items()
+        ]
+        return (
+            [["", "run", "mean over subjects", "run id"], *runs],
+            [PAIR_HEADINGS, *map(pair_texts, self.pairs.itertuples())],
+        )
+
+    def __repr__(self) -> str:
+        return terminal.titled(self.title, self._grids(), self.notes)
+
+    def _repr_html_(self) -> str:
+        runs, pairs = self._grids()
+        return notebook.page(self.title, runs, []) + notebook.page(
+            "", pairs, self.notes, png(self.plot())
+        )
+
+
+def pair_texts(pair: Any) -> list[str]:
+    ends = f"{pair.low:+.4f} to {pair.high:+.4f}" if pair.high > pair.low else "none: all alike"
+    p_holm = "" if np.isnan(pair.p_holm) else f"{pair.p_holm:.3g}"
+    return [
+        f"{pair.run} - {pair.against}",
+        f"{pair.difference:+.4f}",
+        ends,
+        f"{pair.p:.3g}",
+        p_holm,
+    ]
+
+
+def compare(
+    store: Store,
+    runs: Sequence[StoredRun],
+    metric: str | None = None,
+    against_first: bool = False,
+    same_recordings: bool = False,
+) -> Comparison:
+    """With `same_recordings`, the runs may have cut their test recordings differently."""
+    if not 2 <= len({run.record_id for run in runs}) == len(runs) <= len(ascii_uppercase):
+        raise InputError("Name from 2 to 26 runs, and each of them once.")
+    lettered = dict(zip(ascii_uppercase, runs, strict=False))
+    tables = {letter: _per_subject(store, run) for letter, run in lettered.items()}
+    metric = _chosen_metric(list(tables.values()), metric, runs[0])
+    test_set, _, column = metric.rpartition("/")
+    tables = {k: table[table["test_set"] == test_set] for k, table in tables.items()}
+    require_same_tests(store, runs, list(tables.values()), test_set, same_recordings)
+    # A task may give a person a row for each repeat.
+    scores = pd.DataFrame({k: t.groupby("subject")[column].mean() for k, t in tables.items()})
+    scores = scores.loc[natural_order(scores.index)].dropna()
+    if len(scores) < 2:
+        raise InputError(
+            "A paired test needs two subjects or more. Label the recordings' subjects."
+        )
+
+    chosen = [pair for pair in combinations(lettered, 2) if pair[0] == "A" or not against_first]
+    pairs = pd.DataFrame(
+        [(b, a, *paired((scores[b] - scores[a]).to_numpy())) for a, b in chosen],
+        columns=["run", "against", "difference", *Difference._fields[1:]],
+    )
+    pairs["p_holm"] = holm(pairs["p"].to_numpy())
+    notes = [
+        *map(data_note, runs),
+        "Each subject counts once. Intervals hold the mean difference of other people like these; "
+        "p is from a two-sided permutation test, and p_holm allows for all the pairs shown.",
+    ]
+    if way := better_way(higher := direction(runs, metric)):
+        sign = "positive" if higher else "negative"
+        notes.insert(0, f"In {column}, {way}: a {sign} B - A favours B.")
+    if len(scores) < _FEWEST_TO_DECIDE:
+        notes.append(f"With {len(scores)} subjects, p cannot fall below 0.05.")
+    if same_recordings:
+        notes.append("The runs share their test recordings, and may have cut them differently.")
+    doubts = f"{LEAKAGE}in '{test_set}'", CONFOUND
+    notes += [note for run in runs for note in run.notes if note.startswith(doubts)]
+    return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)))
+
+
+def _per_subject(store: Store, run: StoredRun) -> pd.DataFrame:
+    try:
+        table = table_of(store, run, "per_subject")
+    except FileNotFoundError:
+        raise InputError(
+            f"Run {run.run_id} has no score for each subject. Name finished jobs, and not a "
+            "sweep's parent. Events and clusters need annotated recordings, and a run from before "
+            "they were scored by subject must be run again."
+        ) from None
+    if lacking := [name for name in ("test_set", "subject") if name not in table]:
+        raise InputError(
+            f"The table per_subject of run {run.run_id} lacks the column {lacking[0]}."
+        )
+    return table
+
+
+def _chosen_metric(tables: Sequence[pd.DataFrame], metric: str | None, run: StoredRun) -> str:
+    """By default the first headline metric that people have, on the strictest test set."""
+    offered = [
+        [
+            f"{test_set}/{column}"
+            for test_set in table["test_set"].unique()[::-1]
+            for column in table.columns.difference(["repeat", "test_set", "subject", "count"])
+        ]
+        for table in tables
+    ]
+    common = [name for name in offered[0] if all(name in each for each in offered)]
+    if not common:
+        raise InputError(
+            "The runs' test data differ: they have no test set and score in common. "
+            "Run them with the same task and protocol."
+        )
+    if metric is not None and metric not in common:
+        raise unknown_name("metric that the runs share", metric, common)
+    return metric or next((name for name in run.headline[::-1] if name in common), common[0])
+
+
+def plot(comparison: Comparison) -> Figure:
+    pairs, scores = comparison.pairs, comparison.scores
+    legend = [f"{letter}: {run.name[:80]}." for letter, run in comparison.runs.items()]
+    made = figure(
+        comparison.title, [" ".join(legend), *comparison.notes], 8, 1.8 + 0.5 * len(pairs)
+    )
+    axes, places = made.subplots(), np.arange(len(pairs))
+    for place, pair in zip(places, pairs.itertuples(), strict=True):
+        differences = scores[pair.run] - scores[pair.against]
+        heights = place + np.linspace(0.12, 0.32, len(differences))
+        axes.plot(differences, heights, ".", color=COLOURS[1], label=None if place else "a subject")
+    spread = np.abs([pairs["difference"] - pairs["low"], pairs["high"] - pairs["difference"]])
+    axes.errorbar(
+        pairs["difference"],
+        places,
+        xerr=spread,
+        fmt="o",
+        color=COLOURS[0],
+        label="mean and 95% interval",
+    )
+    axes.axvline(0, color="0.4", linewidth=1)
+    names = [f"{p.run} - {p.against}\nHolm p = {p.p_holm:.2g}" for p in pairs.itertuples()]
+    axes.set_yticks(places, names)
+    axes.set(xlabel=f"difference in {comparison.metric}", ylim=(len(pairs) - 0.4, -0.5))
+    axes.grid(axis="x")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    return made

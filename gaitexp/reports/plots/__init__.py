@@ -1,0 +1,1 @@
+"""The plots of the papers' tables and of measured gait."""

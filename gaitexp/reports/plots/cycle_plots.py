@@ -1,0 +1,115 @@
+"""Plots of the description task: raw signals, their cycles, mean cycles, and features."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitexp.core.channels import sensor_of, sensors_of
+from gaitexp.core.figure import COLOURS, figure
+from gaitexp.reports.tables.table import Table
+
+_ACROSS = 4
+
+
+def _mark_cycles(axes: Axes, cycles: pd.DataFrame) -> None:
+    for time_s in [*cycles["start_s"].unique(), cycles["end_s"].max()]:
+        axes.axvline(time_s, color="0.4", linestyle=":", linewidth=1)
+
+
+def example(table: Table) -> Figure:
+    """A panel a sensor, with the cycles' borders."""
+    signal, cycles = table.detail("example_signal"), table.detail("example_segments")
+    sensors = sensors_of(signal["channel"].unique())
+    notes = [
+        *table.notes,
+        f"Recording {signal['recording'].iloc[0]}; dotted lines part the cycles.",
+    ]
+    made = figure(table.title, notes, 9, 1 + 1.6 * len(sensors))
+    panels = made.subplots(len(sensors), sharex=True, squeeze=False)[:, 0]
+    for axes, sensor in zip(panels, sensors, strict=True):
+        own = signal[signal["channel"].map(sensor_of) == sensor].groupby("channel", sort=False)
+        for colour, (channel, part) in zip(COLOURS, own, strict=False):
+            axes.plot(part["time_s"], part["value"], color=colour, linewidth=1, label=channel[-5:])
+        _mark_cycles(axes, cycles)
+        axes.set_ylabel(f"{sensor} (m/s²)")
+    panels[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6)
+    panels[-1].set_xlabel("time (s)")
+    return made
+
+
+def signatures(table: Table) -> Figure:
+    """Left, one channel from raw signal to cycles of one length; right, the mean cycles."""
+    means = table.detail("signatures")
+    classes, channels = list(means["class"].unique()), list(means["channel"].unique())[:3]
+    signal, cycles = (
+        table.detail(name).query("channel == @channel", local_dict={"channel": channels[-1]})
+        for name in ("example_signal", "example_segments")
+    )
+    notes = [*table.notes, "Bands are one standard deviation over all cycles."]
+    made = figure(table.title, notes, 12.5, 1 + 1.9 * max(3, len(classes)))
+    steps, grid = made.subfigures(1, 2, squeeze=False, width_ratios=(2, 3))[0]
+    raw, cut, normalised = steps.subplots(3)
+    raw.plot(signal["time_s"], signal["value"], color=COLOURS[0], linewidth=1)
+    _mark_cycles(raw, cycles)
+    for (start_s, end_s), cycle in cycles.groupby(["start_s", "end_s"]):
+        cut.plot(
+            np.linspace(0, end_s - start_s, len(cycle)),
+            cycle["value"],
+            color=COLOURS[0],
+            linewidth=0.8,
+        )
+        normalised.plot(cycle["sample"], cycle["value"], color=COLOURS[0], linewidth=0.8)
+    raw.set(title=f"{channels[-1]} as recorded", xlabel="time (s)", ylabel="m/s²")
+    cut.set(title="smoothed and cut", xlabel="time in the cycle (s)", ylabel="m/s²")
+    normalised.set(title="brought to one length", xlabel="sample", ylabel="m/s²")
+
+    panels = grid.subplots(len(classes), len(channels), sharex=True, sharey=True, squeeze=False)
+    for (label, channel), part in means[means["channel"].isin(channels)].groupby(
+        ["class", "channel"]
+    ):
+        row, column = classes.index(label), channels.index(channel)
+        axes, colour = panels[row, column], COLOURS[row % len(COLOURS)]
+        low, high = (part["mean"] + sign * part["deviation"] for sign in (-1, 1))
+        axes.fill_between(part["sample"], low, high, color=colour, alpha=0.25, linewidth=0)
+        axes.plot(part["sample"], part["mean"], color=colour)
+        axes.set(title=f"{label}, {channel}", xlabel="sample", ylabel="m/s²")
+        axes.label_outer()
+    return made
+
+
+def features(table: Table) -> Figure:
+    """Above, the recording and where its windows start; below, each row's features of the first."""
+    first = next(iter(table.runs))
+    signal, windows = (table.detail(f"example_{name}", first) for name in ("signal", "segments"))
+    rows = -(-len(table.runs) // _ACROSS)
+    notes = [*table.notes, f"Recording {signal['recording'].iloc[0]}. Images show one channel."]
+    made = figure(table.title, notes, 12, 2.6 + 2.3 * rows)
+    above, below = made.subfigures(2, 1, squeeze=False, height_ratios=(2, 2.3 * rows))[:, 0]
+    raw = above.subplots()
+    for colour, (channel, part) in zip(
+        COLOURS, signal.groupby("channel", sort=False), strict=False
+    ):
+        raw.plot(part["time_s"], part["value"], ".-", color=colour, lw=0.8, ms=3, label=channel)
+    _mark_cycles(raw, windows)
+    raw.axvspan(*windows[["start_s", "end_s"]].iloc[0], color="0.92", label="the window below")
+    raw.set(xlabel="time (s); dotted lines mark where windows start", ylabel="as recorded")
+    raw.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
+    for number, row in enumerate(table.runs, 1):
+        axes, cells = (
+            below.add_subplot(rows, _ACROSS, number),
+            table.detail("example_features", row),
+        )
+        if "row" in cells:
+            image = cells[cells["plane"] == 0].pivot(index="row", columns="index", values="value")
+            made.colorbar(axes.imshow(image, aspect="auto", origin="lower"), ax=axes)
+            axes.set(xlabel="column", ylabel="row")
+        elif "plane" in cells:
+            for colour, (_, part) in zip(COLOURS, cells.groupby("plane"), strict=False):
+                axes.plot(part["index"], part["value"], color=colour, linewidth=1)
+            axes.set_xlabel("sample")
+        else:
+            axes.vlines(cells["index"], 0, cells["value"], COLOURS[0], lw=min(8, 150 / len(cells)))
+            axes.set_xlabel("feature")
+        axes.set_title(table.row_label(row), fontsize=9)
+    return made

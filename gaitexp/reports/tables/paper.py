@@ -1,0 +1,164 @@
+"""A paper's file in experiments/: what to run for each table, and what was published."""
+
+from itertools import product
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from gaitexp.core.errors import InputError, unknown_name
+from gaitexp.core.folders import shipped_folder
+
+Source = Literal["original", "open", "synthetic"]
+
+
+class _Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class Heading(_Spec):
+    """A row or a column. A cell's job has the overrides of both, and either may name the metric."""
+
+    label: str | None = None
+    overrides: list[str] = []
+    # Other overrides for one kind of data, where a condition was recorded and is not simulated.
+    instead: dict[Source, list[str]] = {}
+    metric: str | None = None
+    # Replaces the test set in the name of the cell's metric.
+    test_set: str | None = None
+    # Added to the name of the cell's metric, as in `_10s`.
+    suffix: str = ""
+    # The kinds of data that have this row or column; by default all.
+    only: list[Source] | None = None
+    # In a listing: the lines of the run's table that count.
+    where: dict[str, str] = {}
+    # Left out, and not shown as missing, where the data has no annotations to score against.
+    optional: bool = False
+    # Taken by the paper from elsewhere: shown, and not measured.
+    quoted: bool = False
+    # A row on a data set of its own. It is left out where that is absent, or the user names data.
+    own_data: bool = False
+
+    def overrides_on(self, source: Source) -> list[str]:
+        return self.instead.get(source, self.overrides)
+
+    def exists_on(self, source: Source) -> bool:
+        return source in (self.only or [source])
+
+
+class Cell(NamedTuple):
+    row: str
+    column: str
+    overrides: tuple[str, ...]
+    metric: str
+
+
+class DataSpec(_Spec):
+    """How to run on one kind of data. `quick` holds further caps for `--quick`."""
+
+    overrides: list[str]
+    remark: str = ""
+    quick: dict[str, float] = {}
+
+
+class Listing(_Spec):
+    """Rows taken from a run's own table: one for each value of its column `by`."""
+
+    table: str
+    by: str
+
+
+class TableSpec(_Spec):
+    """`layouts` makes the rows from the data set's sensors. In a `listing`, metrics are columns."""
+
+    title: str
+    row_label: str
+    value_label: str = "Accuracy"
+    plot: str = "bars"
+    overrides: list[str] = []
+    metric: str = "test/accuracy"
+    rows: dict[str, Heading] = {"": Heading()}
+    layouts: list[Literal["singles", "pairs", "subsets"]] = []
+    listing: Listing | None = None
+    # In place of the paper's own.
+    data: dict[Source, DataSpec] | None = None
+    columns: dict[str, Heading]
+    published: dict[str, dict[str, float]] = {}
+    remark: str = ""
+    # Not one of the paper's own, so it is built only when it is named.
+    extra: bool = False
+    # Leave out, with a note, cells whose data is absent or does not suit their method.
+    where_possible: bool = False
+
+    def published_value(self, row: str, column: str) -> float | None:
+        """A layout is the same in any order and case."""
+        wanted = set(row.lower().split("+"))
+        rows = (
+            values
+            for name, values in self.published.items()
+            if set(name.lower().split("+")) == wanted
+        )
+        return next(rows, {}).get(column)
+
+    def cells(self, source: Source) -> list[Cell]:
+        return [
+            Cell(
+                row_name,
+                column_name,
+                (*self.overrides, *row.overrides_on(source), *column.overrides_on(source)),
+                self._metric(row, column),
+            )
+            for (row_name, row), (column_name, column) in product(
+                self.rows.items(), self.columns.items()
+            )
+            if not row.quoted and row.exists_on(source) and column.exists_on(source)
+        ]
+
+    def _metric(self, row: Heading, column: Heading) -> str:
+        metric, test_set = (
+            column.metric or row.metric or self.metric,
+            column.test_set or row.test_set,
+        )
+        metric += row.suffix + column.suffix
+        return f"{test_set}/{metric.rpartition('/')[2]}" if test_set else metric
+
+
+class Paper(_Spec):
+    """Jobs start from `experiment`, by default the paper's name."""
+
+    name: str
+    citation: str
+    experiment: str | None = None
+    # Our own studies are no part of `reproduce all`.
+    ours: bool = False
+    data: dict[Source, DataSpec]
+    quick: dict[str, int] = {}
+    tables: dict[str, TableSpec]
+
+    @property
+    def own_tables(self) -> list[str]:
+        return [name for name, table in self.tables.items() if not table.extra]
+
+
+def _paper_files(config_dir: Path | None) -> dict[str, Path]:
+    folders = [shipped_folder("experiments"), *([config_dir / "papers"] if config_dir else [])]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.yaml"))}
+
+
+def paper_names(config_dir: Path | None = None) -> list[str]:
+    return list(_paper_files(config_dir))
+
+
+def read_paper(name: str, config_dir: Path | None = None) -> Paper:
+    files = _paper_files(config_dir)
+    if name not in files:
+        raise unknown_name("paper", name, [*files, "all"])
+    try:
+        return Paper(name=name, **yaml.safe_load(files[name].read_bytes()))
+    except ValidationError as error:
+        problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
+        cause = "; ".join(problems)
+    except (yaml.YAMLError, TypeError) as error:
+        cause = str(error)
+    raise InputError(f"{files[name]} is no valid paper ({cause}). See docs/extending.md.")

@@ -1,1 +1,0 @@
-"""Small helpers that several layers share. They know nothing of gait."""
