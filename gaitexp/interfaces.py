@@ -1,7 +1,7 @@
 """What each kind of part must be, and what it may declare. A part need not derive from these."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, Protocol, runtime_checkable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeGuard, TypeVar, cast, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ __all__ = [
     "Task",
     "TaskContext",
 ]
+T = TypeVar("T")
 
 
 @runtime_checkable
@@ -183,12 +184,22 @@ class NeedsChannels(Protocol):
         """Return the estimator to use."""
 
 
+def _lacking(part: Any, interface: type) -> list[str]:
+    members = (name for name in vars(interface) if name[0] != "_" or name == "__call__")
+    return [name for name in members if getattr(part, name, None) is None]
+
+
+def provides(part: Any, interface: Callable[..., T]) -> TypeGuard[T]:
+    """As `isinstance`, which would leave a mark on the part's class and so change its hash."""
+    return not (isinstance(part, type) or _lacking(part, cast(type, interface)))
+
+
 def require(part: Any, interface: type, what: str, advice: str = "") -> None:
     """Raise `InputError` that names what the part lacks of the interface."""
     if isinstance(part, type):
-        raise InputError(f"The {what} is a class. Give an instance, as in {part.__name__}().")
-    members = [name for name in vars(interface) if name[0] != "_" or name == "__call__"]
-    if lacking := [name for name in members if getattr(part, name, None) is None]:
+        name = part.__name__
+        raise InputError(f"The class {name} is no {what}. Give an instance, as in {name}().")
+    if lacking := _lacking(part, interface):
         raise InputError(
             f"{type(part).__name__} is no {what}: it lacks {' and '.join(lacking)}. {advice}"
             f"gaitexp.interfaces.{interface.__name__} says what one must have."

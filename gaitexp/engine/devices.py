@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from gaitexp.config.build import build
-from gaitexp.interfaces import HasDevice
+from gaitexp.interfaces import HasDevice, provides
 
 
 def device_tags(config: dict[str, Any]) -> dict[str, str]:
@@ -14,7 +14,7 @@ def device_tags(config: dict[str, Any]) -> dict[str, str]:
         with suppress(AttributeError, TypeError):
             parts += part.get_params(deep=True).values()
     for part in parts:
-        if isinstance(part, HasDevice) and not isinstance(part, type):
+        if provides(part, HasDevice):
             device, precision = part.device_and_precision()
             return {"gaitexp.device": device, "gaitexp.precision": str(precision)}
     return {"gaitexp.device": str(getattr(next(iter(parts), None), "device", None) or "cpu")}

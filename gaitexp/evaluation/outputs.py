@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.pipeline import Pipeline
 
 from gaitexp.core.labels import SEGMENT_COLUMNS
-from gaitexp.interfaces import Embedder
+from gaitexp.interfaces import Embedder, provides
 
 _AT_ONCE = 2048
 # The repeat, the test set, its rows, and the prediction for each.
@@ -58,5 +58,5 @@ def embeddings(fitted: Any, inputs: np.ndarray) -> np.ndarray:
     *steps, model = [step for _, step in fitted.steps] if isinstance(fitted, Pipeline) else [fitted]
     for step in steps:
         inputs = step.transform(inputs)
-    embed = model.embed if isinstance(model, Embedder) else getattr(model, "transform", np.asarray)
+    embed = model.embed if provides(model, Embedder) else getattr(model, "transform", np.asarray)
     return np.asarray(embed(inputs), dtype=np.float32).reshape(len(inputs), -1)

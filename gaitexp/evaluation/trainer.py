@@ -19,7 +19,7 @@ from gaitexp.core.sklearn_internals import validate_params
 from gaitexp.evaluation.outputs import in_parts
 from gaitexp.evaluation.targets import as_numbers, target_column
 from gaitexp.features.flatten import Flatten
-from gaitexp.interfaces import ChecksInput
+from gaitexp.interfaces import ChecksInput, provides
 from gaitexp.moved import formerly
 
 _CHECKED_SEGMENTS = 256
@@ -203,7 +203,7 @@ class Trainer:
                 f"{type(features).__name__} gives values that are not finite. Look for flat or "
                 "huge signals with `gaitexp data inspect`, or choose other features."
             )
-        if isinstance(model, ChecksInput):
+        if provides(model, ChecksInput):
             model.check_input(sample.shape[1:], fewest)
         else:
             _check_sklearn_model(model, len(rows))

@@ -28,7 +28,7 @@ from gaitexp.evaluation import AutoSplit, Classification
 from gaitexp.evaluation.audits.leakage import Audit
 from gaitexp.evaluation.splits.holdout import Holdout
 from gaitexp.evaluation.splits.splitter import as_protocol
-from gaitexp.interfaces import Dataset, Step, Task, require
+from gaitexp.interfaces import Dataset, Step, Task, provides, require
 from gaitexp.moved import formerly
 from gaitexp.preprocess import Augmentation, GaussianNoise, segment
 from gaitexp.preprocess.chain import split_chain, transformed
@@ -77,8 +77,8 @@ class Prepared:
 def load(dataset: Any) -> Loaded:
     with collected_notes() as notes:
         if not isinstance(dataset, Iterable):
-            require(dataset, Dataset, "data set")
-        found = dataset.load() if isinstance(dataset, Dataset) else dataset
+            require(dataset, Dataset, "data set", "It gave no recordings. ")
+        found = dataset.load() if provides(dataset, Dataset) else dataset
         recordings = list(found) if isinstance(found, Iterable) else []
         if not recordings or not all(isinstance(r, Recording) for r in recordings):
             raise InputError(

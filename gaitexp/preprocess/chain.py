@@ -12,7 +12,7 @@ from gaitexp.core.labels import listed
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.segments import Segments
-from gaitexp.interfaces import Segmenter, Step, require
+from gaitexp.interfaces import Segmenter, Step, provides, require
 from gaitexp.preprocess.windows import windows_at
 
 log = logging.getLogger(__name__)
@@ -84,7 +84,7 @@ def transformed(recordings: Sequence[Recording], steps: Iterable[Any]) -> list[R
 
 
 def split_chain(steps: list[Any]) -> tuple[list[Step], Segmenter]:
-    segmenters = [step for step in steps if isinstance(step, Segmenter)]
+    segmenters = [step for step in steps if provides(step, Segmenter)]
     if len(segmenters) != 1:
         raise InputError(
             f"Preprocessing needs exactly one segmenter, and has {len(segmenters)}. A segmenter "

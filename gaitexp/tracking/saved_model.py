@@ -27,7 +27,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.sklearn_internals import FITTED_STATE, import_skops
 from gaitexp.experiment.predictor import Predictor
 from gaitexp.features.flatten import Flatten
-from gaitexp.interfaces import Storable
+from gaitexp.interfaces import Storable, provides
 from gaitexp.reading.options import ReadOptions
 from gaitexp.tracking.galleries import read_cohort, read_gallery, write_cohort, write_gallery
 
@@ -81,7 +81,7 @@ def _pipeline_hash(folder: Path) -> str:
 
 def _for_inference(pipeline: Any) -> Any:
     name, model = pipeline.steps[-1]
-    if isinstance(model, Storable):
+    if provides(model, Storable):
         pipeline = copy.copy(pipeline)
         pipeline.steps = [*pipeline.steps[:-1], (name, model.for_storage())]
     return pipeline

@@ -170,7 +170,7 @@ def test_a_model_that_is_no_classifier_is_refused(model):
 
 
 def test_a_plot_that_cannot_be_drawn_costs_no_score(monkeypatch):
-    monkeypatch.setattr("gaitexp.reports.run_plots._SIDE_IN", -40.0)
+    monkeypatch.setattr("gaitexp.evaluation.tasks.plots._SIDE_IN", -40.0)
     run = gx.run(*QUICK)
     assert "plot could not be drawn" in run.notes[-1]
     assert gx.load_run(run.id).metrics["test/accuracy"].value > 0.5

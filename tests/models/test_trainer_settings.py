@@ -108,12 +108,13 @@ def test_auto_never_chooses_mps_and_a_model_from_a_gpu_predicts_without_one(monk
 
 def test_the_device_is_part_of_the_fingerprint(monkeypatch):
     from gaitexp.config.composer import Composer
-    from gaitexp.engine import devices
     from gaitexp.engine.stages import Stages
 
     config, found = Composer().job(NETWORK).config, []
     for device in ("cpu", "cuda", "cpu"):
-        monkeypatch.setattr(devices, "resolved_device", lambda _, device=device: device)
+        monkeypatch.setattr(
+            "gaitexp.models.network.resolved_device", lambda _, device=device: device
+        )
         found.append(Stages().identity(config))
     assert found[0] == found[2]
     assert found[0].fingerprint != found[1].fingerprint

@@ -22,7 +22,7 @@ from gaitexp.core.settings import Positive, settings
 from gaitexp.evaluation.statistics.event_scores import KINDS, EventScores
 from gaitexp.evaluation.tasks.unsupervised import Describer
 from gaitexp.gait.places import named_side
-from gaitexp.interfaces import ChecksInput, EventDetector
+from gaitexp.interfaces import ChecksInput, EventDetector, provides
 from gaitexp.models.events import (
     INSTRUMENTS,
     as_detector,
@@ -86,7 +86,7 @@ class EventDetection:
             self._side(sensor, [event for r in context.recordings() for event in r.events])
         if getattr(detector, "uses_features", False):
             Describer(context).check()
-        if isinstance(detector, ChecksInput):
+        if provides(detector, ChecksInput):
             detector.check_input(context.segments.values.shape[1:], 1)
 
     def _side(self, sensor: str, events: Sequence[Event]) -> str:
