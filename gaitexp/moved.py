@@ -59,6 +59,7 @@ _RENAMES = (
     ("engine.jobs", "engine.jobs", "is_the_jobs_own:is_job_failure"),
     ("engine.worker_pool", "engine.worker_pool", "Crew:WorkerPool"),
     ("engine.worker_process", "engine.worker_process", "Helper:WorkerProcess"),
+    ("engine.worker_process", "engine.worker_process", "helper_variables:worker_variables"),
     ("reports.run_plots", "evaluation.tasks.plots", "confusion regression"),
     ("reading.columns", "reading.columns.names", "*"),
     ("reading.formats.labels", "core.labels", "Spellings folded label_key"),

@@ -3,5 +3,5 @@ _target_: gaitexp.evaluation.Verification
 folds: 3
 ranks: [1, 3, 5]
 pool_s: null  # such as [2, 10, 30, whole]
-false_accept: null  # such as 0.05: the share of strangers that may be named
+false_accept: null  # such as 0.05: the false accept rate to allow
 groups: null  # such as {young: [1, 2], old: [3, 4]}: also score these subjects apart

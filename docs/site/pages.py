@@ -19,6 +19,7 @@ RUN = re.compile(r"tutorial|measure|labels|(examples|notebooks)/.*")
 def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("config-inited", _assemble)
     app.connect("source-read", _run_examples)
+    app.connect("autodoc-process-signature", reference.with_present_names)
     app.connect("autodoc-process-docstring", reference.with_inherited_arguments, priority=100)
     return {"parallel_read_safe": True}
 

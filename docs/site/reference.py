@@ -22,6 +22,7 @@ MODULES = {
     "gaitexp.features": "Features",
     "gaitexp.models": "Models",
     "gaitexp.evaluation": "Protocols and tasks",
+    "gaitexp.interfaces": "Interfaces for your own parts",
 }
 _TITLES = {"commands": "Commands", "config": "Config keys", **MODULES}
 LINKS = ": " + ", ".join(
@@ -48,9 +49,10 @@ def pages() -> dict[str, str]:
 def _api(module: str) -> Iterator[str]:
     yield f"The public names of `{module}`."
     package = import_module(module)
+    hidden = "count, index, of" if module == "gaitexp.interfaces" else _HIDDEN
     for name in sorted(package.__all__, key=lambda name: (name[0].isupper(), name.lower())):
         if inspect.isclass(getattr(package, name)):
-            body = f".. autoclass:: {module}.{name}\n   :members:\n   :exclude-members: {_HIDDEN}"
+            body = f".. autoclass:: {module}.{name}\n   :members:\n   :exclude-members: {hidden}"
         else:
             body = f".. autofunction:: {module}.{name}"
         yield f"```{{eval-rst}}\n{body}\n```"
@@ -67,13 +69,31 @@ def arguments_of(kind: Any) -> dict[str, str]:
     return found
 
 
+def _signature(code: Any) -> inspect.Signature:
+    """Without the old names that a renamed argument also takes."""
+    function = code.__init__ if inspect.isclass(code) else code
+    if "__signature__" not in getattr(function, "__dict__", ()):
+        return inspect.signature(code)
+    own = inspect.signature(function.__wrapped__)
+    return own.replace(parameters=[p for p in own.parameters.values() if p.name != "self"])
+
+
+def with_present_names(
+    app: Any, what: str, name: str, code: Any, options: Any, shown: str | None, returns: str | None
+) -> tuple[str, None] | None:
+    if not (shown and callable(code)) or _signature(code) == inspect.signature(code):
+        return None
+    bare = (p.replace(annotation=p.empty) for p in _signature(code).parameters.values())
+    return str(inspect.Signature(list(bare))), None
+
+
 def with_inherited_arguments(
     app: Any, what: str, name: str, kind: Any, options: Any, lines: list[str]
 ) -> None:
     if what != "class" or issubclass(kind, Exception):
         return
     own = set(re.findall(r"(?m)^    (\w+):", "\n".join(lines)))
-    taken = inspect.signature(kind).parameters
+    taken = _signature(kind).parameters
     more = [f"    {n}: {s}" for n, s in arguments_of(kind).items() if n in taken and n not in own]
     if more and "Args:" not in lines:
         at = lines.index("Example:")

@@ -47,7 +47,7 @@ def as_text(composer: Composer, key: str, values: Sequence[Any]) -> str:
     """Several values make a sweep."""
     if key in _STAGES:
         values = [_stage(key, value) for value in values]
-    return composer.grafts.override(key, values)
+    return composer.objects.override(key, values)
 
 
 def _stage(key: str, value: Any) -> Any:

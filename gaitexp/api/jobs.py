@@ -123,14 +123,8 @@ def execute(
     keys: Sequence[str] = (),
 ) -> "Runs":
     """With `many` None, the config's `hydra.mode` decides. `keys` are shown, varied or not."""
-    master = composer.master(composer.variants(overrides)[0])
-    if (multirun := composer.launch_of(master).multirun) and many is False:
-        raise InputError("This config sets hydra.mode=MULTIRUN. Call gaitexp.sweep.")
-    if many or multirun:
-        command = ["run", "-m", *composer.flags, *overrides, *["--force"] * force]
-        done = plans.run_sweep(composer, master, overrides, not force, command)
-    else:
-        done = plans.run_alone(composer, master, overrides)
+    command = ["run", "-m", *composer.flags, *overrides, *["--force"] * force]
+    done = plans.run(composer, overrides, many, not force, command)
     from gaitexp.api.runs import Runs
 
     done.export(done.runs())

@@ -8,7 +8,7 @@ from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 from pydantic import ValidationError
 
-from gaitexp.config.objects import OBJECT, holds_object, value_of
+from gaitexp.config.objects import OBJECT, holds_object, reserved_items, value_of
 from gaitexp.core.errors import InputError
 from gaitexp.experiment.runner import Experiment
 
@@ -57,7 +57,8 @@ def build(key: str, node: Any) -> Any:
 
 def _made(node: Any) -> Any:
     """Hydra would turn the user's objects into configs, so it builds only what holds none."""
-    if _is_plain(node):  # Hydra is slow, and a job builds its stages often
+    # Hydra is slow, and a job builds its stages often. Ours need none of its checks of a target.
+    if [key for key, _ in reserved_items(node)] == ["_target_"] and _is_ours(node):
         settings = {key: deepcopy(each) for key, each in node.items() if key != "_target_"}
         return get_object(node["_target_"])(**settings)
     if not holds_object(node):
@@ -70,11 +71,8 @@ def _made(node: Any) -> Any:
     return get_object(node["_target_"])(**made) if "_target_" in node else made
 
 
-def _is_plain(node: Any) -> bool:
-    """One of our own classes, with no other class and no key of Hydra's among its settings."""
-    if not (isinstance(node, Mapping) and str(node.get("_target_")).startswith("gaitexp.")):
-        return False
-    return repr(node).count("_':") == 1
+def _is_ours(node: Any) -> bool:
+    return isinstance(node, Mapping) and str(node.get("_target_")).startswith("gaitexp.")
 
 
 def _problem(key: str, error: Any) -> str:

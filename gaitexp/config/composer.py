@@ -1,6 +1,7 @@
 """Compose configs with Hydra, expand sweeps and launch jobs."""
 
 import argparse
+import logging
 import re
 import sys
 import uuid
@@ -22,9 +23,12 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gaitexp.config import internals
 from gaitexp.config.object_overrides import ObjectOverrides
-from gaitexp.config.objects import Given
-from gaitexp.config.overrides import explained, is_for_hydra, key_of, quoted
+from gaitexp.config.objects import Given, unknown_arguments
+from gaitexp.config.overrides import explained, is_for_hydra, job_overrides, key_of, quoted
 from gaitexp.core.errors import InputError
+from gaitexp.moved import alias
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -77,12 +81,14 @@ def hydra_arguments() -> argparse.ArgumentParser:
 
 
 class Composer:
+    grafts = alias("objects")
+
     def __init__(
         self, config_dir: str | Path | None = None, config_name: str | None = None
     ) -> None:
         # Data that jobs share is kept for one command only, as files may change between commands.
         self.command_id = uuid.uuid4().hex
-        self.grafts = ObjectOverrides()
+        self.objects = ObjectOverrides()
         self._jobs: dict[tuple[str, ...], Job] = {}
         self._bases: dict[tuple[str, ...], DictConfig] = {}
         self._groups: dict[str, bool] = {}
@@ -130,19 +136,40 @@ class Composer:
         )
 
     def _for_hydra(self, overrides: Sequence[str]) -> tuple[str, ...]:
-        return tuple(self.grafts.others(self.parse(overrides)) if self.grafts else overrides)
+        return tuple(self.objects.others(self.parse(overrides)) if self.objects else overrides)
 
     def job(self, overrides: Sequence[str]) -> Job:
         if (key := tuple(overrides)) not in self._jobs:
             plain = self._for_hydra(key)
             with self.explaining(overrides):
-                job = self._varied(plain) or self._composed(plain)
+                job = self._from_cached_base(plain) or self._composed(plain)
             if plain != key:
-                labels, objects = self.grafts.apply(self.parse(key), job.config)
-                typed = tuple(o for o in key if not is_for_hydra(o))
+                labels, objects = self.objects.apply(self.parse(key), job.config)
+                typed = tuple(job_overrides(key))
                 job = replace(job, choices=job.choices | labels, overrides=typed, objects=objects)
+            if unfit := self._unfit_keys(job, plain):
+                job = self.job([*key, *(f"~{each}" for each in unfit)])
             self._jobs[key] = job
         return self._jobs[key]
+
+    def _unfit_keys(self, job: Job, overrides: Sequence[str]) -> list[str]:
+        """Keys that an experiment sets for its own option, and the one chosen instead lacks."""
+        typed, found = set(map(key_of, overrides)), []
+        for group in sorted(typed & set(job.choices)) if "experiment" in job.choices else ():
+            keys = [
+                k for k in unknown_arguments(job.config.get(group)) if f"{group}.{k}" not in typed
+            ]
+            if keys:
+                own = self._base(self.parse([f"experiment={job.choices['experiment']}"]))
+                if _chosen(own.hydra).get(group) != job.choices[group]:
+                    found += [f"{group}.{key}" for key in keys if key in (own.get(group) or ())]
+        for key in found:
+            log.warning("The experiment's %s does not apply to your choice, and is left out.", key)
+        return found
+
+    def merged(self, overrides: Sequence[str]) -> Job:
+        """As `job`, where a later override replaces an earlier one for the same key."""
+        return self.job(self.expand(overrides)[0])
 
     @internals.own_state()
     def _composed(self, overrides: tuple[str, ...]) -> Job:
@@ -151,7 +178,7 @@ class Composer:
         return Job.current(config)
 
     @internals.own_state()
-    def _varied(self, overrides: tuple[str, ...]) -> Job | None:
+    def _from_cached_base(self, overrides: tuple[str, ...]) -> Job | None:
         """Compose once for each choice of groups, and set plain values on a copy of that.
 
         This is several times faster. None where only Hydra's whole procedure will do.
@@ -165,9 +192,9 @@ class Composer:
             return None
         OmegaConf.set_struct(config, True)
         internals.apply_overrides([o for o in parsed if not self._shapes_the_config(o)], config)
-        typed = tuple(o for o in overrides if not is_for_hydra(o))
-        return Job(_resolved(config), _chosen(whole.hydra), typed)
+        return Job(_resolved(config), _chosen(whole.hydra), tuple(job_overrides(overrides)))
 
+    @internals.own_state()
     def _base(self, parsed: Sequence[Override]) -> DictConfig:
         choices = tuple(str(each.input_line) for each in parsed if self._shapes_the_config(each))
         if choices not in self._bases:

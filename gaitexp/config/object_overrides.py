@@ -1,7 +1,7 @@
 """Overrides whose value is a Python object.
 
 Such an override names its object, as in `model='<SVC(C=2)>'`, so a grid treats it like any other.
-Hydra composes the config without it, and the object is then grafted onto that.
+Hydra composes the config without it, and the object is then put in.
 """
 
 import re
@@ -39,18 +39,18 @@ class ObjectOverrides:
             name = f"<{label} {(number := number + 1)}>"
         return in_quotes(name)
 
-    def _is_graft(self, override: Override) -> bool:
+    def _gives_object(self, override: Override) -> bool:
         values = override.sweep_iterator() if override.is_choice_sweep() else [override.value()]
         texts = (getattr(value, "text", value) for value in values)
         return any(isinstance(text, str) and text in self._objects for text in texts)
 
     def others(self, overrides: Sequence[Override]) -> list[str]:
         """Those that neither give an object nor set something in one."""
-        keys = [each.key_or_group for each in overrides if self._is_graft(each)]
+        keys = [each.key_or_group for each in overrides if self._gives_object(each)]
         return [
             str(each.input_line)
             for each in overrides
-            if not (self._is_graft(each) or any(_inside(each, key) for key in keys))
+            if not (self._gives_object(each) or any(_inside(each, key) for key in keys))
         ]
 
     def apply(
@@ -59,19 +59,19 @@ class ObjectOverrides:
         """Change the config. Gives each key's label, and what keeps the objects alive."""
         labels: dict[str, str] = {}
         kept: list[Given] = []
-        grafts = [each for each in overrides if self._is_graft(each)]
-        for graft in sorted(grafts, key=lambda each: each.key_or_group.count(".")):
-            key, name = graft.key_or_group, str(graft.value())
-            if graft.is_sweep_override():
+        giving = [each for each in overrides if self._gives_object(each)]
+        for override in sorted(giving, key=lambda each: each.key_or_group.count(".")):
+            key, name = override.key_or_group, str(override.value())
+            if override.is_sweep_override():
                 raise InputError(f"{key} has several values. Sweep them with gaitexp.sweep.")
-            if any(_inside(graft, outer) for outer in labels):
+            if any(_inside(override, outer) for outer in labels):
                 continue
             labels[key] = name[1:-1]
             value = _steps(self._objects[name]) if key == "preprocess" else self._objects[name]
             for inner in (each for each in overrides if _inside(each, key)):
-                setting = self._objects[str(inner.value())] if inner in grafts else inner.value()
+                setting = self._objects[str(inner.value())] if inner in giving else inner.value()
                 value = _with(value, inner.key_or_group.removeprefix(f"{key}."), setting)
-            _put(config, graft, _node(value, kept))
+            _put(config, override, _node(value, kept))
         return labels, tuple(kept)
 
 
@@ -111,18 +111,18 @@ def _node(value: Any, kept: list[Given]) -> Any:
     return kept[-1].node
 
 
-def _put(config: dict[str, Any], graft: Override, node: Any) -> None:
-    *parents, last = key_of(str(graft.input_line)).split(".")
-    adding = graft.is_add() or graft.is_force_add()
+def _put(config: dict[str, Any], override: Override, node: Any) -> None:
+    *parents, last = key_of(str(override.input_line)).split(".")
+    adding = override.is_add() or override.is_force_add()
     for depth, part in enumerate([*parents, last]):
         # A group that an experiment switches off has no key, and trainer settings are open.
         is_open = adding or part == "protocol" or "trainer" in parents[:depth]
         if part not in config and not is_open:
             known = unknown_name("key", part, (key for key in config if not key.startswith("_")))
-            raise InputError(f"{known} To add a new key, write +{graft.key_or_group}.")
+            raise InputError(f"{known} To add a new key, write +{override.key_or_group}.")
         if depth == len(parents):
             config[part] = node
         elif isinstance(config.get(part) or {}, dict):
             config[part] = config = config.get(part) or {}
         else:
-            raise InputError(f"Cannot set {graft.key_or_group}: {part} has no settings.")
+            raise InputError(f"Cannot set {override.key_or_group}: {part} has no settings.")

@@ -7,10 +7,12 @@ The stage is the object itself, so nothing depends on the description being comp
 import dataclasses
 import hashlib
 import inspect
+import re
 import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
+from pkgutil import resolve_name
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -23,7 +25,7 @@ _given: "WeakValueDictionary[str, Given]" = WeakValueDictionary()
 
 
 class Given:
-    """While one exists, also after it was sent to a worker, its hash finds its value."""
+    """A user's object. While this exists, in any process, `value_of` finds the object by hash."""
 
     def __init__(self, key: str, value: Any) -> None:
         self.key, self.value = key, value
@@ -50,20 +52,32 @@ def value_of(node: Mapping[str, Any]) -> Any:
     raise InputError("This config holds a Python object. Give that object to gaitexp.run again.")
 
 
-def holds_object(node: Any) -> bool:
+def reserved_items(node: Any) -> Iterator[tuple[str, Any]]:
+    """The keys such as `_target_` at any depth of a config, with their values."""
     if isinstance(node, Mapping):
-        return OBJECT in node or any(map(holds_object, node.values()))
-    return isinstance(node, list) and any(map(holds_object, node))
+        yield from ((k, v) for k, v in node.items() if re.fullmatch(r"_\w+_", str(k)))
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from reserved_items(child)
+
+
+def holds_object(node: Any) -> bool:
+    return OBJECT in dict(reserved_items(node))
 
 
 def class_names(node: Any) -> Iterator[str]:
     """The classes and functions that a config names."""
-    if isinstance(node, Mapping):
-        for name in filter(None, map(node.get, ("_target_", "_class_"))):
-            yield str(name)
-        node = list(node.values())
-    for child in node if isinstance(node, list) else ():
-        yield from class_names(child)
+    return (str(v) for key, v in reserved_items(node) if v and key in ("_target_", "_class_"))
+
+
+def unknown_arguments(node: Any) -> list[str]:
+    """The keys of a node that its `_target_` does not take."""
+    try:
+        known = inspect.signature(resolve_name(node["_target_"])).parameters
+    except Exception:  # building it will say what is wrong
+        return []
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in known.values())
+    return [] if takes_any else [key for key in node if key not in known and str(key)[0] != "_"]
 
 
 def label_of(value: Any) -> str:
@@ -103,11 +117,11 @@ def _hash(value: Any) -> str:
     if isinstance(value, list | tuple) and value and all(map(_is_recording, value)):
         from gaitexp.core.recording import content_hash
 
-        whose = [(each.name, each.labels, each.device) for each in value]
-        pickled = repr([content_hash(value), whose]).encode()
+        metadata = [(each.name, each.labels, each.device) for each in value]
+        pickled = repr([content_hash(value), metadata]).encode()
     else:
         try:
-            cloudpickle.dumps(value)  # the first time leaves a note on the object's class
+            cloudpickle.dumps(value)  # the first pickling adds an attribute to the class
             pickled = cloudpickle.dumps(value)
         except Exception:  # then nothing shows that two are alike, so no job is reused
             return uuid.uuid4().hex

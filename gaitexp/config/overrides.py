@@ -1,4 +1,4 @@
-"""Make Hydra's override grammar, and its errors, kinder to people's file names and typos."""
+"""Quote file names for Hydra's override grammar, and explain its errors."""
 
 import re
 from collections.abc import Sequence
@@ -19,6 +19,10 @@ def key_of(override: str) -> str:
 def is_for_hydra(override: str) -> bool:
     """Does it set how jobs are launched, and not what they compute?"""
     return key_of(override).startswith(("hydra.", "hydra/"))
+
+
+def job_overrides(overrides: Sequence[str]) -> list[str]:
+    return [override for override in overrides if not is_for_hydra(override)]
 
 
 def in_quotes(text: str) -> str:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Wrong input or config: the message gives the cause and the mend.
+    """Wrong input or config: the message says what is wrong and how to fix it.
 
     It is a `ValueError`. The command line prints it and exits with 2.
 

@@ -13,7 +13,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording, accelerometers
 from gaitexp.core.segments import Segments, bind_metadata
 
-# For each person, the `marks` of their recordings.
+# For each person, the hashes of their recordings.
 People = Mapping[str, Sequence[str]]
 
 
@@ -31,7 +31,7 @@ class Pretrained:
     seen: frozenset[str] = frozenset()
 
     def facing(self, source: str, present: People) -> "Pretrained":
-        """People are known by their data set and label, or by a signal under any name."""
+        """A copy with `seen` set. People match by data set and label, or by a signal's hash."""
         known = {mark for own in self.people.values() for mark in own}
         seen = frozenset(
             subject

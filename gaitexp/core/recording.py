@@ -1,4 +1,4 @@
-"""A recording: one continuous take in SI units."""
+"""A recording: one continuous measurement in SI units."""
 
 import hashlib
 import json
@@ -69,13 +69,13 @@ def true_runs(mask: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """One take: the signals of one or more sensors on one clock, in SI units.
+    """The signals of one or more sensors on one clock, in SI units.
 
     `gaitexp.read` gets recordings from files, and `from_frame` and `from_numpy` from memory.
 
     Args:
-        name: Tells it from the other takes. Pieces of a take keep its name and its clock, so that
-            overlap in time can be checked later.
+        name: Unique to the recording. Its pieces keep its name and its clock, so that overlap in
+            time can be checked later.
         time_s: Each sample's real time, in seconds. Times must increase.
         values: An array `(samples, channels)`.
         channels: Each column's name, as `<sensor>.<axis>`. `acc_x` to `acc_z` are in m/s² and
@@ -146,18 +146,18 @@ class Recording:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def to_numpy(self) -> np.ndarray:
-        """A copy of `values`."""
+        """Return a copy of `values`."""
         return self.values.copy()
 
     def to_frame(self) -> "pd.DataFrame":
-        """`time_s` and the channels, which for a single sensor are plain `acc_x` and so on."""
+        """Return `time_s` and the channels, which for a single sensor are `acc_x` and so on."""
         from gaitexp.core.conversion import recording_to_frame
 
         return recording_to_frame(self)
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame", **labels: Any) -> "Recording":
-        """From columns in SI units, named as in `to_frame`, whose labels come back as well.
+        """Return the recording in columns of SI units, named as `to_frame` names them.
 
         Times are `time_s`, an index of times, or follow from `rate_hz`. `labels` are other fields
         of a recording, and the `sensor` of columns that name none. Columns `subject`, `session`
@@ -173,11 +173,11 @@ class Recording:
         channels: Sequence[str] | None = None,
         **labels: Any,
     ) -> "Recording":
-        """From `(samples, channels)` in SI units: by default acceleration, then the gyroscope."""
+        """Return the recording in `(samples, channels)` of SI units; by default acc, then gyr."""
         return _from_numpy(values, channels, {"rate_hz": rate_hz, **labels})
 
     def plot(self) -> "Figure":
-        """Each instrument: the whole take, and a few seconds from its middle."""
+        """Return a figure of each instrument: the whole, and a few seconds from its middle."""
         from gaitexp.core.figure import drawn
         from gaitexp.core.signal_plots import signals
 
@@ -199,17 +199,17 @@ class Recording:
         return float(self.time_s[-1] - self.time_s[0]) + 1 / self.rate_hz if len(self) else 0.0
 
     def acc(self, sensor: str | None = None) -> np.ndarray:
-        """Acceleration `(samples, 3)` of a sensor, by default the timing sensor."""
+        """Return the acceleration `(samples, 3)` of a sensor, by default the timing sensor."""
         return self._triple(sensor, ACC, "accelerometer")
 
     def acc_with_gravity(self, step: object, sensor: str | None = None) -> np.ndarray:
-        """As `acc`, for a step that would go wrong without gravity."""
+        """Return `acc(sensor)`, or raise `InputError` in the step's name if it lacks gravity."""
         if (sensor or self.default_sensor) in self.gravity_removed:
             raise needs_gravity(step, self.name)
         return self.acc(sensor)
 
     def gyr(self, sensor: str | None = None) -> np.ndarray:
-        """Angular velocity `(samples, 3)` of a sensor, by default the timing sensor."""
+        """Return the angular velocity `(samples, 3)` of a sensor, by default the timing sensor."""
         return self._triple(sensor, GYR, "gyroscope")
 
     def _triple(self, sensor: str | None, axes: Sequence[str], instrument: str) -> np.ndarray:
@@ -225,12 +225,12 @@ class Recording:
         return self.values[:, [self.channels.index(name) for name in names]]
 
     def with_columns(self, columns: Sequence[int]) -> "Recording":
-        """A copy with the channels at these positions."""
+        """Return a copy with the channels at these positions."""
         channels = tuple(self.channels[column] for column in columns)
         return replace(self, values=self.values[:, list(columns)], channels=channels)
 
     def piece(self, start: int, stop: int) -> "Recording":
-        """Samples `start` to `stop`, with the annotations that fall in them."""
+        """Return samples `start` to `stop`, with the annotations that fall in them."""
         time_s = self.time_s[start:stop]
         first_s, end_s = time_s[0], time_s[-1] + 1 / self.rate_hz
         return replace(
@@ -242,11 +242,11 @@ class Recording:
         )
 
     def pieces_where(self, mask: np.ndarray, least_samples: int = 1) -> list["Recording"]:
-        """A piece for each stretch of at least `least_samples` in which the mask is true."""
+        """Return a piece for each stretch of at least `least_samples` in which the mask is true."""
         return [self.piece(a, b) for a, b in true_runs(mask) if b - a >= least_samples]
 
     def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
-        """The pieces between the gaps of more than `max_gap_s` seconds."""
+        """Return the pieces between the gaps of more than `max_gap_s` seconds."""
         cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
         if not cuts.size or self.cycle_samples:
             return [self]

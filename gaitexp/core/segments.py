@@ -51,16 +51,16 @@ class Segments:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def to_numpy(self) -> np.ndarray:
-        """A copy of `values`."""
+        """Return a copy of `values`."""
         return self.values.copy()
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a sample: `segment`, `sample`, the columns of `table`, and the channels."""
+        """Return a row per sample: `segment`, `sample`, the columns of `table`, the channels."""
         return segments_to_frame(self)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, rate_hz: float | None = None) -> "Segments":
-        """Undo `to_frame`. Only `segment` and the channels are required."""
+        """Return the segments in a frame like `to_frame`'s. It needs `segment` and channels."""
         return _from_frame(frame, rate_hz)
 
     @classmethod
@@ -71,7 +71,7 @@ class Segments:
         channels: Sequence[str] | None = None,
         **labels: Any,
     ) -> "Segments":
-        """`labels` are columns of `table`. Without `recording`, each segment is its own."""
+        """Return segments with `labels` as their `table`. By default each is its own recording."""
         return _from_numpy(values, rate_hz, channels, labels)
 
     @property
@@ -80,12 +80,12 @@ class Segments:
         return sensors_of(self.channels)
 
     def take(self, rows: np.ndarray) -> "Segments":
-        """The segments with these row numbers."""
+        """Return the segments with these row numbers."""
         table = self.table.iloc[rows].reset_index(drop=True)
         return replace(self, values=self.values[rows], table=table)
 
     def with_sensors(self, sensors: Iterable[str]) -> "Segments":
-        """The same segments with only these sensors' channels."""
+        """Return the same segments with only these sensors' channels."""
         columns = columns_of(self.channels, sensors)
         channels = tuple(self.channels[column] for column in columns)
         return replace(self, values=self.values[:, columns], channels=channels)
@@ -99,7 +99,7 @@ class Segments:
         last: np.ndarray,
         rate_hz: float | None,
     ) -> "Segments":
-        """Label `values`, which were cut from samples `first` to `last` of the recording.
+        """Return `values` as the segments cut from samples `first` to `last` of the recording.
 
         A segment whose middle lies in an annotated span takes its activity from that span.
         """
@@ -124,7 +124,7 @@ class Segments:
 
     @classmethod
     def join(cls, parts: Sequence["Segments"]) -> "Segments":
-        """All parts as one. They must have the same channels, length and rate."""
+        """Return all parts as one. They must have the same channels, length and rate."""
         first = parts[0]
         for part in parts[1:]:
             _check_alike(first, part)
@@ -167,7 +167,7 @@ class Segmenter:
     """The last step of a chain. Like any step, it can be called alone on a recording."""
 
     def cut(self, recording: Recording) -> Segments:
-        """The segments of one recording."""
+        """Return the segments of one recording."""
         raise NotImplementedError
 
     def __call__(self, recording: Recording) -> Segments:

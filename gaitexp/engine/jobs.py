@@ -22,6 +22,7 @@ from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
 from gaitexp.core.notes import for_captions, warnings_reworded
 from gaitexp.core.progress import time_left
 from gaitexp.core.result import Result
+from gaitexp.engine import pretrained
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.stages import Stages, stages_of
 from gaitexp.evaluation.audits import leakage
@@ -58,7 +59,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Portable:
-    """A job that another process may run, with about the memory that its arrays take."""
+    """A job that a worker process may run, with about the memory that its arrays take."""
 
     fingerprint: str
     need_bytes: int
@@ -180,7 +181,7 @@ class Worker:
         return Outcome(name, fingerprint, run.run_id or None, error, run=None if error else run)
 
     def _attempt(self, job: Job, record: Record, folder: Path) -> str | None:
-        """Fill in the run. A failure is the run's own affair, unless it would hit every job."""
+        """Fill in the run. A failure is recorded, and raised only if it would hit every job."""
         config_text = yaml.safe_dump(job.config, sort_keys=False, allow_unicode=True)
         (folder / "config.yaml").write_text(redacted(config_text), encoding="utf-8")
         try:
@@ -200,6 +201,7 @@ class Worker:
             return _reported(record.name, failure)
         record.metrics, record.notes = list(metric_points(result)), for_captions(result.notes)
         record.tags |= Declared.of_result(result).tag()
+        record.tags |= {pretrained.TAG: "true"} if "pretrained_on" in result.stored else {}
         record.tags["gaitexp.audit"] = leakage.in_words(result.tables.get("audit"))
         return None
 

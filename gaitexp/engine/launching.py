@@ -60,7 +60,7 @@ class Launcher:
         first_number: int,
         portable: Mapping[int, Portable] | None = None,
     ) -> list[Outcome]:
-        """`portable` has, by their places in `jobs`, those that our own helpers may run."""
+        """`portable` has, by index into `jobs`, those that a worker process may run."""
         if self.direct:
             return WorkerPool(worker, jobs, portable or {}).run(self.workers)
         with environment(thread_variables() if self.kind == "JoblibLauncher" else {}):

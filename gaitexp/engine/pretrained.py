@@ -9,9 +9,12 @@ from gaitexp.tracking.saved_model import load
 from gaitexp.tracking.store import FINISHED_JOBS, StoredRun
 from gaitexp.tracking.tracker import open_tracker
 
+TAG = "gaitexp.pretraining"
+
 
 def is_pretraining(run: StoredRun) -> bool:
-    return run.params.get("task._target_") == "gaitexp.evaluation.Pretraining"
+    """A run from before the tag is known by its task."""
+    return TAG in run.tags or run.params.get("task._target_") == "gaitexp.evaluation.Pretraining"
 
 
 def pretraining_run(reference: Any) -> StoredRun:

@@ -4,17 +4,18 @@ import json
 import logging
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.layouts import layouts, override_for
-from gaitexp.config.overrides import is_for_hydra, key_of
+from gaitexp.config.overrides import is_for_hydra, job_overrides, key_of
+from gaitexp.config.plan import table_job
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.folders import home_folder
+from gaitexp.engine.plans import sensors_of
 from gaitexp.reports.tables.paper import (
     Cell,
     DataSpec,
@@ -51,7 +52,7 @@ class Reproduction:
         self.name = f"{paper.name}{part} on {source}" + (" (quick)" if quick else "")
         self.quick, self.folder = quick, home_folder() / "reports" / paper.name
         launch = [override for override in overrides if is_for_hydra(override)]
-        self.typed = [override for override in overrides if not is_for_hydra(override)]
+        self.typed = job_overrides(overrides)
         self.experiment = f"experiment={paper.experiment or paper.name}"
         self.master = composer.master([self.experiment, *launch])
         self.left_out: dict[str, list[str]] = defaultdict(list)
@@ -119,10 +120,8 @@ class Reproduction:
         """Only the data set knows its sensors, and so the rows of a table of layouts."""
         if not spec.layouts:
             return spec
-        from gaitexp.engine.stages import stages_of
-
         with self._naming_other_data():
-            sensors = stages_of(self.composer.command_id).loaded(self._job(spec, []).config).sensors
+            sensors = sensors_of(self.composer, self._job(spec, []))
         names = [name for shorthand in spec.layouts for name in layouts(shorthand, sensors)]
         rows = {name: Heading(overrides=[override_for(name)]) for name in names}
         return spec.model_copy(update={"rows": rows})
@@ -153,28 +152,12 @@ class Reproduction:
     def _job(self, spec: TableSpec, own: Sequence[str], own_data: bool = False) -> Job:
         data = self._data(spec)
         shared = [] if own_data else data.overrides
-        grid = self.composer.expand([self.experiment, *shared, *own, *self.typed])
-        if len(grid) > 1:
-            raise InputError(
-                "gaitexp reproduce takes one value a key. Sweep with `gaitexp run -m`; "
-                "write a list as key=[a,b]."
-            )
-        job = self.composer.job(grid[0])
-        if self.quick and (cuts := self._cuts(job.config, self.paper.quick | data.quick)):
-            self.cuts |= dict.fromkeys(cuts)
-            job = self.composer.job(self.composer.expand([*grid[0], *cuts])[0])
+        typed = set(map(key_of, self.overrides))
+        limits = self.paper.quick | data.quick if self.quick else {}
+        limits = {key: limit for key, limit in limits.items() if key not in typed}
+        job, cuts = table_job(self.composer, [self.experiment, *shared, *own, *self.typed], limits)
+        self.cuts |= dict.fromkeys(cuts)
         return job
-
-    def _cuts(self, config: Mapping[str, Any], caps: Mapping[str, float]) -> list[str]:
-        """Overrides for the caps of --quick: where the key exists, and the user did not set it."""
-        cuts = []
-        for key, cap in caps.items():
-            *parents, last = key.split(".")
-            node = reduce(lambda node, part: node.get(part) or {}, parents, config)
-            above = last in node and (node[last] is None or node[last] > cap)
-            if above and key not in map(key_of, self.overrides):
-                cuts.append(f"{key}={cap:g}")
-        return cuts
 
     @property
     def quick_remark(self) -> str:

@@ -123,7 +123,7 @@ class Sweep:
             try:
                 outcomes = self.launcher.launch(worker, jobs, first, portable)
             except KeyboardInterrupt:
-                if portable:  # close the runs of the helpers that were stopped
+                if portable:  # close the runs of the workers that were stopped
                     self.tracker.catch_up()
                 raise
             self._outcomes.update(zip(batch, outcomes, strict=True))
@@ -150,8 +150,8 @@ class Sweep:
 
     @property
     def swept_keys(self) -> list[str]:
-        varied = (o for job in self.jobs for o in job.overrides if o not in self.worker.common)
-        return list(dict.fromkeys(storable_name(key_of(override)) for override in varied))
+        swept = (o for job in self.jobs for o in job.overrides if o not in self.worker.common)
+        return list(dict.fromkeys(storable_name(key_of(override)) for override in swept))
 
     def summarise(self, title: str, folder: Path) -> None:
         """Write the table and the plot of all jobs, also of those that were reused."""

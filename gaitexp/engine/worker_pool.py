@@ -1,4 +1,4 @@
-"""Run a sweep's jobs in this process, joined by helpers on the other cores once that pays."""
+"""Run a sweep's jobs in this process, and in worker processes on the other cores once that pays."""
 
 import logging
 import os
@@ -15,10 +15,10 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.notes import collected_notes
 from gaitexp.core.threads import threads_a_job
 from gaitexp.engine.jobs import Outcome, Portable, Worker
-from gaitexp.engine.worker_process import WorkerProcess, helper_variables
+from gaitexp.engine.worker_process import WorkerProcess, worker_variables
 
 log = logging.getLogger(__name__)
-# Helpers start after the first, if more than the second is left: they take that long to be ready.
+# Workers take seconds to start, so they do only once a sweep has run, and still needs, this long.
 _JUDGED_AFTER_S, _WORTH_HELP_S = 2.0, 10.0
 # A process with the libraries loaded, and the share of the free memory that a sweep may fill.
 _PROCESS_BYTES, _MEMORY_SHARE = 2**30, 0.8
@@ -33,7 +33,7 @@ def most_workers() -> int:
 
 
 class WorkerPool:
-    """Jobs are known by their places in `jobs`. `change` guards all that changes."""
+    """Schedules jobs by the memory that they need. `change` guards all shared state."""
 
     def __init__(
         self, worker: Worker, jobs: Sequence[Job], portable: Mapping[int, Portable]
@@ -43,7 +43,7 @@ class WorkerPool:
         self.room_bytes = _MEMORY_SHARE * psutil.virtual_memory().available
         self.waiting, self.running = list(range(len(jobs))), set[int]()
         self.outcomes: dict[int, Outcome] = {}
-        self.helpers: list[tuple[WorkerProcess, threading.Thread]] = []
+        self.processes: list[tuple[WorkerProcess, threading.Thread]] = []
         self.change = threading.Condition()
         self.over = False
         self.failure: Exception | None = None
@@ -51,17 +51,19 @@ class WorkerPool:
     def run(self, workers: int) -> list[Outcome]:
         try:
             if workers > 1 and self.portable:
-                arguments = workers - 1, helper_variables()  # read before a job can change them
-                threading.Thread(target=self._recruit, args=arguments, daemon=True).start()
+                arguments = workers - 1, worker_variables()  # read before a job can change them
+                threading.Thread(
+                    target=self._start_when_worthwhile, args=arguments, daemon=True
+                ).start()
             while (index := self._take(helping=False)) is not None:
                 self._hand_in(index, self.worker.attempted(self.jobs[index]))
         finally:
             with self.change:
                 self.over = True
                 self.change.notify_all()
-            for helper, _ in self.helpers:
-                helper.stop()
-            for _, thread in self.helpers:
+            for process, _ in self.processes:
+                process.stop()
+            for _, thread in self.processes:
                 thread.join()
         if self.failure:
             raise self.failure
@@ -71,7 +73,7 @@ class WorkerPool:
         """The first job that fits beside the running ones. A job that runs alone always fits."""
         with self.change:
             while not self.over and (self.waiting or self.running):
-                room = self.room_bytes - len(self.helpers) * _PROCESS_BYTES
+                room = self.room_bytes - len(self.processes) * _PROCESS_BYTES
                 room -= sum(self.needs.get(index, 0) for index in self.running)
                 for index in self.waiting:
                     fits = not self.running or self.needs.get(index, 0) <= room
@@ -91,12 +93,12 @@ class WorkerPool:
             self.running.remove(index)
             if outcome:
                 self.outcomes[index] = outcome
-            else:  # no other helper is given the chance to die of it
+            else:  # the job may have killed its worker, so no other gets it
                 del self.portable[index]
                 self.waiting.insert(0, index)
             self.change.notify_all()
 
-    def _recruit(self, most: int, variables: dict[str, str]) -> None:
+    def _start_when_worthwhile(self, most: int, variables: dict[str, str]) -> None:
         start_s = time.monotonic()
         with self.change, suppress(OSError):  # the system allows no more processes
             while not self.over:
@@ -110,23 +112,23 @@ class WorkerPool:
                     return
                 self.change.wait(0.2)
 
-    def _start(self, helper: WorkerProcess, sample: int) -> None:
-        thread = threading.Thread(target=self._help, args=[helper, sample], daemon=True)
-        self.helpers.append((helper, thread))
+    def _start(self, process: WorkerProcess, sample: int) -> None:
+        thread = threading.Thread(target=self._feed, args=[process, sample], daemon=True)
+        self.processes.append((process, thread))
         thread.start()
 
-    def _help(self, helper: WorkerProcess, sample: int) -> None:
+    def _feed(self, process: WorkerProcess, sample: int) -> None:
         def agrees(index: int) -> bool:
-            """Then it has the same code and the same data."""
+            """An equal fingerprint shows that the worker has the same code and data."""
             known = self.portable.get(index)
-            return known is not None and helper.fingerprint(self.jobs[index]) == known.fingerprint
+            return known is not None and process.fingerprint(self.jobs[index]) == known.fingerprint
 
-        # With a collector of its own, the helper's warnings are no notes of this process's job.
-        with closing(helper), collected_notes():
+        # A collector of its own keeps the worker's warnings out of the notes of this process's job.
+        with closing(process), collected_notes():
             try:
                 able = agrees(sample)
                 while able and (index := self._take(helping=True)) is not None:
-                    outcome = helper.attempted(self.jobs[index]) if agrees(index) else None
+                    outcome = process.attempted(self.jobs[index]) if agrees(index) else None
                     if not (able := bool(outcome)) and not self.over:
                         log.info("A worker was lost. Its job runs again in this process.")
                     self._hand_in(index, outcome)

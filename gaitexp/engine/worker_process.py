@@ -1,106 +1,90 @@
-"""Another Python process that runs a sweep's jobs, asked over its standard input."""
+"""Another Python process, managed by loky, that runs a sweep's jobs one at a time."""
 
 import logging
+import math
 import os
-import pickle
 import signal
-import subprocess
 import sys
+import threading
 from contextlib import suppress
-from typing import IO, Any
+from logging.handlers import BufferingHandler
+from typing import Any
+
+import psutil
+from joblib.externals.loky import ProcessPoolExecutor, process_executor
 
 from gaitexp.config.composer import Job, importable
 from gaitexp.core.errors import DiskFullError
+from gaitexp.core.memory import tune_memory
 from gaitexp.core.notes import warnings_reworded
 from gaitexp.engine.jobs import Outcome, Worker
 
-# Ctrl-C reaches every process of a terminal, and the sweep stops its helpers itself.
-_START = (
-    f"import signal; signal.signal({signal.SIGINT:d}, signal.SIG_IGN); "
-    "from gaitexp.core.memory import tune_memory; tune_memory(); "
-    f"from {__name__} import serve; serve()"
-)
+_BUSY = threading.Lock()
 
 
-def helper_variables() -> dict[str, str]:
-    """With these, a helper imports what this process can."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+def worker_variables() -> dict[str, str]:
+    return dict(os.environ)
 
 
 class WorkerProcess:
-    """Its methods give None where it cannot help, and it is then of no further use."""
+    """Its methods give None once the process has failed, and it is then of no further use."""
 
     def __init__(self, worker: Worker, variables: dict[str, str]) -> None:
         self.worker = worker
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            cwd=worker.directory,
-            env=variables,
-        )
+        self._executor = ProcessPoolExecutor(1, env=variables)
+        with suppress(AssertionError):  # a daemonic process may not start another
+            self._executor.submit(serve, os.getpid())
 
     def fingerprint(self, job: Job) -> str | None:
-        """To give it, the helper imports the job's code and reads its data."""
-        return self._ask("fingerprint", job)
+        """To give it, the process imports the job's code and reads its data."""
+        return self._call("fingerprint", job)
 
     def attempted(self, job: Job) -> Outcome | None:
-        return self._ask("attempted", job)
+        return self._call("attempted", job)
 
-    def _ask(self, method: str, job: Job) -> Any:
-        requests, answers = self.process.stdin, self.process.stdout
-        assert requests and answers
+    def _call(self, method: str, job: Job) -> Any:
         try:
-            _send(requests, (self.worker, method, job))
-            while isinstance(answer := pickle.load(answers), tuple):
-                name, level, text = answer
-                logging.getLogger(name).log(level, "%s", text)
-        except (OSError, EOFError, pickle.UnpicklingError):  # it died
+            answer, messages = self._executor.submit(_call, self.worker, method, job).result()
+        except DiskFullError:
+            raise
+        except Exception:  # it died, or lacks a class that only the sweep's own process has
             return None
-        if isinstance(answer, DiskFullError):
-            raise answer
+        for name, level, text in messages:
+            logging.getLogger(name).log(level, "%s", text)
         return answer
 
     def stop(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        self._executor.shutdown(kill_workers=True)
 
-    def close(self) -> None:
-        self.stop()
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
-            with suppress(OSError):
-                pipe.close()
+    close = stop
 
 
-def _send(pipe: IO[bytes], message: object) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
+def serve(parent_pid: int | None = None) -> None:
+    """Set up a new worker process."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the sweep stops its workers itself
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # standard output is for results
+    tune_memory()
+    # loky would take a job's data for a memory leak, and restart the process after each job.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    logging.getLogger("gaitexp").propagate = False
+    threading.Thread(target=_exit_after, args=[parent_pid or os.getppid()], daemon=True).start()
 
 
-class _Forwarder(logging.Handler):
-    def __init__(self, answers: IO[bytes]) -> None:
-        super().__init__(logging.WARNING)
-        self.answers = answers
-
-    def emit(self, record: logging.LogRecord) -> None:
-        with suppress(OSError):  # the sweep was killed; this job can still be stored
-            _send(self.answers, (record.name, record.levelno, self.format(record)))
+def _exit_after(pid: int) -> None:
+    """If the sweep is killed, store the current job and leave; loky would wait for ever."""
+    with suppress(psutil.NoSuchProcess):
+        psutil.Process(pid).wait()
+    with _BUSY:
+        os._exit(1)
 
 
-def serve() -> None:
-    requests, answers = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # for what a job prints
-    logger = logging.getLogger("gaitexp")
-    logger.addHandler(_Forwarder(answers))
-    logger.propagate = False
-    with suppress(EOFError, OSError), warnings_reworded():
-        while True:
-            worker, method, job = pickle.load(requests)
-            importable(worker.config_dir)
-            try:
-                answer = getattr(worker, method)(job)
-            except DiskFullError as error:
-                answer = error
-            except Exception:  # such as a class that only the sweep's own process has
-                answer = None
-            _send(answers, answer)
+def _call(worker: Worker, method: str, job: Job) -> tuple[Any, list[tuple[str, int, str]]]:
+    """The method's answer, and the warnings and errors that it logged."""
+    log = BufferingHandler(sys.maxsize)
+    logging.getLogger("gaitexp").handlers = [log]
+    os.chdir(worker.directory)
+    importable(worker.config_dir)
+    with _BUSY, warnings_reworded():
+        answer = getattr(worker, method)(job)
+    records = (each for each in log.buffer if each.levelno >= logging.WARNING)
+    return answer, [(each.name, each.levelno, log.format(each)) for each in records]

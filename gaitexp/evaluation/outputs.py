@@ -1,4 +1,4 @@
-"""What a fitted pipeline says about its inputs: scores for the classes, and embeddings."""
+"""A fitted pipeline's outputs: class scores and embeddings."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -16,7 +16,7 @@ Predicted = tuple[int, str, np.ndarray, np.ndarray]
 
 
 def in_parts(compute: Callable[[np.ndarray], np.ndarray], inputs: np.ndarray) -> np.ndarray:
-    """A few at a time, since features can be far larger than their segments."""
+    """Compute in batches, since features can be far larger than their segments."""
     parts = np.split(inputs, range(_AT_ONCE, len(inputs), _AT_ONCE))
     return np.concatenate([compute(part) for part in parts])
 

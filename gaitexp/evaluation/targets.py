@@ -58,9 +58,9 @@ def target_column(table: pd.DataFrame, target: str) -> pd.Series:
     labels = table[target]
     if target in BUILT_IN:
         return labels
-    if len(torn := table[labels.str.contains(CONFLICT, regex=False)]):
+    if len(both := table[labels.str.contains(CONFLICT, regex=False)]):
         raise InputError(
-            f"{torn['recording'].iloc[0]} has more than one {target}: {torn[target].iloc[0]}. "
+            f"{both['recording'].iloc[0]} has more than one {target}: {both[target].iloc[0]}. "
             "Make its lines in the manifest and in the table of subjects agree."
         )
     spellings = Spellings(labels.value_counts().index)

@@ -78,7 +78,7 @@ class Predictor:
         held_out: Segments | None = None,
         **stored: Any,
     ) -> "Predictor":
-        """`stored` are the fields that the task has settled itself."""
+        """`stored` are the fields that the task has set itself."""
         segments, dataset = experiment.segments(prepared), experiment.dataset
         timing, target = prepared.loaded.timing_sensor, target_of(experiment.task)
         reading = getattr(dataset, "reading", ReadOptions())
@@ -121,7 +121,7 @@ class Predictor:
         return recordings
 
     def adopted(self, recording: Recording) -> Recording:
-        """A sensor that was never named is the model's, if that has one."""
+        """Give an unnamed sensor the name of the model's, if that has only one."""
         only, *others = sensors_of(self.channels)
         if others or recording.sensors != (DEFAULT_SENSOR,):
             return recording
@@ -182,15 +182,15 @@ class Predictor:
         return in_parts(partial(embeddings, self.pipeline), segments.values)
 
     def remarks(self, recording: Recording, cut: Segments) -> np.ndarray:
-        """For each window, why it says nothing, or "". Raises if none says anything."""
+        """For each window, why it does not count, or "". Raises if none counts."""
         remarks = np.full(len(cut), "", dtype=object)
         remarks[is_unlike(cut, self.movement or {})] = UNLIKE
-        sensors, aimless = sensors_of(self.channels), False
+        sensors, no_rhythm = sensors_of(self.channels), False
         if self.target != "activity":  # of which sitting may be one
             remarks[is_still(recording, sensors, cut)] = STILL
-            aimless = lacks_rhythm(recording, sensors)
+            no_rhythm = lacks_rhythm(recording, sensors)
         # Someone who stands also shifts now and then.
-        if (still := np.mean(remarks == STILL)) == 1 or (aimless and still > 0.5):
+        if (still := np.mean(remarks == STILL)) == 1 or (no_rhythm and still > 0.5):
             raise InputError(
                 f"{recording.name} holds no walking: the sensor is still, all or most of the time. "
                 f"{_LOOK}"
@@ -200,7 +200,7 @@ class Predictor:
                 f"{recording.name} holds nothing like the training data: it moves far more or far "
                 f"less than any of that, or it is noise. {_LOOK}"
             )
-        if aimless:
+        if no_rhythm:
             log.warning("%s has no rhythm of steps, and may hold no walking.", recording.name)
         for remark, count in Counter(remarks[remarks != ""]).items():
             said = "%s: %d of %d windows are %s, and do not count."

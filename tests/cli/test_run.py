@@ -186,4 +186,4 @@ def test_torch_is_imported_only_for_a_network(tmp_path, monkeypatch, arguments, 
 )
 def test_the_quick_way_to_a_config_equals_hydras_own(overrides):
     composer, typed = Composer(), tuple(overrides.split())
-    assert composer._varied(typed) == composer._composed(typed)
+    assert composer._from_cached_base(typed) == composer._composed(typed)

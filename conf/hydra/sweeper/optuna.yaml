@@ -2,6 +2,6 @@
 _target_: gaitexp.engine.search.Search
 n_trials: 20
 n_jobs: 1
-metric: validation/accuracy
+metric: null  # such as validation/f1; null leaves it to the task
 seed: 0
 params: null

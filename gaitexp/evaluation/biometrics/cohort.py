@@ -1,4 +1,4 @@
-"""A threshold for "unknown" that names a chosen share of strangers."""
+"""Calibrate the threshold to a chosen false accept rate, on a cohort of impostors."""
 
 from typing import Annotated, NamedTuple
 
@@ -11,14 +11,14 @@ from gaitexp.evaluation.biometrics.gallery import UNKNOWN, Gallery, template_row
 MOST_FALSE_ACCEPT = 0.5
 FalseAccept = Annotated[float, Field(gt=0, le=MOST_FALSE_ACCEPT)]
 FEWEST_PEOPLE = 3
-# A template's own mean and spread count as much as the gallery's with this many people.
+# The shrinkage: with this many people, a template's statistics weigh as much as the gallery's.
 _PRIOR_PEOPLE = 12
 # These bound the size of a stored cohort.
 _MOST_SEGMENTS, _MOST_VALUES, _FEWEST_EACH = 1000, 8_000_000, 10
 
 
 class Calibration(NamedTuple):
-    """Each template's similarities to strangers have these `means` and `spreads`."""
+    """Each template's similarities to impostors have these `means` and `spreads`."""
 
     names: np.ndarray
     means: np.ndarray
@@ -33,25 +33,25 @@ class Calibration(NamedTuple):
 
 
 class Cohort(NamedTuple):
-    """Segments of people whom the embedding was not trained on. Each in turn plays a stranger."""
+    """Segments of people whom the embedding was not trained on. Each in turn is an impostor."""
 
     embeddings: np.ndarray
     people: np.ndarray
 
     def calibration(self, gallery: Gallery, false_accept: float) -> Calibration:
-        """From a stranger's best score in this very gallery, so that its size is allowed for."""
+        """From each impostor's best score in this gallery, which accounts for its size."""
         names, people = np.array(gallery.names), np.unique(self.people)
         similarities = gallery.similarities(self.embeddings)
         own = [similarities[self.people == person] for person in people]
         moments = np.array([[each.mean(axis=0), (each**2).mean(axis=0)] for each in own])
-        is_stranger = people[:, None] != names
+        is_impostor = people[:, None] != names
         best = []
         for index, each in enumerate(own):
             others = np.arange(len(people)) != index
-            means, spreads = _normalisation(moments[others], is_stranger[others])
-            best.append(((each - means) / spreads)[:, is_stranger[index]].max(axis=1))
+            means, spreads = _normalisation(moments[others], is_impostor[others])
+            best.append(((each - means) / spreads)[:, is_impostor[index]].max(axis=1))
         return Calibration(
-            names, *_normalisation(moments, is_stranger), threshold_for(best, false_accept)
+            names, *_normalisation(moments, is_impostor), threshold_for(best, false_accept)
         )
 
 
@@ -62,7 +62,7 @@ def cohort_rows(people: np.ndarray, rows: np.ndarray, width: int) -> np.ndarray:
 
 
 def _normalisation(moments: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Z-norm, drawn toward the gallery's average. `moments` is `(people, 2, templates)`."""
+    """Z-norm, with shrinkage toward the gallery's mean. `moments` is `(people, 2, templates)`."""
     means, squares = (moments * counts[:, None]).sum(axis=0) / counts.sum(axis=0)
     own = len(moments) / (len(moments) + _PRIOR_PEOPLE)
     means, variances = (own * v + (1 - own) * v.mean() for v in (means, squares - means**2))
@@ -70,10 +70,10 @@ def _normalisation(moments: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray,
 
 
 def threshold_for(scores: list[np.ndarray], false_accept: float) -> float:
-    """What that share of a new person's scores is expected to pass, from some people's scores.
+    """The threshold that a new impostor's scores exceed at that rate, from each person's scores.
 
-    A person's scores go together, so a few people's quantile is too low on average. Student's
-    prediction limit allows for that, and the quantile for tails that are heavier than normal.
+    A person's scores are correlated, so the quantile of a few people is biased low. This is the
+    higher of Student's prediction limit, which corrects that, and the quantile, for heavy tails.
     """
     count, means = len(scores), np.array([each.mean() for each in scores])
     between = means.var(ddof=1) * (1 + 1 / count) + 1e-12

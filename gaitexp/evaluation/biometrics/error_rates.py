@@ -34,12 +34,12 @@ def genuine_and_impostor(scores: np.ndarray, true: np.ndarray) -> tuple[np.ndarr
 
 
 def ranks(scores: np.ndarray, true: np.ndarray) -> np.ndarray:
-    """The true person's place, from 1. A tie counts against them."""
+    """The true person's rank, from 1. A tie counts against them."""
     return (scores >= scores[np.arange(len(true)), true][:, None]).sum(axis=1)
 
 
 class ErrorCounts:
-    """Each person's part in the errors at many thresholds, so that people can be reweighted."""
+    """Each person's error rates at many thresholds, so that people can be reweighted."""
 
     def __init__(self, scores: np.ndarray, true: np.ndarray) -> None:
         genuine, impostor = genuine_and_impostor(scores, true)

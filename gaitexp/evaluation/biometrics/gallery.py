@@ -1,4 +1,4 @@
-"""Enrolled people: a template each, and the rule that names one of them or nobody."""
+"""Enrolled people: a template each, and the open-set decision rule."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from gaitexp.core.labels import natural_order
 UNKNOWN = "unknown"
 # Where a threshold lies, from the nearest other template (0) to the person's own segments (1).
 _STRICTNESS = 0.15
-# With few people enrolled the nearest other can be far away, though strangers are not.
+# With few people enrolled the nearest other can be far away, though impostors are not.
 NEAREST_AT_LEAST, _NEAREST_IF_WHITENED = 0.5, 0.4
 # More segments than this a person barely move a template.
 _MOST_SEGMENTS = 300
@@ -40,12 +40,12 @@ class Gallery:
 
     @classmethod
     def of(cls, embeddings: np.ndarray, people: np.ndarray, model: Any = None) -> "Gallery":
-        """The people that the embedding was trained on."""
+        """A gallery of the people that the embedding was trained on."""
         least = _NEAREST_IF_WHITENED if is_whitened(model) else NEAREST_AT_LEAST
         return cls(embeddings.mean(axis=0, dtype=float), {}, least).enrolling(embeddings, people)
 
     def rescaled(self, embeddings: np.ndarray, people: np.ndarray) -> "Gallery":
-        """With thresholds for walks as like their templates as these, which were not trained on."""
+        """A copy whose thresholds suit the similarities of these held-out segments."""
         columns = pd.Index(self.names).get_indexer(people)
         rows = np.flatnonzero(columns >= 0)
         if not rows.size:
@@ -97,7 +97,7 @@ class Gallery:
 
 
 def is_whitened(model: Any) -> bool:
-    """Its embedding draws the very segments that it was fitted on closer together than new ones."""
+    """Does its embedding cluster its training segments more tightly than new ones?"""
     return getattr(model, "whitens_embedding", False)
 
 

@@ -44,7 +44,7 @@ class Probes:
         people = self.table["subject"].to_numpy()
         named = (self.calibration or self.gallery).answers(self.similarities) == people
         refused = np.empty(len(people), dtype=bool)
-        for name in np.unique(people):  # each in turn plays the stranger
+        for name in np.unique(people):  # leave each out in turn, as an impostor
             refused[people == name] = self._without(name, people == name) == UNKNOWN
         found = {"enrolled_named": named, "strangers_refused": refused}
         return found | {"false_accept": ~refused} if self.calibration else found

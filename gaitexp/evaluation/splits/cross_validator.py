@@ -57,9 +57,10 @@ def _labels(
             "Pass groups=segments.table."
         )
     y = np.zeros(count, dtype=int) if y is None else np.asarray(y)
+    if y.dtype.kind == "f":  # a number, as for regression
+        return in_quartiles(table.assign(y=y), "y"), "y"
     classes = pd.factorize(y)[0]
     for name in table.columns.intersection(BUILT_IN):  # however y is coded
         if np.array_equal(pd.factorize(table[name])[0], classes) and table[name].iloc[:1].all():
             return table, name
-    table = table.assign(y=y if y.dtype.kind == "f" else y.astype(str))
-    return in_quartiles(table, "y") if y.dtype.kind == "f" else table, "y"
+    return table.assign(y=y.astype(str)), "y"

@@ -20,11 +20,11 @@ from gaitexp.evaluation.targets import BUILT_IN
 @cross_validator("subject")
 @settings
 class OtherPeople:
-    """Deal the people into groups with the same mix of classes, and test on each group in turn.
+    """Stratified group k-fold: split the people into folds, and test on each fold in turn.
 
     Args:
-        folds: The number of groups. With fewer people, each is a group.
-        rounds: How often the people are dealt anew.
+        folds: The number of folds. With fewer people, each is a fold.
+        rounds: How often the split is repeated with another shuffle.
 
     Example:
         >>> import pandas as pd
@@ -42,6 +42,7 @@ class OtherPeople:
         return self.rounds * min(self.folds, int(table["subject"].nunique()))
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         if target == "subject":
             raise InputError(
                 "protocol=other_people cannot identify people: the person tested is never seen in "
@@ -79,6 +80,7 @@ class AutoSplit(RandomSplit):
     """
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         if target in BUILT_IN:
             return super().split(table, target, seed)
         folds = max(2, round(1 / self.test_fraction))
@@ -94,5 +96,5 @@ def stratified_folds(
     """Each row's fold. It depends on who is there, and not on how they were cut."""
     kinds = classes.groupby(groups).agg(lambda own: "\n".join(natural_order(own.unique())))
     shuffled = kinds[random.permutation(natural_order(kinds.index))]
-    dealt = shuffled.sort_values(kind="stable").index
-    return groups.map({name: at % folds for at, name in enumerate(dealt)}).to_numpy(dtype=int)
+    ordered = shuffled.sort_values(kind="stable").index
+    return groups.map({name: at % folds for at, name in enumerate(ordered)}).to_numpy(dtype=int)

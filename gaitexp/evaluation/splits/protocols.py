@@ -48,7 +48,7 @@ class RandomSplit:
         return self.repeats
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         require_per_class(table[target], 2, "A random split")
         classes, names = pd.factorize(table[target])
         n_test = int(np.ceil(self.test_fraction * len(table) - 1e-9))
@@ -93,7 +93,7 @@ class BalancedDraws:
         return self.repeats
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         size = self.n_train + self.n_test
         require_per_class(
             table[target],
@@ -152,7 +152,7 @@ class TimeBlocks:
         return min(self.repeats or self.n_blocks, self.n_blocks)
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         times = table.groupby(["recording", target])["start_s"]
         sizes = times.transform("size")
         if sizes.max() < self.n_blocks:
@@ -207,7 +207,7 @@ class CrossSession:
         return self._within().n_splits(table)
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         trained = self._in_training_session(table)
         known = table[target].isin(table[target][trained]).to_numpy()
         same, other = np.flatnonzero(trained), np.flatnonzero(~trained & known)
@@ -256,7 +256,7 @@ class LeaveOneSubjectOut:
     The target cannot be the subject, since the person tested is never seen in training.
 
     Args:
-        folds: If set, people are dealt at random into this many groups, and a group is left out.
+        folds: If set, people are split at random into this many groups, and a group is left out.
 
     Example:
         >>> from gaitexp import datasets, preprocess
@@ -275,7 +275,7 @@ class LeaveOneSubjectOut:
         return min(int(table["subject"].nunique()), self.folds or len(table))
 
     def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
-        """Yield a `Split` a repeat, from the segments' `table` and the label to predict."""
+        """Yield a `Split` per repeat, from the segments' `table` and the label to predict."""
         if target == "subject":
             raise InputError(
                 "protocol=leave_one_subject_out cannot identify people: the person tested is "
@@ -296,5 +296,5 @@ class LeaveOneSubjectOut:
 def subject_folds(subjects: pd.Series, folds: int, seed: int) -> np.ndarray:
     """Each segment's fold. It depends on who is there, and not on how they were cut."""
     people = natural_order(subjects.unique())
-    dealt = np.random.default_rng(seed).permutation(len(people)) % folds
-    return subjects.map(dict(zip(people, dealt, strict=True))).to_numpy(dtype=int)
+    fold_of = np.random.default_rng(seed).permutation(len(people)) % folds
+    return subjects.map(dict(zip(people, fold_of, strict=True))).to_numpy(dtype=int)

@@ -1,4 +1,4 @@
-"""One decision a person, for a label that belongs to people: as a diagnostic test is scored."""
+"""Subject-level decisions for a label that belongs to people, scored as a diagnostic test."""
 
 import logging
 import re
@@ -108,14 +108,14 @@ class _Tested:
         def auc(weights: np.ndarray) -> np.ndarray:
             return np.mean([area(weights) for area in areas], axis=0)
 
-        value, worth = auc(np.ones((1, len(right)))).item(), members.sum(axis=0).min()
-        return found | {"auc": (value, rate_interval(value, auc, len(right), worth))}
+        value, fewest = auc(np.ones((1, len(right)))).item(), members.sum(axis=0).min()
+        return found | {"auc": (value, rate_interval(value, auc, len(right), fewest))}
 
     def _mean(self, values: pd.Series | pd.DataFrame) -> np.ndarray:
         return values.groupby(self.person).mean().to_numpy(dtype=float)
 
     def _area(self, name: str) -> Statistic:
-        """The chance that a person of this class outscores one of another, ties counting half."""
+        """The AUC: how often a person of this class outscores another, ties counting half."""
         scores, own = self.lines[f"score_{name}"].to_numpy().round(12), self.true == name
         mine, wins = own[self.person], []
         for person in np.flatnonzero(own):

@@ -60,7 +60,7 @@ class EventScores:
         return lines.groupby(np.array(self.subjects), sort=False).sum().astype(float)
 
     def _fractions(self) -> dict[str, tuple[pd.Series, pd.Series]]:
-        """Each annotated person's part above and below the line."""
+        """Each annotated person's numerator and denominator of each rate."""
         if "annotated" not in (own := self._by_subject()):
             return {}
         own = own[own["annotated"] > 0]

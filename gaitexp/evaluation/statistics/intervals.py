@@ -1,7 +1,7 @@
 """Intervals over people: where a score would lie with other people like these.
 
 People are resampled by the Bayesian bootstrap (Rubin 1981), which gives each a random weight.
-Resampling alone is too sure of itself with few people, so each kind of score has a correction.
+Its intervals are too narrow with few people, so each kind of score has a correction.
 """
 
 from collections import defaultdict
@@ -11,6 +11,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 from scipy import stats
+
+from gaitexp.moved import formerly
 
 Interval = tuple[float, float]
 Scored = tuple[float, Interval | None]
@@ -34,18 +36,19 @@ def _deviations(statistic: Statistic, people: int) -> np.ndarray:
     return statistic(weights(people)) - statistic(np.ones((1, people)))
 
 
+@formerly(effective_size="worth")
 def rate_interval(
-    rate: float, statistic: Statistic, people: int, worth: float | None = None
+    rate: float, statistic: Statistic, people: int, effective_size: float | None = None
 ) -> Interval | None:
-    """For a score from 0 to 1. Half a person who scores 0 and half a one who scores 1 join in.
+    """For a score from 0 to 1: a Bayesian bootstrap over subjects, with a Jeffreys prior.
 
     Eight people who all score 1 do not rule out that one in five fails. For people who each score
-    0 or 1, this is Jeffreys's interval of a proportion. Where a small class decides the score,
-    `worth` is the number of people that it is as sure as.
+    0 or 1, this is the Jeffreys interval of a proportion. Where a small class decides it,
+    `effective_size` is the effective number of people.
     """
     if people < 2:
         return None
-    real, best, _ = _shares(worth or people)
+    real, best, _ = _shares(effective_size or people)
     draws = real * np.clip(rate + _deviations(statistic, people), 0, 1) + best
     low, high = np.quantile(draws, _ENDS)
     return float(min(low, rate)), float(max(high, rate))
@@ -59,7 +62,7 @@ def value_interval(value: float, statistic: Statistic, people: int) -> Interval 
     ends = np.quantile(deviations, _ENDS)
     if not np.isfinite(ends).all() or np.ptp(ends) <= 1e-9 * max(1, abs(value)):
         return None
-    # The draws of a mean have (n - 1) / (n + 1) of its variance, and know no t distribution.
+    # The draws of a mean have (n - 1) / (n + 1) of its variance, and too thin tails.
     half = stats.t.ppf(_ENDS[1], people - 1) * deviations.std() * np.sqrt(1 + 2 / (people - 1))
     low, high = value + ends * 2 * half / np.ptp(ends)
     return float(min(low, value)), float(max(high, value))
@@ -79,12 +82,12 @@ def balanced(hits: np.ndarray, counts: np.ndarray) -> Scored:
         return ratio(hits, counts)(drawn).mean(axis=1)
 
     value, sizes = statistic(np.ones((1, len(hits)))).item(), (counts > 0).sum(axis=0)
-    worth = min(len(hits), len(sizes) ** 2 / (1 / sizes).sum())
-    return value, rate_interval(value, statistic, len(hits), worth)
+    effective_size = min(len(hits), len(sizes) ** 2 / (1 / sizes).sum())
+    return value, rate_interval(value, statistic, len(hits), effective_size)
 
 
 class Rates:
-    """For each metric, the people's parts in a mean over repeats of a mean over decisions."""
+    """Each metric's mean in each repeat, and each person's hits and counts for its interval."""
 
     def __init__(self, subjects: pd.Series) -> None:
         self.person, names = pd.factorize(subjects)

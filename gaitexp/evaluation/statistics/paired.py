@@ -21,7 +21,7 @@ class Difference(NamedTuple):
 
 
 def permutation_p(differences: np.ndarray, resamples: int = _RESAMPLES) -> float:
-    """Each subject's two scores change places. All 2^n ways are tried if `resamples` allows."""
+    """A sign-flip permutation test, which is exact if `resamples` allows all 2^n flips."""
     return float(_permuted(differences, resamples).pvalue)
 
 
@@ -69,7 +69,7 @@ def _z(differences: np.ndarray) -> float:
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
-    """Adjusted so that the chance of any false positive among them all stays at the level."""
+    """The p values with Holm's correction, which controls the family-wise error rate."""
     order = np.argsort(p_values)
     stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return np.minimum(stepped, 1)[np.argsort(order)]

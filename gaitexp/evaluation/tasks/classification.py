@@ -57,8 +57,8 @@ class Classification:
             repeats. Scores and counts cover all.
         pool_s: Also score decisions from up to this many seconds of a recording, or `"whole"`.
         groups: Also score these named lists of subjects apart.
-        false_accept: The share of strangers that may be named. A `Verification` then follows, and
-            the result's pipeline is its own, with everyone enrolled.
+        false_accept: The false accept rate to allow: the share of impostors who are accepted. A
+            `Verification` then follows, and gives the result's pipeline, with everyone enrolled.
         positive: The class whose sensitivity is scored. Of two, by default the one that does not
             sound like the controls.
 
@@ -95,7 +95,7 @@ class Classification:
 
     def _open_set(self) -> Verification:
         if self.target != "subject":
-            raise InputError("task.false_accept is about strangers. It needs task.target=subject.")
+            raise InputError("task.false_accept is about impostors. It needs task.target=subject.")
         return Verification(pool_s=self.pool_s, false_accept=self.false_accept, groups=self.groups)
 
     def check(self, context: TaskContext) -> None:
@@ -105,7 +105,7 @@ class Classification:
             is_regressor(context.model) or is_clusterer(context.model)
         ):
             raise InputError(
-                f"{type(context.model).__name__} is no classifier, so it would never name a "
+                f"{type(context.model).__name__} is no classifier, so it cannot predict a "
                 f"{self.target}. Choose a classifier as the model, or task=regression."
             )
         check_groups(self.groups, context.segments)
@@ -141,6 +141,7 @@ class Classification:
         return positive_class(natural_order(table[self.target].unique()), named)
 
     def evaluate(self, context: TaskContext) -> Result:
+        """Fit and test on each split, and return the `Result`."""
         whole, context = context, self._labelled(context)
         trainer, table = Trainer(context, self.target), context.segments.table
         tally, decisions = Tally(table, self.target, self.stored_repeats), None
@@ -161,9 +162,9 @@ class Classification:
             answers = result.tables["per_person"].assign(count=1)
         strictest = answers[answers["test_set"] == answers["test_set"].iloc[-1]]
         result.tables |= audit_confounds(whole, table, self.target, strictest)
-        return self._with_strangers(result, context) if self.false_accept else result
+        return self._with_open_set(result, context) if self.false_accept else result
 
-    def _with_strangers(self, closed: Result, context: TaskContext) -> Result:
+    def _with_open_set(self, closed: Result, context: TaskContext) -> Result:
         result, gallery = self._open_set().with_gallery(context)
         shares = result.scores.filter(regex="/(?:false_accept|enrolled_named)")
         return replace(

@@ -39,7 +39,7 @@ from gaitexp.moved import formerly
 class Regression:
     """Predict a label that is a number. Score the mean absolute error (`mae`) and R² (`r2`).
 
-    `mae_of_guess` is the error of always answering the training set's mean. A label that belongs
+    `mae_of_guess` is the baseline of always predicting the training mean. A label that belongs
     to a person is also scored with one answer a person. The scores pool the test sets of all
     repeats. A classifier among the models is replaced by its regressor.
 
@@ -67,6 +67,7 @@ class Regression:
         *undirected("*mae_of_guess"),
     )
     plots: ClassVar = {"regression": of_tables(regression, "predictions")}
+    search_metric = "mae"
     uses_splits = True
 
     target: Target | None = None
@@ -81,6 +82,7 @@ class Regression:
         Trainer(context, target).check(smallest, len(smallest))
 
     def evaluate(self, context: TaskContext) -> Result:
+        """Fit and test on each split, and return the `Result`."""
         whole, (context, target) = context, self._numbered(context)
         trainer, table = Trainer(context, target), context.segments.table
         parts, guesses = list[Predicted](), {}
@@ -106,7 +108,7 @@ class Regression:
             f"{test_set}/{kind}{name}": scored
             for kind, frame in kinds.items()
             for test_set, part in frame.groupby("test_set", sort=False)
-            for name, scored in _scores(part, once_a_person=bool(kind)).items()
+            for name, scored in _scores(part, per_person=bool(kind)).items()
         }
         result.scores = pd.DataFrame(index=pd.Index([0], name="repeat"))
         with_pooled(result, pooled)
@@ -138,11 +140,11 @@ def _splits(context: TaskContext, target: str) -> Iterator[Split]:
         yield split
 
 
-def _scores(lines: pd.DataFrame, once_a_person: bool) -> dict[str, Scored]:
+def _scores(lines: pd.DataFrame, per_person: bool) -> dict[str, Scored]:
     true, error = lines["true"] - lines["true"].mean(), lines["predicted"] - lines["true"]
     terms = [1.0, true, true**2, error**2, error.abs(), (lines["guess"] - lines["true"]).abs()]
     by_person = pd.DataFrame(dict(enumerate(terms))).groupby(lines["subject"])
-    sums = (by_person.mean() if once_a_person else by_person.sum()).to_numpy()
+    sums = (by_person.mean() if per_person else by_person.sum()).to_numpy()
     statistics = {"mae": ratio(sums[:, 4], sums[:, 0]), "mae_of_guess": ratio(*sums.T[[5, 0]])}
     if lines["true"].nunique() > 1:
         statistics["r2"] = partial(_r2, sums[:, :4])

@@ -36,7 +36,7 @@ def class_scatter(points: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
 def _over_people(
     separation: float, points: np.ndarray, labels: np.ndarray, subjects: pd.Series
 ) -> Interval | None:
-    """Weights move a class's mean and variance, and its say in the medians, but not its size."""
+    """Weights move a class's mean and variance, and its weight in the medians, but not its size."""
     person, target = pd.factorize(subjects)[0], pd.factorize(labels)[0]
     points = points - points.mean(axis=0)
     sums = np.zeros((person.max() + 1, target.max() + 1, 2 + points.shape[1]))

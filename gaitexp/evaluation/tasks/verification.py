@@ -51,20 +51,20 @@ class _Fold(NamedTuple):
 class Verification:
     """Score how well a model recognises people whom it was not trained on, from a sample of each.
 
-    People are dealt into folds, and each fold is tested with a model trained on all the others. The
+    People are split into folds, and each fold is tested with a model trained on all the others. The
     protocol's first split divides the unseen people's segments: its training rows enrol them, and
     its test sets are the probes. Every probe is compared with everyone in its fold. The main score
-    is the equal error rate, `eer`, at which as many impostors pass as right people fail.
+    is the equal error rate, `eer`, at which the false accept and false reject rates are equal.
 
-    The audit holds probes against enrolment and training, and as `unseen` against training alone.
+    The audit compares probes with enrolment and training data, and as `unseen` with the latter.
 
     Args:
         folds: The number of folds. Each needs two people.
         ranks: For each k, score how often the right person is among the k most similar.
         pool_s: Also score decisions from up to this many seconds of a recording, or `"whole"`; a
             list.
-        false_accept: The share of strangers that may be named, up to 0.5. A third of the people
-            outside a fold are then kept from the training, as a cohort that sets the threshold.
+        false_accept: The false accept rate to allow, up to 0.5. A third of the people outside a
+            fold are then held out of the training, as a cohort of impostors to set the threshold.
         groups: Also score these named lists of subjects apart.
 
     Example:
@@ -109,7 +109,7 @@ class Verification:
         return self.with_gallery(context)[0]
 
     def with_gallery(self, context: TaskContext) -> tuple[Result, Gallery]:
-        """With the first fold's gallery, in which everyone is."""
+        """Return the `Result`, and the first fold's gallery with everyone enrolled."""
         context = self._labelled(context)
         trainer, table = Trainer(context, self.target), context.segments.table
         of_probes, of_embedding = (Audit(context.segments, context.pretrained) for _ in range(2))
@@ -152,7 +152,7 @@ class Verification:
     def _stored(
         self, trainer: Trainer, pipeline: Any, trained: np.ndarray, gallery: Gallery
     ) -> dict[str, Any]:
-        """The scores are in, so the tested people can join a stored model's cohort."""
+        """Scoring is done, so the tested people can join a stored model's cohort."""
         untrained = np.setdiff1d(np.arange(len(trainer.labels)), trained)
         if len(set(trainer.labels[untrained])) < FEWEST_PEOPLE:
             return {}
@@ -160,7 +160,7 @@ class Verification:
         return {"cohort": cohort, "false_accept": self.false_accept}
 
     def _views(self, probes: Probes) -> Iterator[tuple[str, Probes, tuple[int, ...]]]:
-        """Each with the ending of its metrics, and the ranks to score."""
+        """Each subset or pooling of the probes, its metrics' suffix, and the ranks to score."""
         yield "", probes, self.ranks
         for group, members in (self.groups or {}).items():
             if (own := probes.table["subject"].isin(members).to_numpy()).any():
@@ -212,10 +212,12 @@ class Verification:
                 f"beside each fold, and there are {len(names)}. Use 8 people or more."
             )
         seen = context.pretrained.seen if context.pretrained else frozenset()
-        dealt = np.random.default_rng([context.seed, fold]).permutation(names).tolist()
-        cohort = sorted(dealt, key=seen.__contains__)[: max(FEWEST_PEOPLE, round(len(names) / 3))]
+        shuffled = np.random.default_rng([context.seed, fold]).permutation(names).tolist()
+        cohort = sorted(shuffled, key=seen.__contains__)[
+            : max(FEWEST_PEOPLE, round(len(names) / 3))
+        ]
         if seen & set(cohort):
-            said = "%sthe cohort has people of the pretraining, so more strangers may be named."
+            said = "%sthe cohort has people of the pretraining, so more impostors may pass."
             log.warning(said, LEAKAGE)
         return cohort
 

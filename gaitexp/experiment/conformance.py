@@ -1,0 +1,31 @@
+"""For mypy alone, which holds each of our parts to its interface here. Nothing imports this."""
+
+from gaitexp import datasets as d
+from gaitexp import evaluation as e
+from gaitexp import features as f
+from gaitexp import interfaces as i
+from gaitexp import models as m
+from gaitexp import preprocess as p
+
+datasets: list[type[i.Dataset]] = [d.Dsads, d.EjustGinr, d.Felius, d.Folder, d.GaitmapExample]
+datasets += [d.Ipol, d.McGill, d.MobilisedExample, d.MotionSense, d.RitGait, d.Santos]
+datasets += [d.Synthetic, d.Toyohashi, d.Truong, d.UvaBsn]
+steps: list[type[i.Step]] = [p.Butterworth, p.Exclude, p.GaussianNoise, p.IdleTrimming, p.Mounting]
+steps += [p.MovingAverage, p.SelectChannels, p.SplineResample, p.WalkingBouts, p.WalkingDetection]
+segmenters: list[type[i.Segmenter]] = [p.CycleWindows, p.FixedWindows, p.GaitFrames]
+segmenters += [p.HeelOffCycles, p.StimulusPieces]
+protocols: list[type[i.SplitProtocol]] = [e.AutoSplit, e.BalancedDraws, e.CrossSession]
+protocols += [e.LeaveOneSubjectOut, e.OtherPeople, e.RandomSplit, e.TimeBlocks]
+tasks: list[type[i.Task]] = [e.Classification, e.Clustering, e.Description, e.EventDetection]
+tasks += [e.Pretraining, e.Regression, e.Separability, e.Verification]
+detectors: list[type[i.EventDetector]] = [m.ClusteredStimuli, m.LowerBackContacts]
+detectors += [m.SwingAnchoredStimuli, m.ThresholdPeaks]
+embedders: list[type[i.Embedder]] = [m.CNN1D, m.CNN2D, m.MLP, m.NetworkClassifier]
+embedders += [m.RobustEnsemble, m.WhitenedNeighbours]
+checking: list[type[i.ChecksInput]] = [m.CNN1D, m.CNN2D, m.MLP, m.MiniRocket, m.Tucker2]
+checking += [m.NetworkRegressor, m.RobustEnsemble, m.TemplateBoosting, m.WhitenedNeighbours]
+reporting: list[type[i.ReportsFit]] = [m.NetworkClassifier, m.NetworkRegressor, m.Tucker2]
+on_a_device: list[type[i.HasDevice]] = [m.NetworkClassifier, m.RobustEnsemble]
+storable: list[type[i.Storable]] = [m.NetworkClassifier, m.RobustEnsemble]
+with_channels: list[type[i.NeedsChannels]] = [f.GravityComponents, f.WalkingFrame]
+with_segments: list[type[i.NeedsSegments]] = [f.GaitParameters]
