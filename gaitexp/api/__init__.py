@@ -1,1 +1,1 @@
-"""What a notebook calls. Its names are exported by `gaitexp` itself."""
+"""The Python API. Its names are exported by `gaitexp` itself."""

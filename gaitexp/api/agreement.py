@@ -24,16 +24,16 @@ _KEYS = ("subject", "session", "activity", "sensor", "recording")
 
 
 class Agreement:
-    """What `agreement` gives. All but `n` and the ICC are in the unit of the measurements.
+    """The result of `agreement`. All but `n` and the ICC are in the unit of the measurements.
 
     Attributes:
         n: The number of pairs.
-        icc: ICC(2,1): the share of all variation that is between people. 1 is perfect agreement.
-            `icc_low` and `icc_high` are its 95% interval.
-        sem: The standard error of one measurement.
-        mdc95: The minimal detectable change: a smaller one in one person may be mere error.
-        bias: The mean of second minus first. `lower_limit` and `upper_limit` hold 95% of such
-            differences.
+        icc: The intraclass correlation ICC(2,1): the share of variance that is between subjects.
+            1 is perfect agreement. `icc_low` and `icc_high` are its 95% interval.
+        sem: The standard error of measurement.
+        mdc95: The minimal detectable change: a smaller change in one person may be noise.
+        bias: The mean of second minus first. `lower_limit` and `upper_limit` are the 95% limits of
+            agreement.
 
     Example:
         >>> found = agreement([1.0, 1.2, 1.5, 1.1], [1.1, 1.3, 1.6, 1.2])
@@ -50,11 +50,11 @@ class Agreement:
         self.bias, self.lower_limit, self.upper_limit = found[6:]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row, with a column for each attribute."""
+        """Return a DataFrame of one row, with a column for each attribute."""
         return pd.DataFrame([self._found])
 
     def plot(self) -> Figure:
-        """The Bland-Altman plot: each pair's difference against its mean."""
+        """Return the Bland-Altman plot: each pair's difference against its mean."""
         return drawn(lambda: bland_altman({self._parameter: self._pairs}, "Agreement", self._names))
 
     def __repr__(self) -> str:
@@ -67,7 +67,7 @@ class Agreement:
 
 
 def agreement(first: Any, second: Any) -> Agreement:
-    """How well two measurements of the same people agree.
+    """Return the `Agreement` of two measurements of the same people: ICC, bias and limits.
 
     Args:
         first: A number for each person, such as from the first session or from a reference.
@@ -79,10 +79,9 @@ def agreement(first: Any, second: Any) -> Agreement:
         0.99
     """
     if isinstance(first, pd.Series) and isinstance(second, pd.Series):
-        once = first.index.equals(second.index) or (
-            first.index.is_unique and second.index.is_unique
-        )
-        if not (once and first.index.intersection(second.index).size):
+        unique = first.index.is_unique and second.index.is_unique
+        unambiguous = unique or first.index.equals(second.index)
+        if not (unambiguous and first.index.intersection(second.index).size):
             raise InputError("The two Series do not pair up. Index both by subject, each once.")
         first, second = first.align(second, join="inner")
     return Agreement(complete_pairs(first, second))
@@ -91,17 +90,17 @@ def agreement(first: Any, second: Any) -> Agreement:
 def paired(
     summary: pd.DataFrame, sessions: Sequence[Any] | None, reference: Reference | None
 ) -> tuple[Paired, Sequence[str]]:
-    """The pairs, and the names of their two sides. Several recordings of one kind are averaged."""
+    """Return the pairs and the names of their two sides. Repeated recordings are averaged."""
     if reference is None:
         names = _two_sessions(summary, sessions)
         keys = ["subject"]
         first, second = (summary[summary["session"] == name] for name in names)
     elif sessions is None:
         first, names = _reference(reference), ["reference", "measured"]
-        keys = [key for key in _KEYS if key in first]
-        second = summary.assign(**{f"_{key}": summary[key].map(label_key) for key in keys})
-        first = first.rename(columns={key: f"_{key}" for key in keys})
-        keys = [f"_{key}" for key in keys]
+        # Labels are matched in a normalised form, and reported as they were written.
+        normalised = {key: f"_{key}" for key in _KEYS if key in first}
+        second = summary.assign(**{new: summary[k].map(label_key) for k, new in normalised.items()})
+        first, keys = first.rename(columns=normalised), list(normalised.values())
     else:
         raise InputError("Agreement is between two sessions, or against a reference. Give one.")
     found: Paired = {}
@@ -142,16 +141,14 @@ def _reference(reference: Reference) -> pd.DataFrame:
             raise InputError(f"There is no file {path}. Check the path of the reference.")
         lines = []
         for row in read_rows(path, dict.fromkeys([*_KEYS, *PARAMETERS], ""), []):
-            numbers = further_labels((name, row.cells[name]) for name in PARAMETERS)
-            lines.append(
-                row.cells | {n: row.number(n) if t else np.nan for n, t in numbers.items()}
-            )
+            texts = further_labels((name, row.cells[name]) for name in PARAMETERS)
+            numbers = {name: row.number(name) if text else np.nan for name, text in texts.items()}
+            lines.append(row.cells | numbers)
         table = pd.DataFrame(lines)
     table = table.replace("", None).dropna(axis=1, how="all")
     if not ({"subject", "recording"} & set(table) and set(PARAMETERS) & set(table)):
-        raise InputError(
-            "A reference has a column subject, and one or more of these: " + ", ".join(PARAMETERS)
-        )
+        known = ", ".join(PARAMETERS)
+        raise InputError(f"A reference has a column subject, and one or more of these: {known}")
     if blank := [key for key in _KEYS if key in table and table[key].isna().any()]:
         raise InputError(
             f"A row of the reference has no {blank[0]}. Fill it in, or remove the row."

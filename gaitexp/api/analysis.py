@@ -1,9 +1,10 @@
-"""What is drawn from stored runs: comparisons, and the report."""
+"""Compare stored runs, and write the report."""
 
 import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from gaitexp.api.data import flattened
 from gaitexp.api.runs import Run, load_run
 from gaitexp.core.errors import InputError
 from gaitexp.core.folders import home_folder
@@ -25,14 +26,14 @@ def compare(
     same_recordings: bool = False,
     pool: bool = False,
 ) -> pairwise.Comparison | pooled.Pooled:
-    """Test whether runs differ, with the subject as the unit, as `gaitexp compare` does.
+    """Test whether runs differ, with a paired test over subjects, as `gaitexp compare` does.
 
     Args:
-        runs: Each a `Run`, or what `load_run` takes. A sweep stands for all of its runs.
-        metric: The score to compare; by default the task's headline on the strictest test set.
+        runs: Each a `Run`, or an id or name as for `load_run`. A sweep stands for all of its runs.
+        metric: The score to compare; by default the headline metric on the strictest test set.
         against_first: Compare each run with the first, and not every pair.
-        same_recordings: Accept runs that cut the same held-out recordings differently.
-        pool: Take the same methods on several data sets together.
+        same_recordings: Accept runs that segment the same held-out recordings differently.
+        pool: Combine the same methods' differences over several data sets (a meta-analysis).
 
     Returns:
         The comparison. Its `to_frame()` has each difference with its interval and p value.
@@ -44,14 +45,7 @@ def compare(
         >>> compare(runs).title
         'test/accuracy, paired over 3 subjects'
     """
-    named = [
-        each
-        for given in runs
-        for each in (
-            given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
-        )
-    ]
-    loaded = [each if isinstance(each, Run) else load_run(each) for each in named]
+    loaded = [each if isinstance(each, Run) else load_run(each) for each in flattened(runs)]
     if len(trackers := {run._tracker for run in loaded}) > 1:
         raise InputError("These runs are in different stores. Compare runs of one.")
     store = trackers.pop().store if trackers else open_store()
@@ -62,7 +56,7 @@ def compare(
 
 @messages_shown()
 def report(output: str | Path | None = None) -> Path:
-    """Write one offline page of all stored tables, plots and runs, and give its path.
+    """Write one offline HTML page of all stored tables, plots and runs, and return its path.
 
     Args:
         output: The HTML file to write; by default `reports/index.html` in `$GAITEXP_HOME`.
@@ -78,8 +72,6 @@ def report(output: str | Path | None = None) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(page(found), encoding="utf-8")
     if not found.jobs:
-        log.warning(
-            "%s has no finished run yet. Try: gaitexp reproduce all --on synthetic --quick",
-            store_label(),
-        )
+        example = "gaitexp reproduce all --on synthetic --quick"
+        log.warning("%s has no finished run yet. Try: %s", store_label(), example)
     return path

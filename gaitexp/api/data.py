@@ -1,7 +1,7 @@
 """Read recordings, and get data sets."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,17 +16,17 @@ if TYPE_CHECKING:
 
 @messages_shown()
 def read(path: str | Path, *, pattern: str | None = None, **reading: Any) -> list["Recording"]:
-    """The recordings in a file, an export's folder or a study's folder, in SI units.
+    """Return a list of the recordings in a file, an app's export or a study's folder, in SI units.
 
     Args:
         path: The file or folder.
         pattern: For a folder with no manifest, as in `"{subject}/{session}_{sensor}.csv"`.
-        reading: What the files leave open: `columns`, `rate_hz`, `acc_unit`, `gyr_unit`,
+        reading: Settings that the files do not state: `columns`, `rate_hz`, `acc_unit`, `gyr_unit`,
             `time_unit`, `encoding`, `variable`, `acc_counts_per_g` or `gyr_counts_per_deg_s`, as
             for `gaitexp.datasets.Folder`.
 
     Raises:
-        InputError: If any file cannot be read, or if a unit is in doubt.
+        InputError: If any file cannot be read, or if a unit is ambiguous.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -35,15 +35,20 @@ def read(path: str | Path, *, pattern: str | None = None, **reading: Any) -> lis
         >>> read("walk.csv")
         [<Recording 'walk.csv': 20.0 s at 50 Hz, 6 channels of imu>]
     """
+    return read_path(_path(path), pattern, **checked_reading(reading))
+
+
+def read_path(path: Path, pattern: str | None, **settings: Any) -> list["Recording"]:
     from gaitexp.datasets.inspection import inspect
 
-    found = inspect(_path(path), pattern, strict=True, **checked_reading(reading))
+    found = inspect(path, pattern, strict=True, **settings)
     if found.errors:
         raise InputError("\n".join(found.errors))
     return [recording for recording, _ in found.recordings]
 
 
-def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
+def checked_reading(given: Mapping[str, Any], as_flags: bool = False) -> dict[str, Any]:
+    """Return the validated reading settings. With `as_flags`, an error names the flag."""
     from dataclasses import fields
 
     from pydantic import ValidationError
@@ -58,8 +63,9 @@ def checked_reading(given: Mapping[str, Any]) -> dict[str, Any]:
         options = ReadOptions(**given)
     except ValidationError as error:
         problem = error.errors()[0]
-        cause = problem["msg"].removeprefix("Value error, ")
-        raise InputError(f"{problem['loc'][0]}: {cause}") from None
+        name = str(problem["loc"][0])
+        name = f"--{name.replace('_', '-')}" if as_flags else name
+        raise InputError(f"{name}: {problem['msg'].removeprefix('Value error, ')}") from None
     return {name: getattr(options, name) for name in given}
 
 
@@ -73,12 +79,24 @@ def _path(path: Any) -> Path:
 
 
 def sensor_and_path(source: Any) -> tuple[str, Path]:
-    """From FILE or SENSOR=FILE."""
+    """Parse `FILE` or `SENSOR=FILE`."""
     sensor, _, rest = str(source).partition("=")
     for name, path in (("", _path(source)), (sensor, _path(rest or source))):
         if path.exists():
             return name, path
     raise InputError(f"There is no file {source}. Check the path.")
+
+
+def sensor_files(source: Any) -> list[tuple[str, Path]]:
+    """Parse a dict from sensor to file, or one file as `sensor_and_path` does."""
+    if isinstance(source, Mapping):
+        return [(str(sensor), sensor_and_path(path)[1]) for sensor, path in source.items()]
+    return [sensor_and_path(source)]
+
+
+def flattened(arguments: Iterable[Any]) -> Iterator[Any]:
+    for each in arguments:
+        yield from each if isinstance(each, Sequence) and not isinstance(each, str) else [each]
 
 
 def is_present(name: str) -> bool:
@@ -88,7 +106,7 @@ def is_present(name: str) -> bool:
 
 
 def catalogue() -> list[tuple["About", str]]:
-    """Each data set, and whether it is here."""
+    """Return each data set's description, and whether it has been downloaded."""
     from gaitexp.datasets.catalog import CATALOG
 
     def status(about: "About") -> str:
@@ -104,7 +122,7 @@ def catalogue() -> list[tuple["About", str]]:
 
 @messages_shown()
 def fetch(name: str, *, url: str | None = None, sha256: str | None = None) -> str:
-    """Download a public data set to `$GAITEXP_DATA/<name>`, and say how to cite it.
+    """Download a public data set to `$GAITEXP_DATA/<name>`, and return a message on how to cite it.
 
     Args:
         name: The data set, as `gaitexp data list` names it.
@@ -128,8 +146,6 @@ def fetch(name: str, *, url: str | None = None, sha256: str | None = None) -> st
     if is_present(name):
         return f"{name} is already in {target}. Move that away to download it again."
     if not (url := url or about.url):
-        raise InputError(
-            f"{name} has no direct address. Its folder is {target}. {about.how_to_get}."
-        )
+        raise InputError(f"{name} has no direct URL. Its folder is {target}. {about.how_to_get}.")
     download(url, sha256 or about.sha256, target)
     return f"{name} is in {target}.\nCite: {about.citation}\nLicence: {about.licence}"

@@ -14,7 +14,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitexp.api.agreement import Agreement, Paired, Reference, paired
-from gaitexp.api.data import checked_reading, sensor_and_path
+from gaitexp.api.data import checked_reading, read_path, sensor_and_path, sensor_files
 from gaitexp.core import notebook
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError, unknown_name
@@ -23,7 +23,6 @@ from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.spreadsheet import write_csv
 from gaitexp.datasets.catalog import CATALOG
-from gaitexp.datasets.inspection import inspect
 from gaitexp.engine.console import messages_shown
 from gaitexp.gait import tables
 from gaitexp.gait.agreement import statistics
@@ -47,7 +46,7 @@ _MOST_ROWS = 24
 
 
 class Measurement:
-    """What `measure` gives. docs/measure.md describes the tables' columns.
+    """The result of `measure`. docs/measure.md describes the tables' columns.
 
     Attributes:
         summary: A row for each recording and sensor, with the means over its steady strides.
@@ -69,18 +68,20 @@ class Measurement:
 
     @cached_property
     def bouts(self) -> pd.DataFrame:
+        """Return a row for each bout."""
         return tables.bouts_table(self.strides)
 
     @cached_property
     def events(self) -> pd.DataFrame:
+        """Return a row for each heel strike and toe-off."""
         return tables.events_table(self._measured)
 
     def to_frame(self) -> pd.DataFrame:
-        """A copy of `summary`."""
+        """Return a copy of `summary`."""
         return self.summary.copy()
 
     def plot(self, recording: str | None = None) -> Figure:
-        """The events on the signal of the recording with that name, by default the first."""
+        """Return a plot of the named recording's signal and events, by default the first's."""
         for name, sensors in self._by_recording():
             if recording in (None, name):
                 return drawn(partial(gait_plots.events, sensors))
@@ -95,7 +96,10 @@ class Measurement:
         sessions: Sequence[str] | None = None,
         reference: Reference | None = None,
     ) -> Agreement:
-        """Of one parameter. `sensor` and `activity` choose among several; the rest is as below."""
+        """Return one parameter's `Agreement`, between two `sessions` or against a `reference`.
+
+        Those are as for `agreement_table`. `sensor` and `activity` choose among several.
+        """
         found, names = paired(self.summary, sessions, reference)
         chosen = [key for key in found if sensor in (None, key[0]) and activity in (None, key[1])]
         if len(chosen) != 1:
@@ -108,7 +112,7 @@ class Measurement:
     def agreement_table(
         self, *, sessions: Sequence[str] | None = None, reference: Reference | None = None
     ) -> pd.DataFrame:
-        """A row for each sensor and parameter, with the attributes of an `Agreement`.
+        """Return a row for each sensor and parameter, with the attributes of an `Agreement`.
 
         It is between two `sessions`, by default the only two. Or it is against a `reference`: a
         table or file with a column `subject`, perhaps `session` and `sensor`, and parameters.
@@ -124,7 +128,7 @@ class Measurement:
         sessions: Sequence[str] | None = None,
         reference: Reference | None = None,
     ) -> Path:
-        """Write the tables, the first `plots` recordings' plots, and any agreement."""
+        """Write the tables, any agreement and the first `plots` plots, and return the folder."""
         folder, pairs, names = Path(folder).expanduser(), Paired(), ("",)
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a folder for the tables and plots.")
@@ -200,16 +204,17 @@ def measure(
     pattern: str | None = None,
     **reading: Any,
 ) -> Measurement:
-    """Find the walking and its strides, as `gaitexp measure` does. Sensors may be turned any way.
+    """Find walking bouts and strides as `gaitexp measure` does, and return a `Measurement`.
 
     Args:
         sources: Recordings, files, folders, or data sets and their names. The files of one walk
-            go in a dict from sensor to file, as in `{"left": "a.csv", "right": "b.csv"}`.
+            go in a dict from sensor to file, as in `{"left": "a.csv", "right": "b.csv"}`. A
+            sensor may have any orientation.
         place: Where the sensors are: `foot`, `shank`, `back` or `other`; or a dict of that by
-            sensor. By default a sensor's name tells, or else its signals.
-        common_clock: False if a recording's sensors each have a clock of their own.
+            sensor. By default it is inferred from the sensor's name, or else from its signals.
+        common_clock: False if a recording's sensors are not synchronised.
         pattern: For a folder with no manifest, as in `"{subject}/{session}_{sensor}.csv"`.
-        reading: What the files leave open, as for `read`.
+        reading: Settings that the files do not state, as for `read`.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -224,9 +229,9 @@ def measure(
     if not any(map(len, recordings)):
         raise InputError("Give a recording, a file or a folder to measure.")
     sensors = list(dict.fromkeys(sensor for each in recordings for sensor in each.sensors))
-    places: Any = (
-        place if isinstance(place, Mapping) else dict.fromkeys(sensors * bool(place), place)
-    )
+    places: Any = place or {}
+    if not isinstance(places, Mapping):
+        places = dict.fromkeys(sensors, place)
     for sensor, where in places.items():
         if sensor not in sensors:
             raise unknown_name("sensor", sensor, sensors)
@@ -250,8 +255,7 @@ def _recordings(
         elif isinstance(source, list | tuple):
             yield from _recordings(source, pattern, align, settings)
         elif isinstance(source, Mapping):
-            files = [(str(sensor), sensor_and_path(path)[1]) for sensor, path in source.items()]
-            yield from _together(files, align, settings)
+            yield from _merged(sensor_files(source), align, settings)
         elif isinstance(source, str) and source in CATALOG and not Path(source).exists():
             yield from _recordings([CATALOG[source]()], pattern, align, settings)
         elif hasattr(source, "load"):
@@ -259,16 +263,11 @@ def _recordings(
         elif (file := sensor_and_path(source))[0]:
             named.append(file)
         else:
-            found = inspect(
-                file[1], pattern, strict=True, align=align, every_sensor=True, **settings
-            )
-            if found.errors:
-                raise InputError("\n".join(found.errors))
-            yield from (recording for recording, _ in found.recordings)
-    yield from _together(named, align, settings)
+            yield from read_path(file[1], pattern, align=align, every_sensor=True, **settings)
+    yield from _merged(named, align, settings)
 
 
-def _together(
+def _merged(
     files: Sequence[tuple[str, Path]], align: Alignment, settings: dict[str, Any]
 ) -> Iterator[Recording]:
     options = ReadOptions(**settings, strict=True)

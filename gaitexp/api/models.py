@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gaitexp.api.calls import turn
-from gaitexp.api.data import checked_reading, sensor_and_path
+from gaitexp.api.data import checked_reading, flattened, sensor_files
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording
 from gaitexp.engine.console import messages_shown
@@ -29,6 +29,8 @@ Gallery = str | Path | None
 
 
 class Model:
+    """A run's saved model and gallery, behind `Run.predict`, `Run.enrol` and `Run.forget`."""
+
     def __init__(self, tracker: Tracker, run: StoredRun, trust: Collection[str]) -> None:
         self.tracker, self.run = tracker, run
         if is_pretraining(run):
@@ -41,15 +43,13 @@ class Model:
                 self.predictor = load(folder, trust)
         except FileNotFoundError:
             again = run.tags.get("gaitexp.command", "gaitexp run ...")
-            if not tracker.files(run):
-                raise InputError(
-                    f"The files of run {run.run_id} are missing. Bring the folder `artifacts` "
-                    f"along with the store, or train again with: {again}"
-                ) from None
-            raise InputError(
-                f"Run {run.run_id} stored no model. Train a classifier with: {again} "
-                "save_model=true"
-            ) from None
+            if tracker.files(run):
+                problem = f"Run {run.run_id} stored no model"
+                advice = f"Train a classifier with: {again} save_model=true"
+            else:
+                problem = f"The files of run {run.run_id} are missing"
+                advice = f"Copy the folder `artifacts` with the store, or train again with: {again}"
+            raise InputError(f"{problem}. {advice}") from None
 
     @turn()
     def label(
@@ -61,16 +61,18 @@ class Model:
         reading: Mapping[str, Any],
         false_accept: float | None = None,
     ) -> list[Labelling]:
+        """Return each recording's labels: of its windows, and as a whole."""
         if threshold is not None and not (isinstance(threshold, Real) and abs(threshold) <= 1):
             raise InputError("The threshold is a cosine. Give a number from -1 to 1.")
         is_open = unknown or threshold is not None or false_accept is not None
         predictor = self._enrolment(gallery).predictor(open_set=is_open)
         if false_accept is not None:
-            predictor = _at_rate(predictor, false_accept, threshold)
+            predictor = _with_false_accept(predictor, false_accept, threshold)
         return [predictor.label(each, threshold) for each in self._recordings(sources, reading)]
 
     @staticmethod
     def frame(labellings: Sequence[Labelling]) -> pd.DataFrame:
+        """Return the labels as one DataFrame, with a row for each window."""
         parts = [each.windows.assign(whole=each.whole) for each in labellings]
         frame = pd.concat(parts, ignore_index=True)
         return frame[[*frame.columns.drop("remark"), "remark"]]
@@ -79,12 +81,14 @@ class Model:
     def enrol(
         self, name: str, sources: Sequence[Source], gallery: Gallery, reading: Mapping[str, Any]
     ) -> str:
+        """Add to a person's template, and return a status message."""
         if not isinstance(name, str):
             raise InputError("Give the person's name first, as text, and then their walking.")
         return self._stored(gallery).enrol(name, self._recordings(sources, reading))
 
     @turn()
     def forget(self, name: str, gallery: Gallery) -> str:
+        """Remove a person's template, and return a status message."""
         return self._stored(gallery).forget(name)
 
     def _enrolment(self, gallery: Gallery) -> Enrolment:
@@ -98,17 +102,14 @@ class Model:
         return enrolment
 
     def _recordings(self, sources: Sequence[Source], reading: Mapping[str, Any]) -> list[Recording]:
-        """In the order given. Neighbouring files may complement each other."""
+        """Read the sources in order. Adjacent files may be parts of one recording."""
         settings = checked_reading(reading)
-        items: list[Any] = [
-            each for s in sources for each in (s if isinstance(s, list | tuple) else [s])
-        ]
         recordings: list[Recording] = []
-        for are_read, group in groupby(items, lambda each: isinstance(each, Recording)):
+        for are_read, group in groupby(flattened(sources), lambda s: isinstance(s, Recording)):
             if are_read:
                 recordings += map(self.predictor.adopted, group)
             else:
-                files = [file for each in group for file in _files(each)]
+                files = [file for each in group for file in sensor_files(each)]
                 recordings += self.predictor.read(files, **settings) if files else []
         if not recordings:
             raise InputError("Give a FILE with a recording.")
@@ -117,7 +118,7 @@ class Model:
 
 @messages_shown()
 def newest_with_model(tracker: Tracker, latest: StoredRun) -> StoredRun:
-    """A sweep stores no models unless asked to, and should not hide the one trained before it."""
+    """Return `latest`, or if that is a sweep's job with no model, the newest run that has one."""
 
     def may_have_one(run: StoredRun) -> bool:
         return "mlflow.parentRunId" not in run.tags or run.params.get("save_model") == "true"
@@ -131,8 +132,8 @@ def newest_with_model(tracker: Tracker, latest: StoredRun) -> StoredRun:
     return latest
 
 
-def _at_rate(predictor: Predictor, false_accept: float, threshold: float | None) -> Predictor:
-    if not (isinstance(false_accept, Real) and 0 < false_accept <= MOST_FALSE_ACCEPT):
+def _with_false_accept(predictor: Predictor, rate: float, threshold: float | None) -> Predictor:
+    if not (isinstance(rate, Real) and 0 < rate <= MOST_FALSE_ACCEPT):
         raise InputError(
             f"The false accept rate is a share above 0 and up to {MOST_FALSE_ACCEPT}, such as 0.05."
         )
@@ -141,13 +142,7 @@ def _at_rate(predictor: Predictor, false_accept: float, threshold: float | None)
     if predictor.cohort is None:
         raise InputError(
             "A false accept rate is set on people whom the model was not trained on, and this "
-            f"model has none. Train again with task.false_accept={false_accept:g}; its model then "
+            f"model has none. Train again with task.false_accept={rate:g}; its model then "
             "takes any rate."
         )
-    return replace(predictor, false_accept=false_accept)
-
-
-def _files(source: Any) -> list[tuple[str, Path]]:
-    if isinstance(source, Mapping):
-        return [(str(sensor), sensor_and_path(path)[1]) for sensor, path in source.items()]
-    return [sensor_and_path(source)]
+    return replace(predictor, false_accept=rate)

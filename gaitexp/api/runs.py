@@ -1,7 +1,7 @@
 """Finished runs, whether just computed or found in the store."""
 
 import shlex
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -25,15 +25,8 @@ from gaitexp.engine.pretrained import is_pretraining
 from gaitexp.reports.comparison.same_tests import same_set_up
 from gaitexp.reports.run_plots import plots_of
 from gaitexp.reports.sweep_summary import summary_frame, summary_plot
-from gaitexp.reports.tables.summary import (
-    Rows,
-    best_notes,
-    main_scores,
-    ranked,
-    summary_grid,
-    summary_notes,
-    summary_text,
-)
+from gaitexp.reports.tables import summary
+from gaitexp.reports.tables.summary import Rows, main_scores, summary_notes
 from gaitexp.reports.tables.terminal import short_id
 from gaitexp.tracking.declared import task_class
 from gaitexp.tracking.saved_model import SAVED_HERE
@@ -81,7 +74,7 @@ class Run:
         data: The kind of data: `original`, `open`, `synthetic` or `user`.
         notes: Its warnings.
         tags: Its MLflow tags, such as the libraries' versions.
-        fingerprint: Is equal for jobs with the same config, data, code and device.
+        fingerprint: A hash of the job's config, data, code and device.
 
     Example:
         >>> import gaitexp
@@ -106,17 +99,17 @@ class Run:
 
     @property
     def id(self) -> str | None:
-        """Its id in the store, or None while the store lacks it; all else works even then."""
+        """Return its id in the store, or None until it is stored. All else works without one."""
         return self._current().run_id or None
 
     @cached_property
     def tables(self) -> Mapping[str, pd.DataFrame]:
-        """The details, such as `predictions`, `per_subject` and `audit`."""
+        """Return its DataFrames by name, such as `predictions`, `per_subject` and `audit`."""
         return _Tables(self._tracker, self._stored)
 
     @cached_property
     def model(self) -> Model:
-        """What `predict` and `enrol` use. Its `predictor.pipeline` is the fitted pipeline."""
+        """Return the saved model, whose `predictor.pipeline` is the fitted pipeline."""
         run = newest_with_model(self._tracker, self._stored) if self._is_latest else self._stored
         return Model(self._tracker, run, self._trust)
 
@@ -129,12 +122,12 @@ class Run:
         gallery: str | Path | None = None,
         **reading: Any,
     ) -> pd.DataFrame:
-        """Label files or recordings: a row a window, with the recording's own label in `whole`.
+        """Return a row for each window of these recordings, with the recording's label in `whole`.
 
-        Files of several sensors are given as a dict from sensor to file. With `unknown`, a
-        `threshold` or anyone enrolled, a stranger is "unknown". `false_accept` is the share of
-        strangers' windows that may be named. `reading` is as for `read`.
-        A window with a `remark` is still, or unlike the training data, and does not count.
+        Give files of several sensors as a dict from sensor to file. With `unknown`, a `threshold`
+        or anyone enrolled, an impostor is labelled "unknown". `false_accept` is the false accept
+        rate to aim at, over impostors' windows. `reading` is as for `read`. A window with a
+        `remark` has no movement or is unlike the training data, and does not count in `whole`.
         """
         found = self.model.label(sources, unknown, threshold, gallery, reading, false_accept)
         return Model.frame(found)
@@ -142,15 +135,15 @@ class Run:
     def enrol(
         self, name: str, *sources: Source, gallery: str | Path | None = None, **reading: Any
     ) -> str:
-        """Remember this walking as that person's, with no training. Says what it did."""
+        """Add these walks to the person's template, with no training. Return a status message."""
         return self.model.enrol(name, sources, gallery, reading)
 
     def forget(self, name: str, gallery: str | Path | None = None) -> str:
-        """Remove a person who was enrolled."""
+        """Remove an enrolled person from the gallery, and return a status message."""
         return self.model.forget(name, gallery)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a metric: its mean and 95% intervals."""
+        """Return a row for each metric: its mean and 95% intervals."""
         return metrics_frame(self.metrics)
 
     def plot(self) -> Figure:
@@ -173,12 +166,16 @@ class Run:
         return f"<Run {where} on {self.data} data: {metrics_in_short(self.metrics)}>"
 
     def _repr_html_(self) -> str:
-        try:
-            plot = png(self.plot()) if self.metrics else None
-        except STORE_ERRORS:
-            plot = None
+        plot = png_if_readable(self.plot) if self.metrics else None
         title = f"Run {self._stored.run_id or self._stored.waiting}: {self.name}"
         return notebook.page(title, metrics_grid(self.metrics), summary_notes(self._rows), plot)
+
+
+def png_if_readable(plot: Callable[[], Figure]) -> bytes | None:
+    """Return the plot as PNG, or None if the store that holds its data cannot be read."""
+    with suppress(*STORE_ERRORS):
+        return png(plot())
+    return None
 
 
 class Failure(NamedTuple):
@@ -220,6 +217,7 @@ class Runs(Sequence[Run]):
 
     @classmethod
     def of_sweep(cls, sweep: "Sweep", keys: Sequence[str] = ()) -> "Runs":
+        """Return a sweep's runs, with `keys` as columns besides the swept ones."""
         # The user has just run these classes, so their model may use them.
         trust = {name for job in sweep.jobs for name in class_names(job.config)} | SAVED_HERE
         return cls(
@@ -232,6 +230,7 @@ class Runs(Sequence[Run]):
 
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
+        """Return the runs and failures of several sweeps as one."""
         return cls(
             [run for part in parts for run in part],
             list(dict.fromkeys(key for part in parts for key in part._keys)),
@@ -245,32 +244,31 @@ class Runs(Sequence[Run]):
     @overload
     def __getitem__(self, index: slice) -> "Runs": ...
     def __getitem__(self, index: int | slice) -> "Run | Runs":
-        return (
-            Runs(self._runs[index], self._keys) if isinstance(index, slice) else self._runs[index]
-        )
+        chosen = self._runs[index]
+        return Runs(chosen, self._keys) if isinstance(chosen, list) else chosen
 
     def __len__(self) -> int:
         return len(self._runs)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a run: its name, the keys that differ, the metrics, the kind of data and its id."""
+        """Return a row for each run: its name, swept keys, metrics, kind of data and id."""
         return summary_frame(self._rows, self._keys)
 
     def plot(self) -> Figure:
-        """The main scores against what differs."""
+        """Return a plot of the headline metrics against the swept keys."""
         if not main_scores(self._rows):
             raise InputError("There is no score to plot: no job has finished.")
         return drawn(lambda: summary_plot(self._title, self._rows, self._keys))
 
     def next_steps(self) -> list[str]:
-        """Return the commands that a user would want next, each with what it is for."""
-        steps, best = ["gaitexp ui, to see every score and plot"], ranked(self._rows)[:2]
-        with suppress(*STORE_ERRORS):  # the work is done, and a store that went away costs a hint
+        """Return suggested next commands, each with its purpose."""
+        steps = ["gaitexp ui, to see every score and plot"]
+        best = summary.ranked(self._rows)[:2]
+        with suppress(*STORE_ERRORS):  # a hint must not fail a finished command
             if len(self) == 1 and (run := self[0]._stored).run_id:
                 if "model" in self[0]._tracker.files(run) and not is_pretraining(run):
-                    steps.append(
-                        f"gaitexp predict {short_id(run.run_id)} FILE, to label a new recording"
-                    )
+                    command = f"gaitexp predict {short_id(run.run_id)} FILE"
+                    steps.append(f"{command}, to label a new recording")
             elif sum(bool(run.run_id) for run in best) == 2 and same_set_up(*best):
                 people = Run(self[0]._tracker, best[0]).tables.get("per_subject", ())
                 if len(people) > 2:
@@ -286,23 +284,23 @@ class Runs(Sequence[Run]):
         return f"<Runs: {self._title}>"
 
     def __str__(self) -> str:
-        return summary_text(self._rows)
+        return summary.summary_text(self._rows)
 
     def _repr_html_(self) -> str:
-        notes = [*(f"{e.name} failed: {e.error}" for e in self.failed), *summary_notes(self._rows)]
+        failures = [f"{each.name} failed: {each.error}" for each in self.failed]
+        notes = [*summary.best_notes(self._rows), *failures, *summary_notes(self._rows)]
         plot = png(self.plot()) if main_scores(self._rows) else None
-        notes = best_notes(self._rows) + notes
-        return notebook.page(self._title, summary_grid(self._rows), notes, plot)
+        return notebook.page(self._title, summary.summary_grid(self._rows), notes, plot)
 
 
 @messages_shown()
 def load_run(
     reference: str = "latest", *, trust: Collection[str] = (), config_dir: str | Path | None = None
 ) -> Run:
-    """A stored run, to read its scores or to use its model.
+    """Return a stored `Run`, to read its scores or to use its model.
 
     Args:
-        reference: Its id, the start of that, its name, or `"latest"`. If the latest is a sweep's
+        reference: Its id, a prefix of the id, its name, or `"latest"`. If the latest is a sweep's
             job that stored no model, `predict` uses the newest stored one.
         trust: Your own classes that its model may use, as in `["my_module.MyClass"]`.
         config_dir: Where the code of those classes is.
@@ -325,7 +323,7 @@ def load_run(
 
 @messages_shown()
 def list_runs(experiment: str | None = None, *, limit: int | None = None) -> Runs:
-    """The finished jobs in the store, the newest first.
+    """Return the store's finished jobs as `Runs`, the newest first.
 
     Args:
         experiment: Only those of this MLflow experiment.
@@ -345,14 +343,14 @@ def list_runs(experiment: str | None = None, *, limit: int | None = None) -> Run
     if experiment is not None and experiment not in known:
         raise unknown_name("MLflow experiment", experiment, known)
     found = list(islice(tracker.store.search(FINISHED_JOBS, known.get(experiment or "")), limit))
-    typed = dict.fromkeys(key for run in found for key in _typed_keys(run))
-    keys = [key for key in typed if len({run.params.get(key) for run in found}) > 1]
+    overridden = dict.fromkeys(key for run in found for key in _override_keys(run))
+    keys = [key for key in overridden if len({run.params.get(key) for run in found}) > 1]
     return Runs([Run(tracker, run) for run in found], keys)
 
 
-def _typed_keys(run: StoredRun) -> list[str]:
+def _override_keys(run: StoredRun) -> list[str]:
     try:
         overrides = shlex.split(run.tags.get("gaitexp.command", ""))[2:]
-    except ValueError:  # it was cut
+    except ValueError:  # the tag was truncated inside a quotation
         return []
     return [storable_name(key_of(override)) for override in overrides]

@@ -1,4 +1,4 @@
-"""What `reproduce` gives."""
+"""The tables that `reproduce` returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -6,46 +6,43 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitexp.api.runs import Runs
+from gaitexp.api.runs import Runs, png_if_readable
 from gaitexp.core import notebook
 from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.figure import drawn, png
+from gaitexp.core.figure import drawn
 from gaitexp.reports import files
 from gaitexp.reports.tables import terminal
 from gaitexp.reports.tables.table import COLUMNS, Table
-from gaitexp.tracking.tracker import STORE_ERRORS
 
 
 class PaperTable:
-    """`path` is its CSV file, beside which are its other formats. `notes` are its fine print."""
+    """One table. `path` is its CSV file, next to its other formats, and `notes` its footnotes."""
 
     def __init__(self, table: Table, path: Path) -> None:
         self._table, self.path = table, path
         self.title, self.notes = table.title, table.notes
 
     def to_frame(self, over_people: bool = False) -> pd.DataFrame:
-        """A row a cell, with the published value, the kind of data and the run.
+        """Return a row for each cell, with the published value, the kind of data and the run.
 
-        `low` and `high` are the interval over repeats, or the one over people.
+        `low` and `high` are the interval over repeats, or with `over_people` that over subjects.
         """
         return self._table.frame(over_people)
 
     def plot(self) -> Figure:
+        """Return the table's figure."""
         return drawn(lambda: files.plot(self._table))
 
     def __repr__(self) -> str:
         return terminal.titled(self.title, [files.grid(self._table)], self.notes)
 
     def _repr_html_(self) -> str:
-        try:
-            plot = png(self.plot())
-        except STORE_ERRORS:
-            plot = None
+        plot = png_if_readable(self.plot)
         return notebook.page(self.title, files.grid(self._table), self.notes, plot)
 
 
 class Tables(Mapping[str, PaperTable]):
-    """By name, as in "nelson2020/table2"; "table2" will do if only one paper has it.
+    """Tables by name, as in "nelson2020/table2"; "table2" is enough if only one paper has it.
 
     `runs` are the jobs behind them. `complete` is False if a job failed or a table is missing.
     """
@@ -59,6 +56,7 @@ class Tables(Mapping[str, PaperTable]):
 
     @classmethod
     def joined(cls, parts: Sequence["Tables"]) -> "Tables":
+        """Return the tables of several papers as one mapping."""
         tables = {name: table for part in parts for name, table in part.items()}
         return cls(tables, [part.runs for part in parts], all(part._all_built for part in parts))
 
@@ -75,22 +73,22 @@ class Tables(Mapping[str, PaperTable]):
         return len(self._tables)
 
     def to_frame(self, over_people: bool = False) -> pd.DataFrame:
-        """The cells of all tables, with each one's name in a last column, `table`."""
+        """Return the cells of all tables, with the table's name in a last column, `table`."""
         parts = [table.to_frame(over_people).assign(table=name) for name, table in self.items()]
         return pd.concat(parts or [pd.DataFrame(columns=[*COLUMNS, "table"])], ignore_index=True)
 
     def plot(self) -> Figure:
-        """The plot of the only table."""
+        """Return the figure of the only table."""
         if len(self) != 1:
             raise InputError(f"Choose the table to plot, by its name: {', '.join(self)}.")
         return next(iter(self.values())).plot()
 
+    def _shown(self) -> list[PaperTable | Runs]:
+        """The tables, and if one could not be built, the runs' scores too."""
+        return [*self.values()] if self._all_built else [*self.values(), self.runs]
+
     def __repr__(self) -> str:
-        # Where a table is missing, its scores are shown all the same.
-        return "\n\n".join(
-            [*map(str, self.values()), *([] if self._all_built else [str(self.runs)])]
-        )
+        return "\n\n".join(map(str, self._shown()))
 
     def _repr_html_(self) -> str:
-        shown = [*self.values(), *([] if self._all_built else [self.runs])]
-        return "".join(each._repr_html_() for each in shown)  # type: ignore[attr-defined]
+        return "".join(each._repr_html_() for each in self._shown())

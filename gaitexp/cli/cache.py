@@ -1,15 +1,12 @@
-"""`gaitexp cache`: see or clear the disk cache."""
+"""`gaitexp cache`: show or clear the disk cache."""
 
-import argparse
-
+from gaitexp.cli.main import command_parser
 from gaitexp.core.cache import KINDS, DiskCache
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp cache",
-        description="Parsed recordings, segments and features. GAITEXP_CACHE_GB sets the limit.",
-    )
+    details = "It holds parsed recordings, segments and features. GAITEXP_CACHE_GB sets its limit."
+    parser = command_parser("cache", details)
     parser.add_argument("action", nargs="?", choices=("info", "clear"), default="info")
     action, cache = parser.parse_args(arguments).action, DiskCache.from_environment()
     if action == "clear":

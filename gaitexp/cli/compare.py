@@ -1,45 +1,29 @@
-"""`gaitexp compare`: do these runs differ by more than the choice of subjects explains?"""
+"""`gaitexp compare`: a paired test of runs, over subjects."""
 
-import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish, near, show
 
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp compare",
-        description="Compare runs that were tested on the same data, with the subject as the unit.",
-    )
-    parser.add_argument(
-        "runs", nargs="+", metavar="RUN", help="a run's id, its start, its name, or 'latest'"
-    )
-    parser.add_argument("--metric", help="default: accuracy, or EER, on the strictest test set")
-    parser.add_argument(
-        "--against-first", action="store_true", help="not all pairs: each run against the first"
-    )
-    parser.add_argument(
-        "--same-recordings",
-        action="store_true",
-        help="accept runs that cut the same held-out recordings differently",
-    )
-    parser.add_argument(
-        "--pool", action="store_true", help="the same methods on several data sets, and overall"
-    )
-    parser.add_argument("--output", type=Path, metavar="DIR", help="default: in reports/compare")
-    return parser
+# Each is an argument of `gaitexp.compare` too.
+_SWITCHES = {
+    "against_first": "compare each run with the first, and not all pairs",
+    "same_recordings": "accept runs that segment the same held-out recordings differently",
+    "pool": "compare the same methods on several data sets, and overall",
+}
 
 
 def main(arguments: list[str]) -> int:
-    flags = _parser().parse_intermixed_args(arguments)
-    comparison = gaitexp.compare(
-        *flags.runs,
-        metric=flags.metric,
-        against_first=flags.against_first,
-        same_recordings=flags.same_recordings,
-        pool=flags.pool,
-    )
+    parser = command_parser("compare", "The runs must have been tested on the same data.")
+    parser.add_argument("runs", nargs="+", metavar="RUN", help="an id, id prefix, name or 'latest'")
+    parser.add_argument("--metric", help="default: the headline metric on the strictest test set")
+    for name, meaning in _SWITCHES.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", action="store_true", help=meaning)
+    parser.add_argument("--output", type=Path, metavar="DIR", help="default: in reports/compare")
+    flags = parser.parse_intermixed_args(arguments)
+    switches = {name: getattr(flags, name) for name in _SWITCHES}
+    comparison = gaitexp.compare(*flags.runs, metric=flags.metric, **switches)
     show(comparison)
     saved = f"The tables and the plot are in {near(comparison.save(flags.output))}"
     finish(saved, "gaitexp report, for one page of all results")

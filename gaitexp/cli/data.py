@@ -1,18 +1,16 @@
 """`gaitexp data`: list, fetch and inspect data."""
 
 import argparse
-import textwrap
 from pathlib import Path
 
 from gaitexp.api import data
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish, show
 from gaitexp.cli.reading_flags import add_reading_flags
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp data", description="List, fetch and inspect data."
-    )
+    parser = command_parser("data")
     actions = parser.add_subparsers(required=True, metavar="ACTION")
     listing = actions.add_parser("list", help="show each data set, its source and its licence")
     listing.set_defaults(action=_list)
@@ -21,12 +19,11 @@ def main(arguments: list[str]) -> int:
     fetch.add_argument("--url", help="download from here instead, such as from a mirror")
     fetch.add_argument("--sha256", help="expect this hash instead of the pinned one")
     fetch.set_defaults(action=_fetch)
-    inspect = actions.add_parser("inspect", help="show how a file or folder is understood")
+    inspect = actions.add_parser("inspect", help="show how a file or folder is parsed")
     inspect.add_argument("path", metavar="PATH", type=Path)
     inspect.add_argument("--json", action="store_true", help="print JSON, in SI units")
     inspect.add_argument("--plot", type=Path, metavar="FILE.png", help="where the plot goes")
-    inspect.add_argument("--pattern", help="for a folder, as in {subject}/{session}_{sensor}.csv")
-    add_reading_flags(inspect)
+    add_reading_flags(inspect, with_pattern=True)
     inspect.set_defaults(action=_inspect)
     flags = parser.parse_args(arguments)
     return flags.action(flags) or 0
@@ -39,17 +36,13 @@ def _inspect(flags: argparse.Namespace) -> int:
 
 
 def _list(flags: argparse.Namespace) -> None:
-    from gaitexp.reports.tables.terminal import width, wrapped
+    from gaitexp.reports.tables.terminal import wrapped
 
     for about, status in data.catalogue():
         details = {"status": status, "citation": about.citation, "licence": about.licence}
         print(wrapped([f"{about.name}: {about.title}"]))
-        for key, text in details.items():
-            indents = {"initial_indent": f"  {key + ':':<10}", "subsequent_indent": " " * 12}
-            whole = {"break_long_words": False, "break_on_hyphens": False}
-            for line in textwrap.wrap(text, width(), **indents, **whole):  # type: ignore[arg-type]
-                print(line)
-        print()
+        lines = (f"  {key + ':':<10}{text}" for key, text in details.items() if text)
+        print(wrapped(lines, indent=12), end="\n\n")
     show("Next: gaitexp data fetch NAME, or gaitexp data inspect PATH for your own files")
 
 

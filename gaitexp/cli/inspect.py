@@ -1,4 +1,4 @@
-"""`gaitexp data inspect`."""
+"""`gaitexp data inspect`: show how files are parsed."""
 
 import argparse
 import logging
@@ -40,14 +40,12 @@ def _next_steps(found: Inspection, flags: argparse.Namespace) -> list[str]:
     steps = ["gaitexp measure PATH, for strides and gait parameters"]
     recordings = [recording for recording, _ in found.recordings]
     if not found.described:
-        return steps + ["list the files in a manifest.csv, to train on them"] * (
-            len(recordings) > 1
-        )
+        manifest = "list the files in a manifest.csv, to train on them"
+        return [*steps, manifest] if len(recordings) > 1 else steps
     name = flags.path.resolve().name
     data = f"dataset={name}" if name in CATALOG else "dataset=folder dataset.root=PATH"
     data += " dataset.pattern=PATTERN" * bool(flags.pattern)
     for target in ("subject", "activity"):
         if len({getattr(recording, target) for recording in recordings}) > 1:
-            steps.append(f"gaitexp run {data} task.target={target}")
-            break
+            return [*steps, f"gaitexp run {data} task.target={target}"]
     return steps

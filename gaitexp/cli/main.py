@@ -9,6 +9,7 @@ import textwrap
 import threading
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from gaitexp import __version__
 from gaitexp.core.errors import InputError, unknown_name
@@ -25,30 +26,30 @@ COMMANDS = {
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
     "measure": "find strides, and write gait parameters such as stride time",
-    "pretrain": "learn from other people how a walk varies, for runs to start from",
+    "pretrain": "pretrain on other people's walks, for runs to start from",
     "predict": "label recordings with the model of a run",
-    "compare": "test whether runs differ, with the subject as the unit",
+    "compare": "test whether runs differ, with a paired test over subjects",
     "report": "write one offline page of all tables, plots and runs",
-    "cache": "see or clear the disk cache",
+    "cache": "show or clear the disk cache",
     "ui": "serve the MLflow UI on 127.0.0.1",
 }
 
 
+def command_parser(command: str, details: str = "", **options: Any) -> argparse.ArgumentParser:
+    """Return a parser whose description is the command's summary, followed by `details`."""
+    summary = COMMANDS[command]
+    description = f"{summary[0].upper()}{summary[1:]}. {details}".strip()
+    return argparse.ArgumentParser(f"gaitexp {command}", description=description, **options)
+
+
 def _parser() -> argparse.ArgumentParser:
-    groups = sorted(
-        path for path in shipped_folder("conf").iterdir() if path.is_dir() and path.name != "hydra"
-    )
-    options = {g.name: sorted(path.stem for path in g.glob("*.yaml")) for g in groups}
-    lines = [
-        "commands (each has its own --help):",
-        *(f"  {name:<11}{summary}" for name, summary in COMMANDS.items()),
-        "\nconfig groups, as in `gaitexp run features=cwt`:",
-        *(
-            textwrap.fill(f"  {group}: {', '.join(names)}", 80, subsequent_indent=" " * 4)
-            for group, names in options.items()
-            if names
-        ),
-    ]
+    lines = ["commands (each has its own --help):"]
+    lines += [f"  {name:<11}{summary}" for name, summary in COMMANDS.items()]
+    lines.append("\nconfig groups, as in `gaitexp run features=cwt`:")
+    for group in sorted(shipped_folder("conf").iterdir()):
+        options = ", ".join(sorted(path.stem for path in group.glob("*.yaml")))
+        if options and group.name != "hydra":
+            lines.append(textwrap.fill(f"  {group.name}: {options}", 80, subsequent_indent=" " * 4))
     parser = argparse.ArgumentParser(
         prog="gaitexp",
         usage="gaitexp [--version] COMMAND ...",
@@ -70,9 +71,9 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if arguments is None:  # no other program called us
+    if arguments is None:  # run as a program, and not called from Python
         tune_memory()
-    # A polite kill cleans up like Ctrl-C: runs are closed and partial downloads removed.
+    # SIGTERM cleans up like Ctrl-C: runs are closed and partial downloads removed.
     in_main_thread = threading.current_thread() is threading.main_thread()
     previous = in_main_thread and signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page has no σ
@@ -85,16 +86,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 2
         except KeyboardInterrupt:
             log.error("Interrupted. Finished runs are kept.")
-            return 1
         except OSError as error:
             log.error("%s", error)
-            return 1
         except Exception as error:
             if type(error).__module__.startswith(("mlflow.", "sqlalchemy.")):
                 log.error("The run store failed: %s. Check that it is running.", error)
             else:
                 log.exception("Something unexpected failed.")
-            return 1
         finally:
             if in_main_thread:
                 signal.signal(signal.SIGTERM, previous)
+    return 1

@@ -4,16 +4,15 @@ import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish, near, show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.core.errors import InputError
+from gaitexp.core.folders import home_folder
 
 
 def parser() -> argparse.ArgumentParser:
-    made = argparse.ArgumentParser(
-        prog="gaitexp measure",
-        description="Find walking bouts and strides, and write the gait parameters as tables.",
-    )
+    made = command_parser("measure")
     made.add_argument(
         "paths",
         nargs="+",
@@ -26,14 +25,11 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="[SENSOR=]PLACE",
-        help="foot, shank, back or other; by default the name tells, or else the signals",
+        help="foot, shank, back or other; by default inferred from the name or the signals",
     )
+    made.add_argument("--separate-clocks", action="store_true", help="sensors are not synchronised")
     made.add_argument(
-        "--separate-clocks", action="store_true", help="each sensor has a clock of its own"
-    )
-    made.add_argument("--pattern", help="for a folder, as in {subject}/{session}_{sensor}.csv")
-    made.add_argument(
-        "--plots", type=int, default=20, metavar="N", help="draw this many recordings (default: 20)"
+        "--plots", type=int, default=20, metavar="N", help="plot this many recordings (default: 20)"
     )
     against = made.add_argument_group("agreement", "By default, between the only two sessions.")
     either = against.add_mutually_exclusive_group()
@@ -41,13 +37,11 @@ def parser() -> argparse.ArgumentParser:
     either.add_argument(
         "--reference", type=Path, metavar="FILE", help="a table with subject and some parameters"
     )
-    add_reading_flags(made)
+    add_reading_flags(made, with_pattern=True)
     return made
 
 
 def main(arguments: list[str]) -> int:
-    from gaitexp.core.folders import home_folder
-
     flags = parser().parse_intermixed_args(arguments)
     places = dict(text.rpartition("=")[::2] for text in flags.place)
     if "" in places and len(flags.place) > 1:

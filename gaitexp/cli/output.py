@@ -26,15 +26,14 @@ def show(result: object) -> None:
 
 
 def finish(done: str, *steps: str) -> None:
-    """Say where the result is, and what one might do next."""
+    """Print where the result is, and suggested next steps."""
     from gaitexp.reports.tables.terminal import wrapped
 
-    first, *others = steps
-    more = "".join(f"\n      {step}" for step in others)
-    show(f"\n{wrapped([done])}\nNext: {first}{more}".replace("\n\n", "\n"))
+    following = "\n      ".join(steps)
+    show(f"\n{wrapped([done])}\nNext: {following}".replace("\n\n", "\n"))
 
 
 def near(path: object) -> str:
-    """From the working directory, if it lies below that."""
+    """Return the path relative to the working directory, if it is inside that."""
     whole, here = Path(str(path)), Path.cwd()
     return str(whole.relative_to(here) if whole.is_relative_to(here) and whole != here else path)

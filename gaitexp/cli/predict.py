@@ -6,6 +6,7 @@ from pathlib import Path
 
 import gaitexp
 from gaitexp.api.data import sensor_and_path
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.core.errors import InputError
@@ -14,10 +15,8 @@ log = logging.getLogger(__name__)
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp predict", description="Label recordings, a window at a time and as a whole."
-    )
-    parser.add_argument("run", metavar="RUN", help="a run's id, its start, its name, or 'latest'")
+    parser = command_parser("predict", "Each window gets a label, and so does the whole recording.")
+    parser.add_argument("run", metavar="RUN", help="an id, id prefix, name or 'latest'")
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="a file or an export's folder, or SENSOR=FILE"
     )
@@ -26,30 +25,20 @@ def _parser() -> argparse.ArgumentParser:
         "--trust", action="append", default=[], metavar="CLASS", help="let the model use your class"
     )
     parser.add_argument("--config-dir", type=Path, metavar="DIR", help="where your classes are")
-    people = parser.add_argument_group("people", "These need a model of subjects.")
+    people = parser.add_argument_group("people", "These need a model that predicts the subject.")
     change = people.add_mutually_exclusive_group()
-    change.add_argument(
-        "--enrol", "--enroll", metavar="NAME", help="remember the files as this person's walking"
-    )
+    change.add_argument("--enrol", "--enroll", metavar="NAME", help="enrol a person from the files")
     change.add_argument("--forget", metavar="NAME", help="remove an enrolled person; takes no FILE")
     people.add_argument(
-        "--unknown", action="store_true", help="answer 'unknown' for a stranger, as after --enrol"
+        "--unknown", action="store_true", help="label impostors 'unknown', as after --enrol"
     )
     people.add_argument(
-        "--false-accept",
-        type=float,
-        metavar="SHARE",
-        help="the share of strangers' windows that may be named, such as 0.05",
+        "--false-accept", type=float, metavar="RATE", help="the false accept rate, such as 0.05"
     )
     people.add_argument(
-        "--threshold",
-        type=float,
-        metavar="COSINE",
-        help="the similarity that a name needs, -1 to 1",
+        "--threshold", type=float, metavar="COSINE", help="the least similarity to accept, -1 to 1"
     )
-    people.add_argument(
-        "--gallery", type=Path, metavar="FILE.json", help="keep the enrolled people here"
-    )
+    people.add_argument("--gallery", type=Path, metavar="FILE.json", help="the enrolled templates")
     add_reading_flags(parser)
     return parser
 

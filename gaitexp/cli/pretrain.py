@@ -1,21 +1,16 @@
-"""`gaitexp pretrain`: learn from other people how a walk varies."""
+"""`gaitexp pretrain`: learn within-subject variation from other people's walks."""
 
-import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp pretrain",
-        description="Learn from other people how a walk varies, for runs of experiment=robust.",
-        epilog="A data set's keys are under dataset.parts, as in dataset.parts.folder.root=DIR.",
-    )
-    parser.add_argument(
-        "what", nargs="+", metavar="DATASET|KEY=VALUE", help="such as: felius santos seed=1"
-    )
+    keys = "A data set's keys are under dataset.parts, as in dataset.parts.folder.root=DIR."
+    parser = command_parser("pretrain", "Use it with experiment=robust.", epilog=keys)
+    parser.add_argument("what", nargs="+", metavar="DATASET|KEY=VALUE", help="as in: felius seed=1")
     parser.add_argument("--config-dir", type=Path, metavar="DIR", help="your own configs")
     flags = parser.parse_intermixed_args(arguments)
     run = gaitexp.pretrain(*flags.what, config_dir=flags.config_dir)

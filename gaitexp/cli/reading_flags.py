@@ -1,9 +1,10 @@
-"""The flags that say outright what a file leaves open."""
+"""The flags for reading settings that a file does not state, such as its units."""
 
 import argparse
 import re
 from typing import Any
 
+from gaitexp.api.data import checked_reading
 from gaitexp.core.errors import InputError
 
 _FLAGS = {
@@ -19,30 +20,21 @@ _FLAGS = {
 }
 
 
-def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("what the files leave open")
+def add_reading_flags(parser: argparse.ArgumentParser, with_pattern: bool = False) -> None:
+    if with_pattern:
+        parser.add_argument("--pattern", help="for a folder, like {subject}/{session}_{sensor}.csv")
+    group = parser.add_argument_group("settings that the files do not state")
     for name, meaning in _FLAGS.items():
         group.add_argument(f"--{name.replace('_', '-')}", help=meaning)
 
 
 def reading_settings(flags: argparse.Namespace) -> dict[str, Any]:
-    """The given flags, checked, as arguments of `ReadOptions` or `Folder`."""
-    from pydantic import ValidationError
-
-    from gaitexp.reading.options import ReadOptions
-
+    """Return the given flags, validated, as arguments of `ReadOptions` or `Folder`."""
     given = {name: getattr(flags, name) for name in _FLAGS if getattr(flags, name) is not None}
     if "columns" in given:
-        pairs = [
-            re.split("[=:]", pair, maxsplit=1) for pair in given["columns"].strip("{}").split(",")
-        ]
+        entries = given["columns"].strip("{}").split(",")
+        pairs = [re.split("[=:]", entry, maxsplit=1) for entry in entries]
         if any(len(pair) != 2 for pair in pairs):
             raise InputError(f"--columns takes {_FLAGS['columns']}.")
         given["columns"] = {role.strip(): column.strip() for role, column in pairs}
-    try:
-        options = ReadOptions(**given)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        flag = str(problem["loc"][0]).replace("_", "-")
-        raise InputError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}") from None
-    return {name: getattr(options, name) for name in given}
+    return checked_reading(given, as_flags=True)

@@ -1,17 +1,14 @@
-"""`gaitexp report`: one page of all that the store holds."""
+"""`gaitexp report`: write one HTML page of all stored runs."""
 
-import argparse
 from pathlib import Path
 
 import gaitexp
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish, near
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp report",
-        description="Write one offline HTML page from the stored runs. Nothing is trained.",
-    )
+    parser = command_parser("report", "It reads the stored runs, and trains nothing.")
     parser.add_argument(
         "--output", type=Path, metavar="FILE.html", help="default: $GAITEXP_HOME/reports/index.html"
     )

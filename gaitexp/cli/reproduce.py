@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, get_args
 
 import gaitexp
+from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import finish, near, show
 from gaitexp.reports.tables.paper import Source, paper_names, read_paper
 
@@ -11,42 +12,25 @@ if TYPE_CHECKING:
     from gaitexp.api.tables import Tables
 
 
-def _parser() -> argparse.ArgumentParser:
-    tables = [f"  {name}: {', '.join(read_paper(name).tables)}" for name in paper_names()]
-    parser = argparse.ArgumentParser(
-        prog="gaitexp reproduce",
-        description="Rebuild a paper's tables and plots under $GAITEXP_HOME/reports.",
-        epilog="\n".join(
-            [
-                "papers and their tables:",
-                *tables,
-                "all is the five papers. honest is built only when it is named.",
-            ]
-        ),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def main(arguments: list[str]) -> int:
+    lines = [
+        "papers and their tables:",
+        *(f"  {name}: {', '.join(read_paper(name).tables)}" for name in paper_names()),
+        "'all' is the five papers. A table 'honest' is built only when it is named.",
+    ]
+    parser = command_parser("reproduce", "They go to $GAITEXP_HOME/reports.")
+    parser.epilog, parser.formatter_class = "\n".join(lines), argparse.RawDescriptionHelpFormatter
     parser.add_argument("what", metavar="PAPER[/TABLE]|all")
     parser.add_argument("overrides", nargs="*", metavar="key=value", help="applied to every job")
     parser.add_argument(
         "--on", choices=get_args(Source), default="original", help="the data (default: original)"
     )
-    parser.add_argument("--quick", action="store_true", help="cut repeats and epochs, for a trial")
+    parser.add_argument("--quick", action="store_true", help="fewer repeats and epochs, to try it")
     parser.add_argument("--force", action="store_true", help="run finished jobs again")
     parser.add_argument("--config-dir", metavar="DIR", help="a folder of your own configs")
-    return parser
-
-
-def main(arguments: list[str]) -> int:
-    flags = _parser().parse_intermixed_args(arguments)
-    tables = gaitexp.reproduce(
-        flags.what,
-        *flags.overrides,
-        on=flags.on,
-        quick=flags.quick,
-        force=flags.force,
-        config_dir=flags.config_dir,
-        after_each=_show,
-    )
+    flags = vars(parser.parse_intermixed_args(arguments))  # named as the function's arguments
+    what, overrides = flags.pop("what"), flags.pop("overrides")
+    tables = gaitexp.reproduce(what, *overrides, after_each=_show, **flags)
     return 0 if tables.complete else 1
 
 

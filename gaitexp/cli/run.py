@@ -1,7 +1,6 @@
 """`gaitexp run`: one job, or with -m a sweep."""
 
 import io
-import textwrap
 from contextlib import redirect_stdout
 
 from gaitexp.api.calls import as_texts
@@ -9,7 +8,7 @@ from gaitexp.api.jobs import execute
 from gaitexp.cli.output import finish, near, show
 from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.core.errors import InputError
-from gaitexp.reports.tables.terminal import width
+from gaitexp.reports.tables.terminal import wrapped
 from gaitexp.tracking.location import store_label
 
 
@@ -26,14 +25,12 @@ def main(arguments: list[str]) -> int:
     if flags.help:  # Hydra lists a group's options in one line
         with redirect_stdout(text := io.StringIO()):
             composer.answer(parser, flags)
-        for line in text.getvalue().splitlines():
-            print(textwrap.fill(line, width(), subsequent_indent="    "))
+        print(wrapped(text.getvalue().splitlines(), indent=4))
         return 0
     if composer.answer(parser, flags):
         return 0
-    runs = execute(
-        composer, as_texts(composer, flags.overrides), flags.multirun or None, flags.force
-    )
+    overrides = as_texts(composer, flags.overrides)
+    runs = execute(composer, overrides, flags.multirun or None, flags.force)
     show(runs)
     if any(run.id for run in runs):
         finish(f"Stored in {near(store_label())}.", *runs.next_steps())

@@ -1,17 +1,15 @@
 """`gaitexp ui`: serve the run store."""
 
-import argparse
 from itertools import islice
 
+from gaitexp.cli.main import command_parser
 from gaitexp.tracking.location import is_server, redacted, store_label, tracking_uri
 
 _SWEEPS_LISTED = 5
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="gaitexp ui", description="Serve the MLflow UI of your runs on 127.0.0.1."
-    )
+    parser = command_parser("ui")
     parser.add_argument("--port", type=int, help="default: 5000, or the next free one")
     port = parser.parse_args(arguments).port
     if is_server(tracking_uri()):

@@ -1,4 +1,4 @@
-"""What the store holds, sorted for the report: papers' tables, sweeps, and other runs."""
+"""Collect the stored runs for the report: papers' tables, sweeps, and other runs."""
 
 import base64
 import logging
@@ -7,8 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from gaitexp.core.spreadsheet import read_texts
 from gaitexp.reports.tables import markup
@@ -30,7 +28,7 @@ class Section:
     notes: list[str]
     command: str
     plot_base64: str
-    cells: list[dict[str, Any]]
+    cells: list[dict[Any, Any]]
 
     @property
     def name(self) -> str:
@@ -52,7 +50,7 @@ class Section:
 
 @dataclass
 class Collected:
-    """`jobs` are the finished ones by id, the newest first."""
+    """The report's content. `jobs` has the finished runs by id, the newest first."""
 
     papers: dict[str, list[Section]] = field(default_factory=dict)
     sweeps: list[Section] = field(default_factory=list)
@@ -65,7 +63,7 @@ class Collected:
         return [self.jobs[run_id] for run_id in section.run_ids if run_id in self.jobs]
 
     def notes_of(self, sweep: Section) -> list[str]:
-        """With its best run, which an older sweep's summary does not name."""
+        """Return a sweep's notes and its best run, which older stored summaries do not name."""
         best = best_notes([(run.name, run) for run in self.runs_of(sweep)])
         return best + [note for note in sweep.notes if not (best and note.startswith("The best "))]
 
@@ -77,26 +75,20 @@ class Collected:
 
 
 def collect(store: Store) -> Collected:
-    """Of a table that was built again with the same data and changes, the newest counts.
+    """Keep the newest version of each table that was rebuilt with the same data and overrides.
 
-    A quick trial never displaces a full run, and is left out once there is one.
+    A `--quick` table never replaces a full one, and is left out once there is one.
     """
-    found = Collected()
-    finished = store.search(FINISHED_JOBS)
-    found.jobs = {run.run_id: run for run in finished}
-    parents = [
-        run
-        for run in store.search("tags.gaitexp.format != ''")
-        if "gaitexp.fingerprint" not in run.tags
-    ]
+    found = Collected(jobs={run.run_id: run for run in store.search(FINISHED_JOBS)})
+    ours = store.search("tags.gaitexp.format != ''")
+    parents = [run for run in ours if "gaitexp.fingerprint" not in run.tags]
     seen = set()
     for parent in sorted(parents, key=lambda run: "gaitexp.quick" in run.tags):
         try:
             sections = list(_sections(store, parent))
         except (OSError, ValueError, KeyError) as error:
-            log.warning(
-                "The files of run %s cannot be read, and are left out: %s", parent.run_id, error
-            )
+            message = "The files of run %s cannot be read, and are left out: %s"
+            log.warning(message, parent.run_id, error)
             found.unreadable.append(parent.run_id)
             continue
         for is_sweep, section in sections:
@@ -113,6 +105,7 @@ def collect(store: Store) -> Collected:
 
 
 def _sections(store: Store, parent: StoredRun) -> Iterator[tuple[bool, Section]]:
+    """Yield each table of a parent run, with whether it is a sweep's summary."""
     with store.artifact(parent.run_id, "") as folder:
         paths = sorted(folder.glob("*.md"))
         if not paths and "gaitexp.view" in parent.tags:
@@ -122,22 +115,16 @@ def _sections(store: Store, parent: StoredRun) -> Iterator[tuple[bool, Section]]
                 continue
             cells = read_texts(path.with_suffix(".csv"))
             title, grid, notes = markup.from_markdown(path.read_text(encoding="utf-8"))
-            yield (
-                list(cells.columns) != COLUMNS,
-                Section(
-                    parent=parent,
-                    title=title,
-                    grid=grid,
-                    notes=notes,
-                    command=_bytes(folder / "command.txt").decode().strip(),
-                    plot_base64=_base64(path.with_suffix(".png")),
-                    cells=_records(cells),
-                ),
+            section = Section(
+                parent=parent,
+                title=title,
+                grid=grid,
+                notes=notes,
+                command=_bytes(folder / "command.txt").decode().strip(),
+                plot_base64=_base64(path.with_suffix(".png")),
+                cells=cells.reindex(columns=COLUMNS, fill_value="").to_dict("records"),
             )
-
-
-def _records(cells: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{name: cell.get(name, "") for name in COLUMNS} for cell in cells.to_dict("records")]
+            yield list(cells.columns) != COLUMNS, section
 
 
 def _bytes(path: Path) -> bytes:

@@ -8,38 +8,23 @@ from matplotlib.figure import Figure
 
 from gaitexp.core.figure import save
 from gaitexp.core.spreadsheet import write_csv
-from gaitexp.reports.plots import (
-    cycle_plots,
-    layout_plots,
-    mode_plots,
-    table_plots,
-    timeline_plots,
-)
+from gaitexp.reports.plots.cycle_plots import example, features, signatures
+from gaitexp.reports.plots.layout_plots import fusion
+from gaitexp.reports.plots.mode_plots import class_variances, layout_scatter, mode_pairs, modes
+from gaitexp.reports.plots.table_plots import bars, det, lines, matrix, protocols
+from gaitexp.reports.plots.timeline_plots import curvature, events, timelines
 from gaitexp.reports.tables import markup
 from gaitexp.reports.tables.table import Table, estimate_of
 
-PLOTS = {
-    "bars": table_plots.bars,
-    "lines": table_plots.lines,
-    "matrix": table_plots.matrix,
-    "protocols": table_plots.protocols,
-    "det": table_plots.det,
-    "curvature": timeline_plots.curvature,
-    "events": timeline_plots.events,
-    "timelines": timeline_plots.timelines,
-    "fusion": layout_plots.fusion,
-    "example": cycle_plots.example,
-    "signatures": cycle_plots.signatures,
-    "features": cycle_plots.features,
-    "modes": mode_plots.modes,
-    "mode_pairs": mode_plots.mode_pairs,
-    "layout_scatter": mode_plots.layout_scatter,
-    "class_variances": mode_plots.class_variances,
-}
+_OF_CELLS = (bars, lines, matrix, protocols, fusion)
+_OF_SIGNALS = (curvature, events, timelines, example, signatures, features)
+_OF_DETAILS = (det, modes, mode_pairs, layout_scatter, class_variances)
+# A paper's file chooses each table's plot by the name of its function.
+PLOTS: dict[str, Any] = {draw.__name__: draw for draw in (*_OF_CELLS, *_OF_SIGNALS, *_OF_DETAILS)}
 
 
 def grid(table: Table) -> list[list[str]]:
-    """For each column: ours, the published value, and on original data their difference."""
+    """Return the table as text: our values, the published ones and any difference."""
     cells = {(cell["row"], cell["column"]): cell for cell in table.cells.to_dict("records")}
     rows = list(dict.fromkeys(table.cells["row"]))
     columns = [[table.spec.row_label, *map(table.row_label, rows)]]

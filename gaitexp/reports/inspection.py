@@ -1,4 +1,4 @@
-"""How files were understood, for a person and as JSON."""
+"""The output of `gaitexp data inspect`, as text and as JSON."""
 
 import json
 from typing import Any
@@ -20,17 +20,14 @@ def _statistics(read: Read) -> dict[str, Any]:
     one_sensor = len(recording.sensors) == 1
     channels = {
         name.rpartition(".")[2] if one_sensor else name: {
-            # The last digits depend on how a file spells its numbers.
+            # The last digits depend on how a file formats its numbers.
             "mean": round(float(signal.mean()), 9),
             "std": round(float(signal.std()), 9),
         }
         for name, signal in zip(recording.channels, recording.values.T, strict=True)
     }
-    found: dict[str, Any] = {
-        "samples": len(recording),
-        "rate_hz": _rate_hz(read),
-        "channels": channels,
-    }
+    found: dict[str, Any]
+    found = {"samples": len(recording), "rate_hz": _rate_hz(read), "channels": channels}
     if length := recording.cycle_samples:
         found |= {"cycles": len(recording) // length, "cycle_samples": length}
     if recording.gravity_removed:
@@ -63,18 +60,13 @@ def as_text(found: Inspection) -> str:
     reads = found.recordings
     parts = [_totals(reads), _overview(reads)]
     if any(streams for _, streams in reads):
-        parts.append(_understood(reads))
+        parts.append(_formats(reads))
     if len(reads) == 1:
-        rows = [
-            [
-                name,
-                f"{c['mean']:.4f}",
-                f"{c['std']:.4f}",
-                "m/s2" if "acc_" in name[-5:] else "rad/s",
-            ]
-            for name, c in _statistics(reads[0])["channels"].items()
-        ]
-        parts.append(markup.plain([["channel", "mean", "deviation", "unit"], *rows]))
+        rows = [["channel", "mean", "deviation", "unit"]]
+        for name, own in _statistics(reads[0])["channels"].items():
+            unit = "m/s2" if "acc_" in name[-5:] else "rad/s"
+            rows.append([name, f"{own['mean']:.4f}", f"{own['std']:.4f}", unit])
+        parts.append(markup.plain(rows))
     lines = [f"- {text.removeprefix('Reading ')}" for text in found.warnings]
     problems = [line for line in lines if NOTE not in line]
     parts.append(wrapped(["What looks wrong:", *problems]) if problems else "Nothing looks wrong.")
@@ -93,9 +85,8 @@ def _totals(reads: list[Read]) -> str:
     lines = [", ".join(amounts)]
     for field, plural in _LABELS.items():
         if labels := {getattr(recording, field) for recording in recordings} - {""}:
-            lines.append(
-                f"{len(labels)} {plural if len(labels) > 1 else field}: {listed(labels, 30)}"
-            )
+            noun = plural if len(labels) > 1 else field
+            lines.append(f"{len(labels)} {noun}: {listed(labels, 30)}")
     for name in dict.fromkeys(name for recording in recordings for name in recording.labels):
         values = [recording.labels.get(name, "") for recording in recordings]
         missing = f"; missing in {values.count('')} recording(s)" * ("" in values)
@@ -124,7 +115,7 @@ def _overview(reads: list[Read]) -> str:
     return markup.plain([filled, *([each[name] for name in filled] for each in rows)]) + more
 
 
-def _understood(reads: list[Read]) -> str:
+def _formats(reads: list[Read]) -> str:
     header = ["format", "time", "instrument", "columns", "unit"]
     rows = (
         tuple((stream.understood | {"instrument": stream.kind})[name] for name in header)

@@ -1,4 +1,4 @@
-"""The report: one HTML file that loads nothing and runs nothing."""
+"""The report: one self-contained HTML file with no scripts."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -27,11 +27,7 @@ def page(found: Collected) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {
-        "audit": _audit,
-        "estimate": markup.estimate_text,
-        "better_way": better_way,
-    }
+    environment.filters.update(audit=_audit, estimate=markup.estimate_text, better_way=better_way)
     return environment.get_template("page.html").render(
         found=found,
         papers={name: _in_order(found.papers[name], known.get(name)) for name in order},
@@ -43,7 +39,7 @@ def page(found: Collected) -> str:
 
 
 def _in_order(sections: list[Section], paper: Paper | None) -> list[Section]:
-    """As in the paper, and for each table the original data first."""
+    """Sort tables as in the paper, and each table's versions with the original data first."""
     tables = {f"{paper.name}/{name}": i for i, name in enumerate(paper.tables)} if paper else {}
     kinds = list(DATA_WORDS)
     return sorted(

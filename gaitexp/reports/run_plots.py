@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
+from pandas.api.types import is_float_dtype
 
 from gaitexp.core.figure import Plotter, save
 from gaitexp.core.result import Result
@@ -16,23 +17,24 @@ from gaitexp.core.result import Result
 def plots_of(
     tables: Mapping[str, pd.DataFrame], title: str, notes: Sequence[str], task: Any = None
 ) -> dict[str, Callable[[], Figure]]:
-    """By name, what draws each plot of the task; with no task, ours that these tables make."""
-    plots = getattr(task, "plots", {}) if task else _for_tables(tables)
+    """Return a drawing function for each of the task's plots, by name."""
+    plots = _without_task(tables) if task is None else getattr(task, "plots", {})
     return {name: partial(_captioned, draw, tables, title, notes) for name, draw in plots.items()}
 
 
-def _for_tables(tables: Mapping[str, pd.DataFrame]) -> Mapping[str, Plotter]:
+def _without_task(tables: Mapping[str, pd.DataFrame]) -> Mapping[str, Plotter]:
+    """For released callers, which pass no task: the built-in plots that these tables allow."""
     from gaitexp.evaluation import Classification, Regression, Verification
 
     ours = {**Classification.plots, **Verification.plots}
-    has_errors = "mae" in tables.get("per_subject", ())
-    return Regression.plots if has_errors else {n: ours[n] for n in ours if n in tables}
+    predicts_numbers = is_float_dtype(tables.get("predictions", pd.DataFrame()).get("predicted"))
+    return Regression.plots if predicts_numbers else {n: ours[n] for n in ours if n in tables}
 
 
 def _captioned(
     draw: Plotter, tables: Mapping[str, pd.DataFrame], title: str, notes: Sequence[str]
 ) -> Figure:
-    """Every plot says which kind of data it shows, whoever drew it."""
+    """Add the notes to a figure that has no caption, so that every plot names its kind of data."""
     if not (made := draw(tables, title, notes)).get_supxlabel():
         text = textwrap.fill(" ".join(notes), round(17 * made.get_figwidth()))
         made.supxlabel(text, x=0.01, ha="left", fontsize=7.5, color="0.25")

@@ -12,14 +12,8 @@ from matplotlib.figure import Figure
 from gaitexp.core.figure import COLOURS, MARKERS, dodged, figure, save, whiskers
 from gaitexp.core.result import FIELDS
 from gaitexp.core.spreadsheet import write_csv
-from gaitexp.reports.tables import markup
-from gaitexp.reports.tables.summary import (
-    Rows,
-    best_notes,
-    main_scores,
-    summary_grid,
-    summary_notes,
-)
+from gaitexp.reports.tables import markup, summary
+from gaitexp.reports.tables.summary import Rows, main_scores, summary_notes
 from gaitexp.tracking.store import StoredRun
 
 _AXIS_LABELS = {"noise.variance_db": "noise.variance_db (σ², dB re 1 g²)"}
@@ -27,11 +21,12 @@ _MOST_LINES, _MOST_DOTS = 12, 60
 
 
 def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> None:
-    """`keys` are the parameters that were swept."""
+    """Write `summary.csv`, `.md` and `.png`. `keys` are the swept parameters."""
     frame = summary_frame(rows, keys)
-    texts = {key: frame[key].map(_as_typed) for key in keys if frame[key].dtype.kind not in "iuf"}
+    texts = {key: frame[key].map(_as_text) for key in keys if frame[key].dtype.kind not in "iuf"}
     write_csv(frame.assign(**texts), folder / "summary.csv")
-    text = markup.markdown(title, summary_grid(rows), best_notes(rows) + summary_notes(rows))
+    notes = summary.best_notes(rows) + summary_notes(rows)
+    text = markup.markdown(title, summary.summary_grid(rows), notes)
     (folder / "summary.md").write_text(text, encoding="utf-8")
     if main_scores(rows):
         save(lambda: summary_plot(title, rows, keys), folder / "summary.png")
@@ -51,34 +46,29 @@ def summary_frame(rows: Rows, keys: Sequence[str]) -> pd.DataFrame:
     ]
     frame = pd.DataFrame(lines or None, columns=None if lines else ["run", *keys, "run_id"])
     for key in keys if len(frame) else ():
-        frame[key] = _typed(frame[key])
+        frame[key] = _decoded(frame[key])
     return frame
 
 
-def _typed(texts: pd.Series) -> pd.Series:
+def _decoded(texts: pd.Series) -> pd.Series:
     """Parameters are stored as JSON or as text. -12 is a number, and a label such as 007 is not."""
     numbers = texts.str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?")
     if numbers.all():
         return pd.to_numeric(texts)
-    decoded = numbers | texts.isin(["true", "false", "null"])
-    # Numbers among words are labels too.
-    decoded &= ~numbers | (decoded | (texts == "")).all()
-    values = [json.loads(t) if is_json else t for t, is_json in zip(texts, decoded, strict=True)]
-    typed = pd.Series(values, texts.index, dtype=object)
-    return (
-        typed.astype(bool)
-        if texts.isin(["true", "false"]).all()
-        else typed
-        if decoded.any()
-        else texts
-    )
+    if texts.isin(["true", "false"]).all():
+        return texts == "true"
+    is_json = texts.isin(["true", "false", "null"])
+    if (is_json | numbers | (texts == "")).all():  # numbers among words are labels too
+        is_json |= numbers
+    values = [json.loads(text) if ok else text for text, ok in zip(texts, is_json, strict=True)]
+    return pd.Series(values, texts.index, dtype=object) if is_json.any() else texts
 
 
 def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
-    """Lines against a swept number, if there is one and the rest makes few lines; else dots."""
+    """Return a line plot against a swept number, or with none or too many lines, a dot plot."""
     frame, scores, notes = summary_frame(rows, keys), main_scores(rows), summary_notes(rows)
     numbers = [k for k in keys if frame[k].dtype.kind in "iuf" and k != "seed"]
-    frame = frame.assign(**{k: frame[k].map(_as_typed) for k in keys if k not in numbers})
+    frame = frame.assign(**{k: frame[k].map(_as_text) for k in keys if k not in numbers})
     x = max(numbers, key=lambda key: frame[key].nunique(), default=None)
     rest = [key for key in keys if key != x and frame[key].nunique() > 1]
     if x is not None and (not rest or frame.groupby(rest).ngroups <= _MOST_LINES):
@@ -97,14 +87,13 @@ def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
     return made
 
 
-def _as_typed(value: object) -> str:
+def _as_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _ends(frame: pd.DataFrame, score: str) -> pd.DataFrame:
-    return frame.reindex(columns=[f"{score}_{end}" for end in FIELDS[1:]]).set_axis(
-        FIELDS[1:], axis=1
-    )
+def _intervals(frame: pd.DataFrame, score: str) -> pd.DataFrame:
+    columns = {f"{score}_{end}": end for end in FIELDS[1:]}
+    return frame.reindex(columns=list(columns)).rename(columns=columns)
 
 
 def _lines(axes: Axes, frame: pd.DataFrame, x: str, rest: list[str], score: str) -> None:
@@ -113,14 +102,10 @@ def _lines(axes: Axes, frame: pd.DataFrame, x: str, rest: list[str], score: str)
     for index, (values, part) in enumerate(parts):
         part = part.sort_values(x)
         places = part[x] if spans_decades else dodged(part[x].to_numpy(), index, len(parts))
-        whiskers(axes, places, _ends(part, score), colour := COLOURS[index % len(COLOURS)])
-        axes.plot(
-            places,
-            part[score],
-            color=colour,
-            marker=MARKERS[index % len(MARKERS)],
-            label="\n".join(f"{key}={value}"[:40] for key, value in zip(rest, values, strict=True)),
-        )
+        colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+        label = "\n".join(f"{key}={value}"[:40] for key, value in zip(rest, values, strict=True))
+        whiskers(axes, places, _intervals(part, score), colour)
+        axes.plot(places, part[score], color=colour, marker=marker, label=label)
     if spans_decades:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
@@ -134,7 +119,7 @@ def _dots(axes: Axes, frame: pd.DataFrame, scores: Sequence[str]) -> None:
     for index, score in enumerate(scores):
         places = np.arange(len(frame)) + 0.25 * (index - (len(scores) - 1) / 2)
         axes.plot(frame[score], places, MARKERS[index], color=COLOURS[index], label=score)
-        whiskers(axes, places, _ends(frame, score), COLOURS[index], upright=False)
+        whiskers(axes, places, _intervals(frame, score), COLOURS[index], upright=False)
     axes.set_yticks(range(len(frame)), [name[:60] for name in frame["run"]])
     axes.set(xlabel=scores[0] if len(scores) == 1 else "score", ylim=(len(frame) - 0.5, -0.5))
     axes.grid()

@@ -1,6 +1,6 @@
 """Compare stored runs subject by subject, if they were tested on the same data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
@@ -22,9 +22,10 @@ from gaitexp.core.notes import CONFOUND, LEAKAGE
 from gaitexp.core.spreadsheet import write_csv
 from gaitexp.evaluation.statistics.paired import Difference, holm, paired
 from gaitexp.reports.comparison.same_tests import require_same_tests
-from gaitexp.reports.tables import markup, terminal
+from gaitexp.reports.tables import terminal
 from gaitexp.reports.tables.summary import direction
 from gaitexp.reports.tables.table import data_note
+from gaitexp.reports.tables.terminal import Grid
 from gaitexp.tracking.store import Store, StoredRun, table_of
 
 # With fewer, even a win on every subject has p above 0.05.
@@ -34,7 +35,7 @@ PAIR_HEADINGS = ["pair", "difference", "95% interval", "p", "p_holm"]
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """`runs` and the columns of `scores` go by letter; `scores` has a row a subject."""
+    """A paired comparison. `runs` and the columns of `scores` are keyed by letter, from A."""
 
     metric: str
     runs: dict[str, StoredRun]
@@ -44,10 +45,12 @@ class Comparison:
 
     @property
     def title(self) -> str:
+        """Return the metric and the number of subjects, as a heading."""
         return f"{self.metric}, paired over {len(self.scores)} subjects"
 
     @property
     def higher_is_better(self) -> bool | None:
+        """Return the metric's direction, or None if the runs declare none or disagree."""
         return direction(self.runs.values(), self.metric)
 
     def to_frame(self) -> pd.DataFrame:
@@ -56,49 +59,51 @@ class Comparison:
         return self.pairs.replace({"run": ids, "against": ids}).assign(metric=self.metric)
 
     def plot(self) -> Figure:
+        """Return a plot of each pair's mean difference, its interval, and each subject's."""
         return drawn(lambda: plot(self))
 
     def save(self, folder: str | Path | None = None) -> Path:
-        """Write the tables and the plot, by default in the home's `reports/compare`."""
+        """Write the tables and the plot, by default in `reports/compare`, and return the folder."""
         ids = {letter: run.run_id for letter, run in self.runs.items()}
-        key = digest(ids, self.metric, len(self.pairs))[:8]
-        folder = Path(folder or home_folder() / "reports" / "compare" / key).expanduser()
-        folder.mkdir(parents=True, exist_ok=True)
-        write_csv(self.to_frame(), folder / "pairs.csv")
-        write_csv(self.scores.rename(columns=ids).reset_index(), folder / "subjects.csv")
-        save(lambda: plot(self), folder / "comparison.png", folder / "comparison.pdf")
-        return folder
+        scores = self.scores.rename(columns=ids).reset_index()
+        frames = {"pairs": self.to_frame(), "subjects": scores}
+        return write_files(folder, digest(ids, self.metric, len(self.pairs)), frames, self.plot)
 
-    def _grids(self) -> tuple[markup.Grid, markup.Grid]:
+    def _grids(self) -> tuple[Grid, Grid]:
         runs = [
             [letter, run.name, f"{self.scores[letter].mean():.4f}", terminal.short_id(run.run_id)]
             for letter, run in self.runs.items()
         ]
-        return (
-            [["", "run", "mean over subjects", "run id"], *runs],
-            [PAIR_HEADINGS, *map(pair_texts, self.pairs.itertuples())],
-        )
+        pairs = map(pair_texts, self.pairs.itertuples())
+        return [["", "run", "mean over subjects", "run id"], *runs], [PAIR_HEADINGS, *pairs]
 
     def __repr__(self) -> str:
         return terminal.titled(self.title, self._grids(), self.notes)
 
     def _repr_html_(self) -> str:
-        runs, pairs = self._grids()
-        return notebook.page(self.title, runs, []) + notebook.page(
-            "", pairs, self.notes, png(self.plot())
-        )
+        return as_html(self.title, *self._grids(), self.notes, self.plot())
+
+
+def as_html(title: str, runs: Grid, pairs: Grid, notes: Sequence[str], made: Figure) -> str:
+    return notebook.page(title, runs, []) + notebook.page("", pairs, notes, png(made))
+
+
+def write_files(
+    folder: str | Path | None, key: str, frames: Mapping[str, Any], draw: Callable[[], Figure]
+) -> Path:
+    folder = Path(folder or home_folder() / "reports" / "compare" / key[:8]).expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, frame in frames.items():
+        write_csv(frame, folder / f"{name}.csv")
+    save(draw, folder / "comparison.png", folder / "comparison.pdf")
+    return folder
 
 
 def pair_texts(pair: Any) -> list[str]:
     ends = f"{pair.low:+.4f} to {pair.high:+.4f}" if pair.high > pair.low else "none: all alike"
     p_holm = "" if np.isnan(pair.p_holm) else f"{pair.p_holm:.3g}"
-    return [
-        f"{pair.run} - {pair.against}",
-        f"{pair.difference:+.4f}",
-        ends,
-        f"{pair.p:.3g}",
-        p_holm,
-    ]
+    name = f"{pair.run} - {pair.against}"
+    return [name, f"{pair.difference:+.4f}", ends, f"{pair.p:.3g}", p_holm]
 
 
 def compare(
@@ -108,7 +113,7 @@ def compare(
     against_first: bool = False,
     same_recordings: bool = False,
 ) -> Comparison:
-    """With `same_recordings`, the runs may have cut their test recordings differently."""
+    """Compare runs in pairs. With `same_recordings`, their segmentation may differ."""
     if not 2 <= len({run.record_id for run in runs}) == len(runs) <= len(ascii_uppercase):
         raise InputError("Name from 2 to 26 runs, and each of them once.")
     lettered = dict(zip(ascii_uppercase, runs, strict=False))
@@ -121,9 +126,7 @@ def compare(
     scores = pd.DataFrame({k: t.groupby("subject")[column].mean() for k, t in tables.items()})
     scores = scores.loc[natural_order(scores.index)].dropna()
     if len(scores) < 2:
-        raise InputError(
-            "A paired test needs two subjects or more. Label the recordings' subjects."
-        )
+        raise InputError("A paired test needs two subjects or more. Add subject labels.")
 
     chosen = [pair for pair in combinations(lettered, 2) if pair[0] == "A" or not against_first]
     pairs = pd.DataFrame(
@@ -134,7 +137,7 @@ def compare(
     notes = [
         *map(data_note, runs),
         "Each subject counts once. Intervals hold the mean difference of other people like these; "
-        "p is from a two-sided permutation test, and p_holm allows for all the pairs shown.",
+        "p is from a two-sided permutation test, and p_holm has Holm's correction for all pairs.",
     ]
     if way := better_way(higher := direction(runs, metric)):
         sign = "positive" if higher else "negative"
@@ -143,8 +146,8 @@ def compare(
         notes.append(f"With {len(scores)} subjects, p cannot fall below 0.05.")
     if same_recordings:
         notes.append("The runs share their test recordings, and may have cut them differently.")
-    doubts = f"{LEAKAGE}in '{test_set}'", CONFOUND
-    notes += [note for run in runs for note in run.notes if note.startswith(doubts)]
+    warnings = f"{LEAKAGE}in '{test_set}'", CONFOUND
+    notes += [note for run in runs for note in run.notes if note.startswith(warnings)]
     return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)))
 
 
@@ -164,16 +167,14 @@ def _per_subject(store: Store, run: StoredRun) -> pd.DataFrame:
     return table
 
 
+def _metrics_in(per_subject: pd.DataFrame) -> list[str]:
+    columns = per_subject.columns.difference(["repeat", "test_set", "subject", "count"])
+    return [f"{name}/{each}" for name in per_subject["test_set"].unique()[::-1] for each in columns]
+
+
 def _chosen_metric(tables: Sequence[pd.DataFrame], metric: str | None, run: StoredRun) -> str:
-    """By default the first headline metric that people have, on the strictest test set."""
-    offered = [
-        [
-            f"{test_set}/{column}"
-            for test_set in table["test_set"].unique()[::-1]
-            for column in table.columns.difference(["repeat", "test_set", "subject", "count"])
-        ]
-        for table in tables
-    ]
+    """By default the first headline metric that is scored by subject, on the strictest test set."""
+    offered = list(map(_metrics_in, tables))
     common = [name for name in offered[0] if all(name in each for each in offered)]
     if not common:
         raise InputError(
@@ -187,24 +188,16 @@ def _chosen_metric(tables: Sequence[pd.DataFrame], metric: str | None, run: Stor
 
 def plot(comparison: Comparison) -> Figure:
     pairs, scores = comparison.pairs, comparison.scores
-    legend = [f"{letter}: {run.name[:80]}." for letter, run in comparison.runs.items()]
-    made = figure(
-        comparison.title, [" ".join(legend), *comparison.notes], 8, 1.8 + 0.5 * len(pairs)
-    )
+    legend = " ".join(f"{letter}: {run.name[:80]}." for letter, run in comparison.runs.items())
+    made = figure(comparison.title, [legend, *comparison.notes], 8, 1.8 + 0.5 * len(pairs))
     axes, places = made.subplots(), np.arange(len(pairs))
     for place, pair in zip(places, pairs.itertuples(), strict=True):
         differences = scores[pair.run] - scores[pair.against]
         heights = place + np.linspace(0.12, 0.32, len(differences))
         axes.plot(differences, heights, ".", color=COLOURS[1], label=None if place else "a subject")
-    spread = np.abs([pairs["difference"] - pairs["low"], pairs["high"] - pairs["difference"]])
-    axes.errorbar(
-        pairs["difference"],
-        places,
-        xerr=spread,
-        fmt="o",
-        color=COLOURS[0],
-        label="mean and 95% interval",
-    )
+    means, label = pairs["difference"], "mean and 95% interval"
+    spread = np.abs([means - pairs["low"], pairs["high"] - means])
+    axes.errorbar(means, places, xerr=spread, fmt="o", color=COLOURS[0], label=label)
     axes.axvline(0, color="0.4", linewidth=1)
     names = [f"{p.run} - {p.against}\nHolm p = {p.p_holm:.2g}" for p in pairs.itertuples()]
     axes.set_yticks(places, names)

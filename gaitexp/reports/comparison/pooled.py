@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitexp.core import notebook
 from gaitexp.core.cache import digest
 from gaitexp.core.errors import InputError
-from gaitexp.core.figure import COLOURS, drawn, figure, png, save
-from gaitexp.core.folders import home_folder
-from gaitexp.core.spreadsheet import write_csv
+from gaitexp.core.figure import COLOURS, drawn, figure
 from gaitexp.evaluation.statistics.paired import holm, pooled
+from gaitexp.reports.comparison import pairwise
 from gaitexp.reports.comparison.pairwise import PAIR_HEADINGS, Comparison, compare, pair_texts
 from gaitexp.reports.tables import terminal
 from gaitexp.tracking.store import Store, StoredRun
@@ -26,7 +24,7 @@ _METHOD = ("preprocess", "augment", "features", "model")
 
 @dataclass(frozen=True, repr=False)
 class Pooled:
-    """`parts` has each data set's comparison. In all of them, a letter is the same method."""
+    """A meta-analysis. `parts` has each data set's comparison, with one letter for each method."""
 
     parts: dict[str, Comparison]
     pairs: pd.DataFrame
@@ -34,37 +32,29 @@ class Pooled:
 
     @property
     def title(self) -> str:
+        """Return the metric and the number of data sets, as a heading."""
         metrics = ", ".join(dict.fromkeys(part.metric for part in self.parts.values()))
         return f"{metrics}, pooled over {len(self.parts)} data sets"
 
     def to_frame(self) -> pd.DataFrame:
-        """For each pair of methods, a row a data set, and one whose `data_set` is "pooled"."""
+        """Return, for each pair of methods, a row for each `data_set` and one for "pooled"."""
         return self.pairs.copy()
 
     def plot(self) -> Figure:
+        """Return a forest plot of the mean differences and their intervals."""
         return drawn(self._forest)
 
     def save(self, folder: str | Path | None = None) -> Path:
-        """Write the tables and the plot, by default in the home's `reports/compare`."""
-        key = digest(self._runs(), self.title, len(self.pairs))[:8]
-        folder = Path(folder or home_folder() / "reports" / "compare" / key).expanduser()
-        folder.mkdir(parents=True, exist_ok=True)
+        """Write the tables and the plot, by default in `reports/compare`, and return the folder."""
         scores = pd.concat({k: part.scores for k, part in self.parts.items()}, names=["data_set"])
-        write_csv(self.pairs, folder / "pairs.csv")
-        write_csv(scores.reset_index(), folder / "subjects.csv")
-        write_csv(pd.DataFrame(self._runs()[1:], columns=self._runs()[0]), folder / "runs.csv")
-        save(self._forest, folder / "comparison.png", folder / "comparison.pdf")
-        return folder
+        runs = pd.DataFrame(self._runs()[1:], columns=self._runs()[0])
+        frames = {"pairs": self.pairs, "subjects": scores.reset_index(), "runs": runs}
+        key = digest(self._runs(), self.title, len(self.pairs))
+        return pairwise.write_files(folder, key, frames, self.plot)
 
     def _runs(self) -> list[list[str]]:
         lines = [
-            [
-                name,
-                letter,
-                run.name,
-                f"{part.scores[letter].mean():.4f}",
-                run.run_id,
-            ]
+            [name, letter, run.name, f"{part.scores[letter].mean():.4f}", run.run_id]
             for name, part in self.parts.items()
             for letter, run in part.runs.items()
         ]
@@ -93,9 +83,7 @@ class Pooled:
         return terminal.titled(self.title, [runs, self._pairs()], self.notes)
 
     def _repr_html_(self) -> str:
-        return notebook.page(self.title, self._runs(), []) + notebook.page(
-            "", self._pairs(), self.notes, png(self.plot())
-        )
+        return pairwise.as_html(self.title, self._runs(), self._pairs(), self.notes, self.plot())
 
 
 def pool(
@@ -123,9 +111,9 @@ def pool(
     totals = pairs["data_set"] == POOLED
     pairs.loc[totals, "p_holm"] = holm(pairs.loc[totals, "p"].to_numpy())
     notes = [
-        "A data set counts with the root of its number of subjects, and the p values are joined by "
-        "Stouffer's method. The pooled interval is for other people in data sets like these very "
-        "ones, and counts a person who is in two of them twice.",
+        "Data sets are weighted by the square root of their number of subjects, and p values are "
+        "combined by Stouffer's method. The pooled interval is for other people in data sets just "
+        "like these, and counts a person who is in two of them twice.",
         *(note for part in parts.values() for note in part.notes),
     ]
     return Pooled(parts, pairs, list(dict.fromkeys(notes)))
@@ -147,7 +135,7 @@ def _by_data_set(runs: Sequence[StoredRun]) -> dict[str, list[StoredRun]]:
             "Name one run of each method on each data set."
         )
     first = list(map(_method, next(iter(groups.values()))))
-    for own in groups.values():  # where the settings tell the methods apart, order does not count
+    for own in groups.values():  # match methods by their settings if possible, else by order
         if len(set(first)) == len(first) and set(map(_method, own)) == set(first):
             own.sort(key=lambda run: first.index(_method(run)))
     return groups

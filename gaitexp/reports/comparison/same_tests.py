@@ -1,6 +1,7 @@
-"""Were these runs tested on the same data?"""
+"""Check that runs were tested on the same data."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,14 +10,16 @@ from gaitexp.core.errors import InputError
 from gaitexp.tracking.store import Store, StoredRun, table_of
 
 _SEGMENT = ["recording", "subject", "true", "start_s", "end_s"]
+_SEGMENTATION = ("preprocess", "protocol", "seed", "holdout")
 
 
 def same_set_up(*runs: StoredRun) -> bool:
-    """Do they agree in all settings that decide what is tested?"""
-    shaping = ("dataset", "preprocess", "protocol", "task", "seed", "holdout")
-    return (
-        len({frozenset(i for i in r.params.items() if i[0].startswith(shaping)) for r in runs}) == 1
-    )
+    """Return whether the runs agree in all settings that decide the test data."""
+    return len({_params(run, ("dataset", "task", *_SEGMENTATION)) for run in runs}) == 1
+
+
+def _params(run: StoredRun, prefixes: tuple[str, ...]) -> frozenset[tuple[str, str]]:
+    return frozenset(item for item in run.params.items() if item[0].startswith(prefixes))
 
 
 def require_same_tests(
@@ -26,9 +29,7 @@ def require_same_tests(
     test_set: str,
     same_recordings: bool,
 ) -> None:
-    first, *others = (
-        _tested(store, run, table, test_set) for run, table in zip(runs, tables, strict=True)
-    )
+    first, *others = map(partial(_tested, store, test_set), runs, tables)
     for run, tested in zip(runs[1:], others, strict=True):
         differs = {name for name in first if first[name] != tested.get(name)}
         whole = not any(each.audit.get(test_set, {}).get("recording") for each in (runs[0], run))
@@ -47,19 +48,18 @@ def require_same_tests(
 
 
 def _tested(
-    store: Store, run: StoredRun, per_subject: pd.DataFrame, test_set: str
+    store: Store, test_set: str, run: StoredRun, per_subject: pd.DataFrame
 ) -> dict[str, Any]:
-    """What a run was tested on, from the coarse to the fine."""
+    """Return a run's test data, from coarse to fine: the data set, recordings and segments."""
     data = run.tags.get("gaitexp.data_hash")
     lines = _table(store, run, "predictions")
     if not {"repeat", "test_set", *_SEGMENT} <= set(lines):
         whole = _table(store, run, "per_recording").filter(["recording", "annotated"])
-        cutting = ("preprocess", "protocol", "seed", "holdout") * whole.empty
         return {
             "data": (data, run.params.get("task.tolerance_s")),
             "recordings": whole.fillna(0).values.tolist() or set(per_subject["subject"]),
             # With no table of what was tested, only equal settings show that it was the same.
-            "segments": {item for item in run.params.items() if item[0].startswith(cutting)},
+            "segments": _params(run, _SEGMENTATION if whole.empty else ()),
         }
     lines = lines[lines["test_set"] == test_set]
     repeats = {
@@ -67,16 +67,12 @@ def _tested(
         for _, part in lines.groupby("repeat")
     }
     # Only the first repeats' predictions are stored, and the counts cover the later ones too.
-    counts = (
-        sorted(per_subject.filter(["subject", "count"]).values.tolist())
-        if len(repeats) > 1
-        else None
-    )
+    counts = sorted(per_subject.filter(["subject", "count"]).values.tolist())
     return {
         "data": data,
         "recordings": {segment[:3] for each in repeats for segment in each},
         "segments": repeats,
-        "counts": counts,
+        "counts": counts if len(repeats) > 1 else None,
     }
 
 

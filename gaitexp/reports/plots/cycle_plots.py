@@ -18,14 +18,11 @@ def _mark_cycles(axes: Axes, cycles: pd.DataFrame) -> None:
 
 
 def example(table: Table) -> Figure:
-    """A panel a sensor, with the cycles' borders."""
+    """A panel for each sensor, with the cycle boundaries marked."""
     signal, cycles = table.detail("example_signal"), table.detail("example_segments")
     sensors = sensors_of(signal["channel"].unique())
-    notes = [
-        *table.notes,
-        f"Recording {signal['recording'].iloc[0]}; dotted lines part the cycles.",
-    ]
-    made = figure(table.title, notes, 9, 1 + 1.6 * len(sensors))
+    note = f"Recording {signal['recording'].iloc[0]}; dotted lines part the cycles."
+    made = figure(table.title, [*table.notes, note], 9, 1 + 1.6 * len(sensors))
     panels = made.subplots(len(sensors), sharex=True, squeeze=False)[:, 0]
     for axes, sensor in zip(panels, sensors, strict=True):
         own = signal[signal["channel"].map(sensor_of) == sensor].groupby("channel", sort=False)
@@ -53,21 +50,16 @@ def signatures(table: Table) -> Figure:
     raw.plot(signal["time_s"], signal["value"], color=COLOURS[0], linewidth=1)
     _mark_cycles(raw, cycles)
     for (start_s, end_s), cycle in cycles.groupby(["start_s", "end_s"]):
-        cut.plot(
-            np.linspace(0, end_s - start_s, len(cycle)),
-            cycle["value"],
-            color=COLOURS[0],
-            linewidth=0.8,
-        )
+        time_s = np.linspace(0, end_s - start_s, len(cycle))
+        cut.plot(time_s, cycle["value"], color=COLOURS[0], linewidth=0.8)
         normalised.plot(cycle["sample"], cycle["value"], color=COLOURS[0], linewidth=0.8)
     raw.set(title=f"{channels[-1]} as recorded", xlabel="time (s)", ylabel="m/s²")
     cut.set(title="smoothed and cut", xlabel="time in the cycle (s)", ylabel="m/s²")
     normalised.set(title="brought to one length", xlabel="sample", ylabel="m/s²")
 
     panels = grid.subplots(len(classes), len(channels), sharex=True, sharey=True, squeeze=False)
-    for (label, channel), part in means[means["channel"].isin(channels)].groupby(
-        ["class", "channel"]
-    ):
+    shown = means[means["channel"].isin(channels)]
+    for (label, channel), part in shown.groupby(["class", "channel"]):
         row, column = classes.index(label), channels.index(channel)
         axes, colour = panels[row, column], COLOURS[row % len(COLOURS)]
         low, high = (part["mean"] + sign * part["deviation"] for sign in (-1, 1))
@@ -79,7 +71,7 @@ def signatures(table: Table) -> Figure:
 
 
 def features(table: Table) -> Figure:
-    """Above, the recording and where its windows start; below, each row's features of the first."""
+    """Above, the recording and its windows; below, each method's features of the first window."""
     first = next(iter(table.runs))
     signal, windows = (table.detail(f"example_{name}", first) for name in ("signal", "segments"))
     rows = -(-len(table.runs) // _ACROSS)
@@ -87,19 +79,16 @@ def features(table: Table) -> Figure:
     made = figure(table.title, notes, 12, 2.6 + 2.3 * rows)
     above, below = made.subfigures(2, 1, squeeze=False, height_ratios=(2, 2.3 * rows))[:, 0]
     raw = above.subplots()
-    for colour, (channel, part) in zip(
-        COLOURS, signal.groupby("channel", sort=False), strict=False
-    ):
+    channels = signal.groupby("channel", sort=False)
+    for colour, (channel, part) in zip(COLOURS, channels, strict=False):
         raw.plot(part["time_s"], part["value"], ".-", color=colour, lw=0.8, ms=3, label=channel)
     _mark_cycles(raw, windows)
     raw.axvspan(*windows[["start_s", "end_s"]].iloc[0], color="0.92", label="the window below")
     raw.set(xlabel="time (s); dotted lines mark where windows start", ylabel="as recorded")
     raw.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=7)
     for number, row in enumerate(table.runs, 1):
-        axes, cells = (
-            below.add_subplot(rows, _ACROSS, number),
-            table.detail("example_features", row),
-        )
+        axes = below.add_subplot(rows, _ACROSS, number)
+        cells = table.detail("example_features", row)
         if "row" in cells:
             image = cells[cells["plane"] == 0].pivot(index="row", columns="index", values="value")
             made.colorbar(axes.imshow(image, aspect="auto", origin="lower"), ax=axes)

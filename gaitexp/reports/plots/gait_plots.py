@@ -25,7 +25,7 @@ _MOST_POINTS, _MOST_MARKS, _DETAIL_STRIDES, _MOST_SENSORS = 6000, 400, 4, 8
 
 
 def events(sensors: Sequence[Measured]) -> Figure:
-    """A row a sensor: the whole recording, and a few strides from its middle."""
+    """A row for each sensor: the whole recording, and a few strides from its middle."""
     shown = sensors[:_MOST_SENSORS]
     made = figure(shown[0].whose["recording"][-90:], [], 11, 1.0 + 1.8 * len(shown))
     rows = made.subplots(len(shown), 2, width_ratios=(3, 2), sharex="col", squeeze=False)
@@ -35,11 +35,11 @@ def events(sensors: Sequence[Measured]) -> Figure:
     if len(starts_s):
         start_s, stride_s = starts_s[len(starts_s) // 3], np.median(longest["stride_time_s"])
         detail_s = (start_s - stride_s / 2, start_s + _DETAIL_STRIDES * stride_s)
-    for (whole, detail), (whose, _, sensed) in zip(rows, shown, strict=True):
+    for (whole, detail), (labels, _, sensed) in zip(rows, shown, strict=True):
         walk = sensed.walk
         _draw(whole, walk, (-np.inf, np.inf))
         _draw(detail, walk, detail_s)
-        title = f"{whose['sensor']} ({walk.place}): {len(walk)} strides"
+        title = f"{labels['sensor']} ({walk.place}): {len(walk)} strides"
         whole.set_title(title, loc="left", fontsize=9)
         whole.set_ylabel(_SIGNALS.get(walk.place, "forward swing (rad/s)"))
     rows[0, 1].set_xlim(detail_s)
@@ -58,11 +58,9 @@ def events(sensors: Sequence[Measured]) -> Figure:
 
 def _draw(axes: Axes, walk: Walk, span_s: tuple[float, float]) -> None:
     strides = by_stride(walk)
-    other = ~(strides["steady"] | strides["turn"])
+    kinds = strides["steady"], strides["turn"], ~(strides["steady"] | strides["turn"])
     near = (strides["end_s"] > span_s[0]) & (strides["start_s"] < span_s[1])
-    for rows, colour in zip(
-        (strides["steady"], strides["turn"], other), _SHADES.values(), strict=True
-    ):
+    for rows, colour in zip(kinds, _SHADES.values(), strict=True):
         bars = np.c_[strides["start_s"], strides["stride_time_s"]][rows & near].tolist()
         axes.broken_barh(bars, (0, 1), color=colour, transform=axes.get_xaxis_transform())
     total = sum(len(time_s) for time_s, _ in walk.traces)

@@ -8,7 +8,7 @@ from gaitexp.reports.tables.table import Table
 
 
 def fusion(table: Table) -> Figure:
-    """A symmetric matrix a column: single sensors on the diagonal, and pairs off it."""
+    """A symmetric matrix for each column: single sensors on the diagonal, and pairs off it."""
     sensors = [row for row in dict.fromkeys(table.cells["row"]) if "+" not in row]
     columns = table.cells.groupby("column", sort=False)
     side_in = 1.3 + 0.42 * max(len(sensors), 4)
@@ -20,10 +20,9 @@ def fusion(table: Table) -> Figure:
         for cell in cells.itertuples():
             places = [sensors.index(sensor) for sensor in cell.row.split("+")]
             text = "missing" if np.isnan(cell.value) else f"{cell.value:.3f}"
-            over_people = cell.people_high > cell.people_low
-            low, high = (
-                (cell.people_low, cell.people_high) if over_people else (cell.low, cell.high)
-            )
+            low, high = cell.low, cell.high
+            if cell.people_high > cell.people_low:
+                low, high = cell.people_low, cell.people_high
             if high - low >= 0.005:
                 text += f"\n{low:.2f}-{high:.2f}".replace("0.", ".").replace("1.00", "1")
             colour = "white" if cell.value > lowest + 0.6 * (1 - lowest) else "black"

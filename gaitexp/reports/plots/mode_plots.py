@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from gaitexp.core.figure import COLOURS, MARKERS, figure, panel_grid
@@ -17,19 +18,12 @@ def modes(table: Table) -> Figure:
     left.bar(values["mode"], values["singular_value"], color=COLOURS[0])
     left.set(xlabel="mode", ylabel="singular value", xticks=values["mode"])
     coordinates = points.filter(regex=r"^d\d+$").to_numpy()
-    vectors = coordinates / np.maximum(
-        values["singular_value"].to_numpy()[: coordinates.shape[1]], 1e-12
-    )
-    limit, first = np.abs(vectors).max(), values["mode"].iloc[0]
+    singular_values = values["singular_value"].to_numpy()[: coordinates.shape[1]]
+    vectors = coordinates / np.maximum(singular_values, 1e-12)
+    first, norm = values["mode"].iloc[0], CenteredNorm(halfrange=np.abs(vectors).max())
     extent = (0, len(points), first + vectors.shape[1] - 0.5, first - 0.5)
     image = right.imshow(
-        vectors.T,
-        "RdBu_r",
-        aspect="auto",
-        vmin=-limit,
-        vmax=limit,
-        extent=extent,
-        interpolation="nearest",
+        vectors.T, "RdBu_r", norm, aspect="auto", extent=extent, interpolation="nearest"
     )
     starts = points.reset_index().groupby("class", sort=False)["index"].min()
     right.set_xticks(starts, starts.index)
@@ -40,28 +34,15 @@ def modes(table: Table) -> Figure:
 
 def _scatter(axes: Axes, points: pd.DataFrame, x: int, y: int, size: float) -> None:
     for index, label in enumerate(natural_order(points["class"])):
-        own = points[points["class"] == label]
+        xs, ys = (points[f"d{mode}"][points["class"] == label] for mode in (x, y))
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-        axes.scatter(
-            own[f"d{x}"],
-            own[f"d{y}"],
-            size,
-            colour,
-            marker=marker,
-            label=label,
-            alpha=0.7,
-            linewidths=0,
-        )
+        axes.scatter(xs, ys, size, colour, marker=marker, label=label, alpha=0.7, linewidths=0)
     axes.set(xlabel=f"mode {x}", ylabel=f"mode {y}")
 
 
 def _subject_legend(made: Figure, axes: Axes) -> None:
-    made.legend(
-        *axes.get_legend_handles_labels(),
-        loc="outside right center",
-        title="subject",
-        markerscale=1.6,
-    )
+    handles, labels = axes.get_legend_handles_labels()
+    made.legend(handles, labels, loc="outside right center", title="subject", markerscale=1.6)
 
 
 def mode_pairs(table: Table) -> Figure:
@@ -77,7 +58,7 @@ def layout_scatter(table: Table) -> Figure:
     made, panels = panel_grid(table.title, table.notes, len(table.runs), 5, (2.6, 2.4))
     for axes, (row, run) in zip(panels, table.runs.items(), strict=True):
         _scatter(axes, table.detail("points", row), 2, 3, 8)
-        axes.set_title(f"{row}: J = {run.metrics['all/separation']:.2f}", fontsize=9)
+        axes.set_title(f"{row}: J = {run.metrics[run.headline[-1]]:.2f}", fontsize=9)
     _subject_legend(made, panels[0])
     return made
 

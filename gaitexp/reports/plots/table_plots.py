@@ -81,9 +81,8 @@ def protocols(table: Table) -> Figure:
     leaks = table.cells["column"].str.startswith("leak_")
     rows = dict(table.spec.rows)
     for row, part in table.cells[leaks].dropna(subset="value").groupby("row"):
-        shares = [
-            f"{table.column_label(c.column).lower()} {c.value:.0%}" for c in part.itertuples()
-        ]
+        cells = part.itertuples()
+        shares = [f"{table.column_label(c.column).lower()} {c.value:.0%}" for c in cells]
         label = "\n".join([table.row_label(row), *shares])
         rows[row] = rows[row].model_copy(update={"label": label})
     spec = table.spec.model_copy(update={"rows": rows})
@@ -102,9 +101,8 @@ def matrix(table: Table) -> Figure:
         text = "" if np.isnan(value) else f"{value:.3f}"
         colour = "white" if value > 0.6 else "black"
         axes.text(column, row, text, ha="center", va="center", color=colour)
-    axes.set_xticks(
-        range(len(columns)), [textwrap.fill(table.column_label(c), 16) for c in columns]
-    )
+    headings = [textwrap.fill(table.column_label(name), 16) for name in columns]
+    axes.set_xticks(range(len(columns)), headings)
     axes.set_yticks(range(len(rows)), [table.row_label(row) for row in rows])
     made.colorbar(image, label=table.spec.value_label)
     return made
@@ -112,6 +110,5 @@ def matrix(table: Table) -> Figure:
 
 def det(table: Table) -> Figure:
     row = next(iter(table.runs))
-    return det_and_ranks(
-        table.detail("det", row), table.detail("ranks", row), table.title, table.notes
-    )
+    curve, ranks = table.detail("det", row), table.detail("ranks", row)
+    return det_and_ranks(curve, ranks, table.title, table.notes)

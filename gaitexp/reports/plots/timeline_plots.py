@@ -1,5 +1,7 @@
 """Plots of the clustering and event tasks."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -16,16 +18,10 @@ def curvature(table: Table) -> Figure:
     panels = made.subplots(len(table.runs), sharex=True, sharey=True, squeeze=False)[:, 0]
     for axes, row in zip(panels, table.runs, strict=True):
         excerpt = table.detail("excerpt", row)
-        peaks = excerpt[excerpt["stimulus"] == 1]
-        axes.plot(excerpt["time_s"], excerpt["curvature_rad_s3"], color=COLOURS[0], linewidth=1)
-        axes.plot(
-            peaks["time_s"],
-            peaks["curvature_rad_s3"],
-            "o",
-            color=COLOURS[1],
-            markersize=4,
-            label="stimulus",
-        )
+        time_s, values = excerpt["time_s"], excerpt["curvature_rad_s3"]
+        peaks = excerpt["stimulus"] == 1
+        axes.plot(time_s, values, color=COLOURS[0], linewidth=1)
+        axes.plot(time_s[peaks], values[peaks], "o", color=COLOURS[1], ms=4, label="stimulus")
         axes.set(title=table.row_label(row), ylabel="curvature (rad/s³)")
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1))
     panels[-1].set_xlabel("time (s)")
@@ -38,18 +34,15 @@ def events(table: Table) -> Figure:
     for axes, row in zip(panels, table.runs, strict=True):
         excerpt, found = table.detail("excerpt", row), table.detail("events", row)
         time_s, swing = excerpt["time_s"], excerpt["swing_rad_s"]
-        found = found[
-            (found["recording"] == excerpt["recording"].iloc[0])
-            & found["time_s"].between(time_s.min(), time_s.max())
-        ]
+        found = found[found["recording"] == excerpt["recording"].iloc[0]]
+        found = found[found["time_s"].between(time_s.min(), time_s.max())]
         axes.plot(time_s, swing, color=COLOURS[0], linewidth=1)
         for kind, (colour, marker) in _EVENT_STYLES.items():
             name, at_s = kind.replace("_", " "), found["time_s"][found["kind"] == kind]
             axes.plot(at_s, np.interp(at_s, time_s, swing), marker, color=colour, label=name)
             if len(true_s := time_s[excerpt["kind"] == kind]):
-                axes.vlines(
-                    true_s, swing.min(), swing.max(), colour, ":", label=f"annotated {name}"
-                )
+                label = f"annotated {name}"
+                axes.vlines(true_s, swing.min(), swing.max(), colour, ":", label=label)
         axes.set(title=table.row_label(row), ylabel="forward swing (rad/s)")
     panels[0].legend(loc="lower center", bbox_to_anchor=(0.5, 1.18), ncols=4)
     panels[-1].set_xlabel("time (s)")
@@ -61,11 +54,8 @@ def timelines(table: Table) -> Figure:
     spans = {row: table.detail("spans", row) for row in table.runs}
     truths = {row: table.detail("true_spans", row) for row in table.runs}
     labels = natural_order(label for truth in truths.values() for label in truth["label"])
-    notes = [
-        *table.notes,
-        "The first recording. A cluster has the colour of the label it is matched to.",
-    ]
-    made = figure(table.title, notes, 11, 1.8 + 0.55 * len(spans))
+    note = "The first recording. A cluster has the colour of the label it is matched to."
+    made = figure(table.title, [*table.notes, note], 11, 1.8 + 0.55 * len(spans))
     axes = made.subplots()
     names: list[str] = []
     shown = None
@@ -77,10 +67,7 @@ def timelines(table: Table) -> Figure:
             lanes.insert(0, (f"Labels of {first[-24:]}", truth.assign(true=truth["label"])))
         shown = first
         for name, lane in lanes:
-            colours = [
-                _colour(labels, true, own)
-                for true, own in zip(lane["true"], lane["label"], strict=True)
-            ]
+            colours = list(map(partial(_colour, labels), lane["true"], lane["label"]))
             bars = np.column_stack([lane["start_s"], lane["end_s"] - lane["start_s"]])
             axes.broken_barh(bars.tolist(), (len(names) - 0.4, 0.8), color=colours, linewidth=0)
             names.append(name)

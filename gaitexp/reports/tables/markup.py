@@ -1,4 +1,4 @@
-"""A grid of text as Markdown, LaTeX or plain columns. Whatever the cells hold stays text."""
+"""A grid of text as Markdown, LaTeX or plain columns. Markup in the cells is escaped."""
 
 import re
 from collections.abc import Sequence
@@ -26,24 +26,21 @@ _LATEX = {
 }
 
 
-def _padded(grid: Grid) -> list[list[str]]:
-    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-    return [[cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in grid]
-
-
 def _markdown_text(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", one_line(text))
 
 
 def markdown(title: str, grid: Grid, notes: Sequence[str]) -> str:
-    rows = _padded([[_markdown_text(cell) for cell in row] for row in grid])
+    cells = [[_markdown_text(cell) for cell in row] for row in grid]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    rows = [list(map(str.ljust, row, widths)) for row in cells]
     rows.insert(1, ["-" * max(3, len(cell)) for cell in rows[0]])
     lines = [f"# {_markdown_text(title)}", "", *(f"| {' | '.join(row)} |" for row in rows), ""]
     return "\n".join([*lines, *(f"- {_markdown_text(note)}" for note in notes), ""])
 
 
 def from_markdown(text: str) -> tuple[str, list[list[str]], list[str]]:
-    """The title, the grid and the notes that `markdown` was given."""
+    """Parse the output of `markdown` back into its title, grid and notes."""
 
     def plain_text(escaped: str) -> str:
         return re.sub(r"\\(.)", r"\1", escaped).strip()
@@ -60,7 +57,7 @@ def _latex_text(text: str) -> str:
 
 
 def latex(title: str, grid: Grid, notes: Sequence[str]) -> str:
-    """A table that needs no package."""
+    """Return a LaTeX table that needs no package."""
     header, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in grid)
     lines = [
         r"\begin{table}",

@@ -31,7 +31,7 @@ class Heading(_Spec):
     suffix: str = ""
     # The kinds of data that have this row or column; by default all.
     only: list[Source] | None = None
-    # In a listing: the lines of the run's table that count.
+    # In a listing: a filter on the rows of the run's table, from column to value.
     where: dict[str, str] = {}
     # Left out, and not shown as missing, where the data has no annotations to score against.
     optional: bool = False
@@ -81,7 +81,7 @@ class TableSpec(_Spec):
     rows: dict[str, Heading] = {"": Heading()}
     layouts: list[Literal["singles", "pairs", "subsets"]] = []
     listing: Listing | None = None
-    # In place of the paper's own.
+    # Replaces the paper's `data` for this table.
     data: dict[Source, DataSpec] | None = None
     columns: dict[str, Heading]
     published: dict[str, dict[str, float]] = {}
@@ -92,36 +92,25 @@ class TableSpec(_Spec):
     where_possible: bool = False
 
     def published_value(self, row: str, column: str) -> float | None:
-        """A layout is the same in any order and case."""
+        """Return the published value, if any. A row's sensors match in any order and case."""
         wanted = set(row.lower().split("+"))
-        rows = (
-            values
-            for name, values in self.published.items()
-            if set(name.lower().split("+")) == wanted
-        )
-        return next(rows, {}).get(column)
+        for name, values in self.published.items():
+            if set(name.lower().split("+")) == wanted:
+                return values.get(column)
+        return None
 
     def cells(self, source: Source) -> list[Cell]:
-        return [
-            Cell(
-                row_name,
-                column_name,
-                (*self.overrides, *row.overrides_on(source), *column.overrides_on(source)),
-                self._metric(row, column),
-            )
-            for (row_name, row), (column_name, column) in product(
-                self.rows.items(), self.columns.items()
-            )
-            if not row.quoted and row.exists_on(source) and column.exists_on(source)
-        ]
+        rows = [name for name, row in self.rows.items() if row.exists_on(source) and not row.quoted]
+        columns = [name for name, column in self.columns.items() if column.exists_on(source)]
+        return [self._cell(row, column, source) for row, column in product(rows, columns)]
 
-    def _metric(self, row: Heading, column: Heading) -> str:
-        metric, test_set = (
-            column.metric or row.metric or self.metric,
-            column.test_set or row.test_set,
-        )
-        metric += row.suffix + column.suffix
-        return f"{test_set}/{metric.rpartition('/')[2]}" if test_set else metric
+    def _cell(self, row_name: str, column_name: str, source: Source) -> Cell:
+        row, column = self.rows[row_name], self.columns[column_name]
+        overrides = (*self.overrides, *row.overrides_on(source), *column.overrides_on(source))
+        metric = (column.metric or row.metric or self.metric) + row.suffix + column.suffix
+        if test_set := column.test_set or row.test_set:
+            metric = f"{test_set}/{metric.rpartition('/')[2]}"
+        return Cell(row_name, column_name, overrides, metric)
 
 
 class Paper(_Spec):
@@ -157,8 +146,7 @@ def read_paper(name: str, config_dir: Path | None = None) -> Paper:
     try:
         return Paper(name=name, **yaml.safe_load(files[name].read_bytes()))
     except ValidationError as error:
-        problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
-        cause = "; ".join(problems)
+        cause = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
     except (yaml.YAMLError, TypeError) as error:
         cause = str(error)
     raise InputError(f"{files[name]} is no valid paper ({cause}). See docs/extending.md.")

@@ -23,20 +23,20 @@ def _scores(rows: Rows) -> list[str]:
 
 
 def main_scores(rows: Rows) -> list[str]:
-    """The few that a plot shows. The last ranks the runs."""
-    # Of runs that differ in their headlines, the last run's decides.
+    """Return up to three headline metrics, for a plot. The last one ranks the runs."""
+    # If the runs declare different headline metrics, the last run's take precedence.
     backwards = (name for run in stored_runs(rows)[::-1] for name in run.headline[::-1])
     return list(dict.fromkeys(backwards))[2::-1] or _scores(rows)[:1]
 
 
 def direction(runs: Iterable[StoredRun], score: str) -> bool | None:
-    """Is a higher score better? None unless the runs that say so agree."""
-    said = {run.higher_is_better(score) for run in runs} - {None}
-    return said.pop() if len(said) == 1 else None
+    """Return `higher_is_better` of a score, or None if no run declares it or they disagree."""
+    declared = {run.higher_is_better(score) for run in runs} - {None}
+    return declared.pop() if len(declared) == 1 else None
 
 
 def ranked(rows: Rows) -> list[StoredRun]:
-    """The runs that have the ranking score, the best first. None do if no way is better."""
+    """Return the runs that have the ranking score, the best first; none if it has no direction."""
     runs, score = stored_runs(rows), "".join(main_scores(rows)[-1:])
     if (higher := direction(runs, score)) is None:
         return []
@@ -45,12 +45,12 @@ def ranked(rows: Rows) -> list[StoredRun]:
 
 
 def _best(rows: Rows) -> tuple[list[StoredRun], str]:
-    """The runs that beat some other, and by what."""
+    """Return the best runs, or none if all tie, and the ranking score with its direction."""
     if not (order := ranked(rows)):
         return [], ""
     score = main_scores(rows)[-1]
     best = [run for run in order if run.metrics[score] == order[0].metrics[score]]
-    by = f"{score} ({better_way(order[0].higher_is_better(score))})"
+    by = f"{score} ({better_way(direction(stored_runs(rows), score))})"
     return best if len(best) < len(order) else [], by
 
 
@@ -60,16 +60,17 @@ def best_notes(rows: Rows) -> list[str]:
     return [f"The best {by}: {'; '.join(names[:5])}{' ...' * (len(names) > 5)}"] * bool(best)
 
 
+def _texts(run: StoredRun | str, scores: Sequence[str]) -> list[str]:
+    found = (None if isinstance(run, str) else run.estimate(score) for score in scores)
+    return [markup.estimate_text(estimate) if estimate else "" for estimate in found]
+
+
 def summary_grid(rows: Rows) -> list[list[str]]:
-    metrics = _scores(rows)
-    grid = [["run", *metrics, "run id"]]
+    scores = _scores(rows)
+    grid = [["run", *scores, "run id"]]
     for name, run in rows:
-        if isinstance(run, str):
-            grid.append([name, *[""] * len(metrics), run])
-        else:
-            found = (run.estimate(metric) for metric in metrics)
-            scores = (markup.estimate_text(e) if e else "" for e in found)
-            grid.append([name, *scores, run.run_id or run.waiting])
+        where = run if isinstance(run, str) else run.run_id or run.waiting
+        grid.append([name, *_texts(run, scores), where])
     return grid
 
 
@@ -88,24 +89,24 @@ def summary_text(rows: Rows) -> str:
     header, *names = _name_columns([name for name, _ in rows])
     grid, notes = [["", *header, *scores, "run id"]], summary_notes(rows)
     for name, (whole_name, run) in zip(names, rows, strict=True):
-        if isinstance(run, str):
-            grid.append(["", *name, *[""] * len(scores), run.partition(":")[0]])
-            notes += [f"{whole_name}: {run}"] * (":" in run)
-        else:
-            texts = (markup.estimate_text(e) if (e := run.estimate(s)) else "" for s in scores)
-            mark = terminal.BEST * any(run is each for each in best)
-            grid.append([mark, *name, *texts, _where(run)])
+        mark = terminal.BEST * any(run is each for each in best)
+        grid.append([mark, *name, *_texts(run, scores), _where(run)])
+        if isinstance(run, str) and ":" in run:
+            notes.append(f"{whole_name}: {run}")
     if best:
         notes.insert(0, f"{terminal.BEST} marks the best {by}.")
     return terminal.titled("", [grid if best else [row[1:] for row in grid]], notes)
 
 
-def _where(run: StoredRun) -> str:
+def _where(run: StoredRun | str) -> str:
+    """Return the run's short id, or in brief why it has none."""
+    if isinstance(run, str):
+        return run.partition(":")[0]
     return terminal.short_id(run.run_id) or run.waiting
 
 
 def _name_columns(names: Sequence[str]) -> list[list[str]]:
-    """A header and a row a name. Names such as `seed=0 model=knn` make a column a key."""
+    """Return a header and a row for each name. `seed=0 model=knn` gets a column for each key."""
     pairs = [[part.partition("=") for part in re.split(r" (?=[\w.+@/]+=)", n)] for n in names]
     keys = {tuple(key for key, equals, _ in own if equals) for own in pairs}
     if len(keys) == 1 and all(len(own) == len(*keys) <= 3 for own in pairs):

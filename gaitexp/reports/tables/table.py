@@ -29,10 +29,7 @@ DATA_WORDS = {
 
 @dataclass(frozen=True)
 class Table:
-    """`cells` has `COLUMNS` and `PEOPLE_COLUMNS`, and no value for a failed job.
-
-    `notes` are the fine print.
-    """
+    """A filled table. `cells` has `COLUMNS` and `PEOPLE_COLUMNS`, and NaN for a failed job."""
 
     spec: TableSpec
     title: str
@@ -47,7 +44,7 @@ class Table:
         object.__setattr__(self, "cells", cells)
 
     def frame(self, over_people: bool = False) -> pd.DataFrame:
-        """The `COLUMNS`, with `low` and `high` over repeats or over people."""
+        """Return the `COLUMNS`, with `low` and `high` over repeats or over people."""
         ends = self.cells[PEOPLE_COLUMNS if over_people else ["low", "high"]].to_numpy()
         return self.cells[COLUMNS].assign(low=ends[:, 0], high=ends[:, 1])
 
@@ -56,7 +53,7 @@ class Table:
 
     @property
     def comparable(self) -> bool:
-        """Only on the paper's own data does a difference from its figures mean anything."""
+        """Return whether all values are from original data, and so comparable with the paper's."""
         return set(self.cells["data"]) - {"", "quoted"} == {"original"}
 
     def row_label(self, row: str) -> str:
@@ -78,7 +75,7 @@ def estimate_of(cell: Mapping[Any, Any]) -> Estimate:
 
 
 def interval_notes(estimates: Iterable[Estimate]) -> list[str]:
-    """What the intervals that are shown mean."""
+    """Return a footnote for each kind of interval that is shown."""
     shown = [each for each in estimates if each.people_low is not None or interval_text(*each[1:])]
     notes = {INTERVAL_NOTE if each.people_low is None else PEOPLE_NOTE for each in shown}
     return [note for note in (PEOPLE_NOTE, INTERVAL_NOTE) if note in notes]
@@ -91,25 +88,21 @@ def fill(
     store: Store | None,
     remarks: Sequence[str],
 ) -> Table:
-    records: list[tuple[Any, ...]] = []
+    records: list[dict[str, Any]] = []
     for cell, run in runs.items():
-        origin = (run.data_kind, run.run_id) if run else ("", "")
+        origin = {"data": run.data_kind if run else "", "run_id": run.run_id if run else ""}
         for row, estimate in _estimates(spec, cell, run, store):
             if run and estimate is None and spec.columns[cell.column].optional:
                 continue
-            published = spec.published_value(row, cell.column)
-            people = (getattr(estimate, end, None) for end in PEOPLE_COLUMNS)
-            numbers = (*(estimate or [None] * 3), published)
-            records.append((row, cell.column, *numbers, *origin, *people))
-    for row, heading in spec.rows.items():
-        if heading.quoted and row in spec.published:
-            quotes = spec.published[row].items()
-            records += [
-                (row, name, None, None, None, value, "quoted", "", None, None)
-                for name, value in quotes
-            ]
+            numbers = {name: getattr(estimate, name, None) for name in FIELDS}
+            numbers["published"] = spec.published_value(row, cell.column)
+            records.append({"row": row, "column": cell.column, **numbers, **origin})
+    for row in (name for name, heading in spec.rows.items() if heading.quoted):
+        quoted = {"row": row, "data": "quoted", "run_id": ""}
+        for column, value in spec.published.get(row, {}).items():
+            records.append({**quoted, "column": column, "published": value})
     if not spec.listing:
-        records.sort(key=lambda record: list(spec.rows).index(record[0]))
+        records.sort(key=lambda record: list(spec.rows).index(record["row"]))
     cells = pd.DataFrame(records, columns=[*COLUMNS, *PEOPLE_COLUMNS])
     cells = cells.astype(dict.fromkeys([*COLUMNS[2:6], *PEOPLE_COLUMNS], float))
 
@@ -128,8 +121,9 @@ def _leakage_notes(spec: TableSpec, runs: Mapping[Cell, StoredRun | None]) -> It
     found: dict[tuple[str, str], list[tuple[Leak, str]]] = defaultdict(list)
     for cell, run in runs.items():
         if run:
-            # A verification's `unseen` is about its embedding, and is no test set.
-            shares = {name: each for name, each in run.audit.items() if name != "unseen"}
+            # An audit may have further rows, such as a verification's for its embedding.
+            scored = {score.rpartition("/")[0] for score in run.scores}
+            shares = {name: each for name, each in run.audit.items() if name in scored} or run.audit
             for leak in leaks(shares, run.params.get("task.target", "subject")):
                 if cell.metric.rpartition("/")[0] in ("", leak.test_set):
                     found[leak.test_set, leak.why].append((leak, cell.row))

@@ -1,4 +1,4 @@
-"""Tables and notes as text that fits a terminal. It holds no colour; the command line adds that."""
+"""Tables and notes as text that fits a terminal. The command line adds the colour."""
 
 import io
 import re
@@ -6,8 +6,9 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
@@ -15,36 +16,36 @@ Grid = Sequence[Sequence[str]]
 USUAL_WIDTH, _NARROWEST = 100, 60
 BEST = "*"
 _GAP, _LONG_TEXT = 2, 28
-# They mean nothing apart from the column before them.
+# Columns that stay with the one before them when a table is split.
 _ATTACHED = ("published", "difference", "run id")
 
 
 def width() -> int:
-    """That of the terminal. Piped output is the same everywhere."""
+    """Return the terminal's width, or a fixed one if the output is piped."""
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else USUAL_WIDTH
     return max(columns, _NARROWEST)
 
 
 def one_line(text: str) -> str:
-    """Without line breaks and the control characters that a terminal would obey."""
+    """Replace line breaks and terminal control characters with a space."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
 def short_id(run_id: str) -> str:
-    """Every command takes the start of an id."""
+    """Return a prefix of the id, which every command accepts."""
     return run_id[:8]
 
 
-def wrapped(texts: Iterable[str]) -> str:
-    """A paragraph each. A long path stays whole, so that it can be copied."""
+def wrapped(texts: Iterable[str], indent: int = 2) -> str:
+    """Wrap each text with a hanging indent. A long path stays whole, so that it can be copied."""
     wrapper = textwrap.TextWrapper(
-        width(), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        width(), subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
     )
     return "\n".join(wrapper.fill(one_line(text)) for text in texts)
 
 
 def titled(title: str, grids: Sequence[Grid], notes: Iterable[str]) -> str:
-    """Tables, with what stands above and below them."""
+    """Return the tables as text, with a title above and notes below."""
     return "\n\n".join(filter(None, [wrapped([title]), *map(table, grids), wrapped(notes)]))
 
 
@@ -54,9 +55,13 @@ def table(grid: Grid) -> str:
     return "\n\n".join(_block(block) for block in _blocks(columns))
 
 
-def _least(column: Sequence[str]) -> int:
+def _min_width(column: Sequence[str]) -> int:
     words = re.split(r"(?<=/)| ", column[0])
     return min(_LONG_TEXT, max(map(cell_len, [*words, *column[1:], " "])))
+
+
+def _total(widths: Iterable[int]) -> int:
+    return sum(each + _GAP for each in widths) - _GAP
 
 
 def _blocks(columns: list[list[str]]) -> Iterator[list[list[str]]]:
@@ -69,7 +74,7 @@ def _blocks(columns: list[list[str]]) -> Iterator[list[list[str]]]:
             groups.append([column])
     block = columns[:labels]
     for group in groups:
-        if len(block) > labels and sum(_least(c) + _GAP for c in block + group) - _GAP > width():
+        if len(block) > labels and _total(map(_min_width, block + group)) > width():
             yield block
             block = columns[:labels]
         block = block + group
@@ -77,17 +82,15 @@ def _blocks(columns: list[list[str]]) -> Iterator[list[list[str]]]:
 
 
 def _block(columns: list[list[str]]) -> str:
-    widths, least = [max(map(cell_len, c)) for c in columns], [_least(c) for c in columns]
-    while sum(widths) + _GAP * (len(widths) - 1) > width():
+    widths, least = [max(map(cell_len, c)) for c in columns], list(map(_min_width, columns))
+    while _total(widths) > width():
         spare = [now - low for now, low in zip(widths, least, strict=True)]
         widths[spare.index(max(spare)) if max(spare) > 0 else widths.index(max(widths))] -= 1
     console, lines = Console(file=io.StringIO()), []
     for number, row in enumerate(zip(*columns, strict=True)):
         cells = [_lines(cell, size, console) for cell, size in zip(row, widths, strict=True)]
-        for at in range(max(map(len, cells))):
-            texts = (own[at] if at < len(own) else "" for own in cells)
-            padded = (t + " " * (size - cell_len(t)) for t, size in zip(texts, widths, strict=True))
-            lines.append((" " * _GAP).join(padded).rstrip())
+        for texts in zip_longest(*cells, fillvalue=""):
+            lines.append((" " * _GAP).join(map(set_cell_size, texts, widths)).rstrip())
         if not number:
             lines.append((" " * _GAP).join("-" * size for size in widths))
     return "\n".join(lines)
