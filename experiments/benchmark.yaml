@@ -2,7 +2,7 @@ citation: Every method that suits a data set, under its strictest protocol. See 
 ours: true
 experiment: robust
 
-# A column names its data set. `paper=null` keeps a paper's name off another's data.
+# A column names its data set. `paper=null` gives it the same kind of data under every method.
 data:
   original: &real
     overrides: [paper=null, tracking.experiment=benchmark]
@@ -113,7 +113,7 @@ tables:
       Akiduki and 2 s for the rest, and none is tuned for the data set.
 
   activity:
-    title: what a stranger is doing
+    title: what a new person is doing
     row_label: Method
     plot: matrix
     where_possible: true
@@ -155,8 +155,8 @@ tables:
       gaitmap_example: {only: *on_real, overrides: [dataset=gaitmap_example]}
       simulator: {only: [synthetic], overrides: ["dataset.locations=[left_ankle]"]}
     remark: >-
-      Every method has its default settings. The fixed threshold must be told the swing's axis, and
-      its default is wrong for ipol; gong2014/fig10 tells it.
+      Every method has its default settings. The fixed threshold needs the swing axis, and
+      its default is wrong for ipol; gong2014/fig10 sets it.
 
   actions:
     title: actions, found without labels
@@ -179,4 +179,4 @@ tables:
           - sensors=RA+LA+RL+LL
       uva_bsn: {only: *on_real, overrides: [dataset=uva_bsn, "dataset.activities=[actions]"]}
       simulator: {only: [synthetic], overrides: [dataset.like=uva_bsn]}
-    remark: ACA is told the number of actions; PLDM finds it.
+    remark: ACA is given the number of actions; PLDM finds it.

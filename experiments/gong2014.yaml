@@ -78,7 +78,7 @@ tables:
         label: ACA, insecure
         overrides: [experiment=gong2014_aca, mounting.insecure=1]
         instead: {original: [experiment=gong2014_aca, dataset.sessions=insecure]}
-      # The authors recorded no session of their own for this.
+      # The authors recorded no separate session for this.
       pldm/both:
         label: PLDM, wrong and insecure
         only: [open, synthetic]
@@ -91,7 +91,7 @@ tables:
       accuracy: {label: Frame accuracy, metric: test/accuracy}
       nmi: {label: NMI, metric: test/nmi}
       ari: {label: ARI, metric: test/ari}
-    remark: ACA is told the number of actions; PLDM finds it. The paper gives no scores.
+    remark: ACA is given the number of actions; PLDM finds it. The paper gives no scores.
 
   fig10:
     title: gait events
@@ -110,7 +110,7 @@ tables:
       threshold:
         label: Fixed threshold
         overrides: [model=threshold_peaks]
-        # The baseline must be told how the sensor is worn.
+        # The baseline needs the sensor's orientation.
         instead: {open: [model=threshold_peaks, model.axis=y]}
     columns:
       pairs: {label: Event pairs a walk, metric: all/event_pairs}

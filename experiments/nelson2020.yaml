@@ -40,7 +40,7 @@ tables:
       resampling: {day1: 0.8483, day2: 0.4611}
       walking_detection: {day1: 0.9801, day2: 0.5528}
       filtering: {day1: 0.9385, day2: 0.5969}
-    remark: &leak The thesis splits overlapping day-1 windows at random, which flatters day 1.
+    remark: &leak The thesis splits overlapping day-1 windows at random, which inflates day 1.
 
   table2:
     title: accuracy of each feature method
@@ -73,7 +73,7 @@ tables:
       baseline: {day1: 0.9952, day2: 0.2755}
       statistical: {day1: 0.9956, day2: 0.2475}
     remark: >-
-      The thesis splits overlapping day-1 windows at random, which flatters day 1. It quotes the
+      The thesis splits overlapping day-1 windows at random, which inflates day 1. It quotes the
       figures of HOS and TDEBOOST from their papers; our two rows follow those papers in outline.
 
   fig13:

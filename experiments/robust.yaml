@@ -4,7 +4,7 @@ ours: true
 data:
   original:
     overrides: [dataset=mcgill, "++task.groups={aside:[1,9,12,13,15]}"]
-    remark: Subjects 1, 9, 12, 13 and 15 were set aside while the present pipeline was designed.
+    remark: Subjects 1, 9, 12, 13 and 15 were held out while the present pipeline was designed.
   open: &motionsense
     overrides:
       - dataset=motionsense
