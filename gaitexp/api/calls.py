@@ -20,6 +20,7 @@ _ONE_AT_A_TIME = threading.RLock()
 
 @contextmanager
 def turn() -> Iterator[None]:
+    """Hold the process-wide lock of the API, and show messages meanwhile."""
     with _ONE_AT_A_TIME, messages_shown():
         try:
             yield

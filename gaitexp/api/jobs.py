@@ -28,6 +28,9 @@ def run(
         config_name: The config to start from, in place of the default one.
         keys: Further overrides, as in `seed=1`.
 
+    Returns:
+        The stored `Run`.
+
     Raises:
         InputError: For wrong input, before any training.
         JobError: If the job fails.
@@ -56,6 +59,9 @@ def pretrain(*what: Override, config_dir: str | Path | None = None, **keys: Any)
             `dataset.parts.NAME`.
         config_dir: A folder of your own config options and code.
         keys: Further overrides, as in `seed=1`.
+
+    Returns:
+        The stored `Run`.
 
     Example:
         >>> own = "dataset.parts.synthetic"
