@@ -16,7 +16,7 @@ _NEARLY_AS_HIGH = 0.8
 # An axis with less than this share of an instrument's motion is mostly noise, and is not scaled up.
 _FLOOR = 0.03
 RHYTHMIC, USUAL_STRIDE_S = 0.2, 1.2
-_AT_ONCE = 256
+_BATCH_WINDOWS = 256
 
 
 class Rhythm(NamedTuple):
@@ -31,26 +31,29 @@ def rhythm_of(track: Track, least: float = RHYTHMIC) -> Rhythm:
 
     Where the strength is under `least`, the stride time is that of the stretches around.
     """
-    step = max(1, round(track.rate_hz / _RATE_HZ))
-    rate_hz, signals = track.rate_hz / step, track.signals
-    few = track.smoothed(signals, 0.04)[::step]
-    few = few - Track(rate_hz=rate_hz).smoothed(few, 0.6)
-    width, hop = min(len(few), round(_WINDOW_S * rate_hz)), round(_HOP_S * rate_hz)
-    windows = sliding_window_view(few, width, axis=0)[::hop]
-    found = [
-        _repeats(windows[at : at + _AT_ONCE], rate_hz) for at in range(0, len(windows), _AT_ONCE)
-    ]
-    stride_s, strength = np.hstack(found)
-    middles, samples = step * (hop * np.arange(len(windows)) + width / 2), np.arange(len(signals))
+    middles, stride_s, strength = track.cached(_by_window)
+    samples = np.arange(len(track))
     if not (clear := strength >= least).any():
-        return Rhythm(np.full(len(signals), USUAL_STRIDE_S), np.zeros(len(signals)))
+        return Rhythm(np.full(len(track), USUAL_STRIDE_S), np.zeros(len(track)))
     usual_s = median_filter(stride_s[clear], min(7, clear.sum() - 1 | 1), mode="mirror")
     return Rhythm(
         np.interp(samples, middles[clear], usual_s), np.interp(samples, middles, strength)
     )
 
 
-def _repeats(windows: np.ndarray, rate_hz: float) -> np.ndarray:
+def _by_window(track: Track) -> np.ndarray:
+    """Three rows: each sliding window's middle sample, stride time and strength."""
+    step = max(1, round(track.rate_hz / _RATE_HZ))
+    rate_hz, coarse = track.rate_hz / step, track.smoothed(track.signals, 0.04)[::step]
+    coarse = coarse - Track(rate_hz=rate_hz).smoothed(coarse, 0.6)
+    width, hop = min(len(coarse), round(_WINDOW_S * rate_hz)), round(_HOP_S * rate_hz)
+    windows = sliding_window_view(coarse, width, axis=0)[::hop]
+    batches = np.split(windows, range(_BATCH_WINDOWS, len(windows), _BATCH_WINDOWS))
+    found = np.hstack([_autocorrelation_peaks(batch, rate_hz) for batch in batches])
+    return np.vstack([step * (hop * np.arange(len(windows)) + width / 2), found])
+
+
+def _autocorrelation_peaks(windows: np.ndarray, rate_hz: float) -> np.ndarray:
     """The stride time and the strength of each of `(windows, channels, time)`."""
     count, _, width = windows.shape
     vectors = (windows - windows.mean(axis=2, keepdims=True)).reshape(count, -1, 3, width)

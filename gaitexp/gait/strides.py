@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
@@ -79,13 +78,13 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
             walk.notes.append("the gyroscope clips in the swing, so stride lengths are less sure")
     else:
         turns_deg = np.r_[np.nan, _turns_deg(headings_deg(track), swings.heel_strikes)]
-    strength = cache(lambda: rhythm_of(track).strength)
+    strength = None if rests else rhythm_of(track).strength
     for bout in bouts:
         # A foot that taps goes nowhere, and a sensor that is handled neither rests nor repeats.
         if np.mean(lengths_m[bout] < _SHORTEST_M) > 0.5:
             continue
         own = swings.heel_strikes[bout].astype(int)
-        if not (rests or strength()[own].mean() > _RHYTHMIC_LEG):
+        if strength is not None and not strength[own].mean() > _RHYTHMIC_LEG:
             continue
         walk.events += [(t, TOE_OFF) for t in offs_s[bout]]
         walk.events += [(t, HEEL_STRIKE) for t in strikes_s[bout]]

@@ -32,6 +32,10 @@ def find_swings(
     track: Track, on_foot: bool = True, min_share: float = 0.25, min_angle_rad: float = 0.1
 ) -> Swings:
     """A swing raises the pitch by `min_angle_rad`, and by `min_share` of its neighbours' rise."""
+    return track.cached(_swings, on_foot, min_share, min_angle_rad)
+
+
+def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float) -> Swings:
     rate = track.gyr @ pitch_axis(track, on_foot)
     fine, coarse = track.smoothed(rate, _TIMING_S), track.smoothed(rate, _SHAPE_S)
     pitch = np.cumsum(coarse)

@@ -1,8 +1,9 @@
 """One sensor's signals over a stretch with no gap, evenly sampled."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +16,7 @@ from gaitexp.core.recording import Recording
 _MAX_GAP_S = 0.4
 _SHORTEST_S = 2.0
 _NEIGHBOURS = 9
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,13 @@ class Track:
     gyr: np.ndarray | None = None
     start_s: float = 0.0
     has_gravity: bool = True
+    _cache: dict[tuple, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def cached(self, compute: Callable[..., T], *settings: object) -> T:
+        """`compute(self, *settings)`, computed once for this track. Do not modify the result."""
+        if (key := (compute, *settings)) not in self._cache:
+            self._cache[key] = compute(self, *settings)
+        return self._cache[key]
 
     @property
     def signals(self) -> np.ndarray:
@@ -35,6 +44,8 @@ class Track:
         return next(len(each) for each in (self.acc, self.gyr) if each is not None)
 
     def part(self, start: int, stop: int) -> "Track":
+        if start == 0 and stop >= len(self):  # keeps the cache
+            return self
         acc, gyr = (None if each is None else each[start:stop] for each in (self.acc, self.gyr))
         return replace(self, acc=acc, gyr=gyr, start_s=self.start_s + start / self.rate_hz)
 

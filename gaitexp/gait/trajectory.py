@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.spatial.transform import Rotation
 
+from gaitexp.core.rotations import cumulative_rotations
 from gaitexp.gait.swings import Swings
 from gaitexp.gait.track import Track, norm
 
@@ -85,7 +85,7 @@ def _integrated(
     place = np.arange(len(swing)) - (lasts - sizes + 1)[swing]
     samples = np.minimum(starts[swing] + place, len(gyr) - 1)
     steps_rad = (gyr[samples] + gyr[samples - 1]) / 2 * step_s * (place > 0)[:, None]
-    turned = Rotation.from_quat(_accumulated(Rotation.from_rotvec(steps_rad).as_quat(), place))
+    turned = cumulative_rotations(steps_rad, place)
     share = (place / (sizes - 1)[swing])[:, None]
 
     # All is in the sensor's axes at the first rest. Gravity at both rests shows the drift.
@@ -102,19 +102,3 @@ def _integrated(
     up = before / norm(before)[:, None]
     level = moved - up * (moved * up).sum(axis=1, keepdims=True)
     return np.array([norm(level), np.degrees(np.abs((turn * up).sum(axis=1)))])
-
-
-def _accumulated(steps: np.ndarray, place: np.ndarray) -> np.ndarray:
-    """Running products of quaternions, anew where `place` is 0. Each pass doubles their reach."""
-    parts, reach = np.ascontiguousarray(steps.T), 1
-    while reach <= place.max():
-        (ax, ay, az, aw), (bx, by, bz, bw) = parts[:, :-reach], parts[:, reach:]
-        product = [
-            aw * bx + ax * bw + ay * bz - az * by,
-            aw * by - ax * bz + ay * bw + az * bx,
-            aw * bz + ax * by - ay * bx + az * bw,
-            aw * bw - ax * bx - ay * by - az * bz,
-        ]
-        np.copyto(parts[:, reach:], product, where=place[reach:] >= reach)
-        reach *= 2
-    return parts.T

@@ -115,12 +115,10 @@ class Turning:
         return float(np.median(self._means(scale)) / GRAVITY_M_S2)
 
     def _means(self, scale: float) -> np.ndarray:
-        from scipy.spatial.transform import Rotation
+        from gaitexp.core.rotations import cumulative_rotations  # scipy is slow to import
 
-        steps = Rotation.from_rotvec(scale * self._turns.reshape(-1, 3))
-        turned = steps.as_matrix().reshape(*self._turns.shape, 3)
-        span = 1
-        while span < turned.shape[1]:  # all running products, in doubling spans
-            turned[:, span:] = turned[:, :-span] @ turned[:, span:]
-            span *= 2
-        return np.linalg.norm((turned @ self._acc[..., None]).mean(axis=1)[..., 0], axis=1)
+        windows, width, _ = self._turns.shape
+        position = np.tile(np.arange(width), windows)
+        turned = cumulative_rotations(scale * self._turns.reshape(-1, 3), position)
+        acc = turned.apply(self._acc.reshape(-1, 3)).reshape(self._acc.shape)
+        return np.linalg.norm(acc.mean(axis=1), axis=1)
