@@ -1,4 +1,4 @@
-"""How well two measurements of the same people agree."""
+"""Agreement between two measurements of the same people: ICC, SEM and Bland-Altman limits."""
 
 from typing import Any, NamedTuple
 
@@ -41,11 +41,11 @@ def complete_pairs(first: Any, second: Any) -> np.ndarray:
 def statistics(pairs: np.ndarray) -> Statistics:
     """ICC(2,1) and its interval (Shrout and Fleiss 1979), and Bland and Altman's limits.
 
-    The standard error of measurement is that of absolute agreement (de Vet et al. 2006): a shift
-    between the two counts as error.
+    The standard error of measurement is that of absolute agreement (de Vet et al. 2006): a
+    systematic difference between the two counts as error.
     """
     n, differences = len(pairs), pairs[:, 1] - pairs[:, 0]
-    # The mean squares of the two-way analysis of variance, which for two columns are these.
+    # The mean squares of a two-way ANOVA with two columns: subjects, residual and measurements.
     people, error = 2 * pairs.mean(axis=1).var(ddof=1), differences.var(ddof=1) / 2
     shift = n * differences.mean() ** 2 / 2
     icc = (people - error) / (people + error + 2 * (shift - error) / n)

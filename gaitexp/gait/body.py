@@ -1,4 +1,4 @@
-"""All the sensors of one recording: each one's walk, and what the two legs give together."""
+"""Analyse all sensors of one recording: each one's strides, and the parameters of both legs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from gaitexp.gait.places import Place, guessed_place, named_place, named_side
 from gaitexp.gait.strides import FEWEST_STRIDES, Walk, walk_of
 from gaitexp.gait.track import Track
 
-_OF_BOTH = ("step_time", "double_support")
+_BILATERAL = ("step_time", "double_support")
 
 
 @dataclass(kw_only=True)
-class Sensed:
-    """`alone` says why the sensor has no other leg to be timed against."""
+class SensorGait:
+    """One sensor's results. `alone` says why the parameters that need both legs are missing."""
 
     walk: Walk
     side: str
@@ -24,7 +24,7 @@ class Sensed:
     alone: str = "needs both feet on one clock"
 
     def why_empty(self) -> str:
-        """Each reason, after the parameters that it leaves empty."""
+        """The missing parameters with their reasons, as `name, name: reason; ...`."""
         if not len(self.walk):
             return "all: no walking was found"
         reasons: dict[str, list[str]] = {}
@@ -36,17 +36,17 @@ class Sensed:
         return "; ".join(f"{', '.join(names)}: {why}" for why, names in reasons.items())
 
     def _reason(self, name: str) -> str:
-        place, of_travel = self.walk.place, name.startswith(("stride_length", "speed"))
-        if of_travel and place == "foot" and np.isnan(self.parameters["stride_length_m"]):
+        place, spatial = self.walk.place, name.startswith(("stride_length", "speed"))
+        if spatial and place == "foot" and np.isnan(self.parameters["stride_length_m"]):
             return "needs acceleration with gravity, and a foot that comes to rest in stance"
-        if of_travel and place != "foot":
+        if spatial and place != "foot":
             return "needs a gyroscope on a foot"
         if name == "stride_time_cv" and place != "other":
             return "too few strides"
         if place in ("back", "other"):
             also = ", or a sensor on the lower back" * name.startswith(("step", "stride"))
             return f"needs a gyroscope on a foot or an ankle{also}"
-        if name.startswith(_OF_BOTH):
+        if name.startswith(_BILATERAL):
             return self.alone
         return "needs both feet" if name.endswith("asymmetry") else "too few strides"
 
@@ -56,8 +56,9 @@ def sense(
     places: Mapping[str, Place],
     common_clock: bool = True,
     fewest: int = FEWEST_STRIDES,
-) -> dict[str, Sensed]:
-    found = {name: _one(name, own, places.get(name), fewest) for name, own in tracks.items()}
+) -> dict[str, SensorGait]:
+    """Each sensor's strides and parameters. A bout needs at least `fewest` strides."""
+    found = {name: _analyse(name, own, places.get(name), fewest) for name, own in tracks.items()}
     for place in ("foot", "shank"):
         legs = [each for each in found.values() if each.walk.place == place]
         if len(legs) != 2 or legs[0].side == legs[1].side != "":
@@ -67,12 +68,12 @@ def sense(
                 leg.parameters = averaged(leg.walk)
         elif common_clock:
             for leg in legs:
-                leg.alone = "the feet do not take turns, so their sensors seem to share no clock"
+                leg.alone = "the feet do not alternate, so their sensors seem to share no clock"
         add_asymmetry(legs[0].parameters, legs[1].parameters)
     return found
 
 
-def _one(name: str, tracks: Sequence[Track], place: Place | None, fewest: int) -> Sensed:
+def _analyse(name: str, tracks: Sequence[Track], place: Place | None, fewest: int) -> SensorGait:
     place, notes = place or named_place(name), []
     if place is None and tracks:
         place = guessed_place(tracks)
@@ -84,4 +85,4 @@ def _one(name: str, tracks: Sequence[Track], place: Place | None, fewest: int) -
         notes.append("few strides are steady, so the others count too")
     walk.notes = list(dict.fromkeys([*notes, *walk.notes]))
     side = "" if walk.place == "back" else named_side(name)
-    return Sensed(walk=walk, side=side, parameters=averaged(walk))
+    return SensorGait(walk=walk, side=side, parameters=averaged(walk))

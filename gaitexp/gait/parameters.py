@@ -11,7 +11,6 @@ PARAMETERS = (
     *("stride_length_m", "stride_length_cv", "speed_m_s"),
     *("step_time_asymmetry", "swing_time_asymmetry"),
 )
-# A spread needs a few strides.
 _FEWEST_FOR_CV = 3
 
 
@@ -20,7 +19,7 @@ def by_stride(walk: Walk) -> Strides:
     own = walk.strides
     stride_s, stance_s = own["end_s"] - own["start_s"], own["toe_off_s"] - own["start_s"]
     turn = own["turn_deg"] > TURN_DEG
-    # While one foot swings round, the other waits.
+    # The strides beside a turn are disturbed too: one foot waits while the other turns.
     by_turn = turn | (np.roll(turn, 1) & ~own["first"]) | (np.roll(turn, -1) & ~own["last"])
     return {
         **{name: own[name] for name in ("bout", "start_s", "toe_off_s", "end_s")},
@@ -47,7 +46,7 @@ def has_few_steady(strides: Strides) -> bool:
 
 
 def averaged(walk: Walk) -> dict[str, float]:
-    """Over the steady strides; with too few of those, over the straight ones, or else over all."""
+    """Means and CVs over the steady strides; if those are few, over the straight ones, or all."""
     strides, found = by_stride(walk), dict.fromkeys(PARAMETERS, np.nan)
     used = strides["steady"] if not has_few_steady(strides) else ~strides["turn"]
     strides = {name: each[used if used.any() else ~used] for name, each in strides.items()}
@@ -68,7 +67,7 @@ def averaged(walk: Walk) -> dict[str, float]:
 
 
 def add_asymmetry(left: dict[str, float], right: dict[str, float]) -> None:
-    """The difference between the sides as a share of their mean."""
+    """Add the symmetry index to both: the sides' absolute difference over their mean."""
     for name in ("step_time", "swing_time"):
         a, b = left[f"{name}_s"], right[f"{name}_s"]
         left[f"{name}_asymmetry"] = right[f"{name}_asymmetry"] = abs(a - b) / ((a + b) / 2)

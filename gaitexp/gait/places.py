@@ -1,4 +1,4 @@
-"""Where on the body a sensor is: by its name, or else by how it moves."""
+"""A sensor's location on the body, from its name or else from its signals."""
 
 import re
 from collections.abc import Sequence
@@ -18,11 +18,11 @@ _NAMES: dict[Place, str] = {
     "shank": r"shank|ankle|calf|shin|tibia|lower ?leg",
     "back": r"back|lumbar|sacr|pelvis|waist|trunk|torso|chest|sternum|\b(lb|l[345])\b",
 }
-# In stance a foot turns at under this share of its speed in the swing. A shank does not.
+# In stance, a foot's angular speed falls below this fraction of its swing peak. A shank's does not.
 _RESTING, _SWINGING_RAD_S = 0.13, 1.0
-# A trunk bounces alike with both steps, and turns slowly.
-_ALIKE, _TRUNK_RAD_S = 0.85, 1.3
-_JUDGED_S = 300.0
+# At the trunk, the autocorrelation is nearly as high at a step as at a stride. Rotation is slow.
+_STEP_SYMMETRY, _TRUNK_RAD_S = 0.85, 1.3
+_PART_S = 300.0
 
 
 def _words(name: str) -> str:
@@ -30,9 +30,8 @@ def _words(name: str) -> str:
 
 
 def named_place(sensor: str) -> Place | None:
-    return next(
-        (place for place, words in _NAMES.items() if re.search(words, _words(sensor))), None
-    )
+    words = _words(sensor)
+    return next((place for place, pattern in _NAMES.items() if re.search(pattern, words)), None)
 
 
 def named_side(name: str) -> str:
@@ -50,9 +49,7 @@ def named_side(name: str) -> str:
 
 def guessed_place(tracks: Sequence[Track]) -> Place:
     """A shank is never guessed, as a thigh and a wrist move too much like it."""
-    track = max(
-        (_liveliest(each) for each in tracks), key=lambda t: t.signals.var(0).sum() * len(t)
-    )
+    track = max(map(_most_active_part, tracks), key=lambda t: t.signals.var(0).sum() * len(t))
     rhythm = rhythm_of(track)
     if track.gyr is not None and rests_in_stance(track, swings := find_swings(track)):
         # Putting a sensor on makes a few swings too, where a foot has one in every stride.
@@ -66,11 +63,12 @@ def guessed_place(tracks: Sequence[Track]) -> Place:
     lift = track.smoothed(vertical(track), 0.05) * walking
     stride = np.median(rhythm.stride_s[walking]) * track.rate_hz
 
-    def likeness(low: float, high: float) -> float:
+    def autocorrelation(low: float, high: float) -> float:
         lags = np.unique(np.linspace(low * stride, high * stride, 9).astype(int).clip(1))
         return max(lift[lag:] @ lift[:-lag] for lag in lags)
 
-    return "back" if likeness(0.42, 0.58) >= _ALIKE * likeness(0.9, 1.1) else "other"
+    at_step, at_stride = autocorrelation(0.42, 0.58), autocorrelation(0.9, 1.1)
+    return "back" if at_step >= _STEP_SYMMETRY * at_stride else "other"
 
 
 def rests_in_stance(track: Track, swings: Swings, share: float = _RESTING) -> bool:
@@ -85,7 +83,7 @@ def rests_in_stance(track: Track, swings: Swings, share: float = _RESTING) -> bo
     return bool(peak > _SWINGING_RAD_S and rest < share * peak)
 
 
-def _liveliest(track: Track) -> Track:
-    size = track.samples(_JUDGED_S)
+def _most_active_part(track: Track) -> Track:
+    size = track.samples(_PART_S)
     parts = [track.part(at, at + size) for at in range(0, max(1, len(track) - size // 2), size)]
     return max(parts, key=lambda part: np.abs(np.diff(part.signals, axis=0)).sum())

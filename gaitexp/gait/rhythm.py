@@ -1,4 +1,4 @@
-"""The stride time at each moment, from how the signals repeat themselves."""
+"""The stride time at each moment, from the autocorrelation of the signals."""
 
 from typing import NamedTuple
 
@@ -11,9 +11,9 @@ from gaitexp.gait.track import Track
 
 _RATE_HZ, _WINDOW_S, _HOP_S = 25.0, 12.0, 2.0
 _SHORTEST_S, _LONGEST_S = 0.55, 5.0
-# Two strides repeat nearly as well as one.
+# The peak at two strides is about as high as that at one, so the first high peak is taken.
 _NEARLY_AS_HIGH = 0.8
-# An axis with less than this share of an instrument's motion is mostly noise, and is not scaled up.
+# Regularises the whitening: an axis with less than this fraction of the variance is mostly noise.
 _FLOOR = 0.03
 RHYTHMIC, USUAL_STRIDE_S = 0.2, 1.2
 _BATCH_WINDOWS = 256
@@ -27,18 +27,17 @@ class Rhythm(NamedTuple):
 
 
 def rhythm_of(track: Track, least: float = RHYTHMIC) -> Rhythm:
-    """All directions count alike, so that the sway of a stride outweighs the bounce of a step.
+    """The axes are whitened, so that the sway of a stride outweighs the bounce of a step.
 
-    Where the strength is under `least`, the stride time is that of the stretches around.
+    Where the strength is under `least`, the stride time is interpolated from the windows nearby.
     """
     middles, stride_s, strength = track.cached(_by_window)
     samples = np.arange(len(track))
     if not (clear := strength >= least).any():
         return Rhythm(np.full(len(track), USUAL_STRIDE_S), np.zeros(len(track)))
     usual_s = median_filter(stride_s[clear], min(7, clear.sum() - 1 | 1), mode="mirror")
-    return Rhythm(
-        np.interp(samples, middles[clear], usual_s), np.interp(samples, middles, strength)
-    )
+    smooth_s = np.interp(samples, middles[clear], usual_s)
+    return Rhythm(smooth_s, np.interp(samples, middles, strength))
 
 
 def _by_window(track: Track) -> np.ndarray:
@@ -67,6 +66,5 @@ def _autocorrelation_peaks(windows: np.ndarray, rate_hz: float) -> np.ndarray:
     peaks = (curve[:, lags] > curve[:, lags - 1]) & (curve[:, lags] >= curve[:, lags + 1])
     heights = np.where(peaks & (lags >= _SHORTEST_S * rate_hz), curve[:, lags], 0).clip(0)
     best = np.argmax(heights >= _NEARLY_AS_HIGH * heights.max(axis=1, keepdims=True), axis=1)
-    return np.array(
-        [lags[best] / rate_hz, heights[np.arange(count), best] / (1 - lags[best] / width)]
-    )
+    lag = lags[best]
+    return np.array([lag / rate_hz, heights[np.arange(count), best] / (1 - lag / width)])

@@ -8,15 +8,15 @@ import numpy as np
 from gaitexp.gait.places import Place, rests_in_stance
 from gaitexp.gait.rhythm import rhythm_of
 from gaitexp.gait.swings import find_swings
-from gaitexp.gait.track import Track, around, runs_between
+from gaitexp.gait.track import Track, rolling_quantile, runs_between
 from gaitexp.gait.trajectory import travel
 from gaitexp.gait.trunk import headings_deg, initial_contacts, stride_marks
 
 HEEL_STRIKE, TOE_OFF, STRIDE_MARK = "heel_strike", "toe_off", "stride_mark"
 FEWEST_STRIDES = 3
-# A stride this much longer than its neighbours holds a stop, and ends the bout.
-_HESITANT, _LONGEST_S = 1.7, 8.0
-# In a brisk walk, a foot is flat so briefly that it might pass for a shank.
+# A stride this much longer than its neighbours contains a stop, and ends the bout.
+_PAUSE_RATIO, _LONGEST_S = 1.7, 8.0
+# In a brisk walk, a foot is flat so briefly that the usual threshold would take it for a shank.
 _BRISK_REST = 0.2
 _SHORTEST_M, _RHYTHMIC_LEG = 0.05, 0.3
 TURN_DEG = 25.0
@@ -30,7 +30,7 @@ _MEASURED = (
 
 @dataclass
 class Walk:
-    """What one sensor found. `traces` are the times and values of the signal that was used."""
+    """One sensor's strides and events. `traces` has the detection signal's times and values."""
 
     place: Place
     strides: Strides = field(default_factory=dict)
@@ -48,8 +48,8 @@ class Walk:
 def walk_of(tracks: Sequence[Track], place: Place, fewest: int = FEWEST_STRIDES) -> Walk:
     """A bout has at least `fewest` strides."""
     walk, bouts = Walk(place), list[Strides]()
+    method = {"back": _back_bouts, "other": _other_bouts}.get(place, _leg_bouts)
     for track in tracks:
-        method = {"back": _of_back, "other": _of_anywhere}.get(place, _of_leg)
         bouts += method(track, walk, fewest)
     sizes = np.array([len(bout["start_s"]) for bout in bouts], dtype=int)
     for name in _MEASURED:
@@ -65,7 +65,7 @@ def walk_of(tracks: Sequence[Track], place: Place, fewest: int = FEWEST_STRIDES)
     return walk
 
 
-def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+def _leg_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     swings = find_swings(track, on_foot=walk.place == "foot")
     walk.traces.append((track.seconds(np.arange(len(track))), swings.pitch_rad_s))
     offs_s, strikes_s = track.seconds(swings.toe_offs), track.seconds(swings.heel_strikes)
@@ -75,12 +75,12 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     if rests := walk.place == "foot" and rests_in_stance(track, swings, _BRISK_REST):
         lengths_m, turns_deg, clipped = travel(track, swings)
         if clipped > 0.1:
-            walk.notes.append("the gyroscope clips in the swing, so stride lengths are less sure")
+            walk.notes.append("the gyroscope clips in the swing, so stride lengths are uncertain")
     else:
         turns_deg = np.r_[np.nan, _turns_deg(headings_deg(track), swings.heel_strikes)]
     strength = None if rests else rhythm_of(track).strength
     for bout in bouts:
-        # A foot that taps goes nowhere, and a sensor that is handled neither rests nor repeats.
+        # Reject foot tapping (no travel), and a sensor that is being handled (no rest or rhythm).
         if np.mean(lengths_m[bout] < _SHORTEST_M) > 0.5:
             continue
         own = swings.heel_strikes[bout].astype(int)
@@ -97,12 +97,12 @@ def _of_leg(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
         }
 
 
-def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+def _back_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     """Both feet's contacts alternate, so every second one begins a stride."""
     bouts, lift_m_s2, unclear = initial_contacts(track, least=min(2 * fewest + 1, 5))
     walk.traces.append((track.seconds(np.arange(len(track))), lift_m_s2))
     if unclear:
-        walk.notes.append("many steps leave no clear mark at the back, so the values are unsure")
+        walk.notes.append("many steps show no clear peak at the back, so values are uncertain")
     headings = headings_deg(track)
     for contacts in bouts:
         times_s = track.seconds(contacts)
@@ -115,18 +115,15 @@ def _of_back(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
         }
 
 
-def _of_anywhere(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
+def _other_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
     bouts, wave = stride_marks(track, least=fewest + 1)
     walk.traces.append((track.seconds(np.arange(len(track))), wave))
     headings = headings_deg(track)
     for marks in bouts:
         times_s = track.seconds(marks)
         walk.events += [(t, STRIDE_MARK) for t in times_s]
-        yield {
-            "start_s": times_s[:-1],
-            "end_s": times_s[1:],
-            "turn_deg": _turns_deg(headings, marks),
-        }
+        turns_deg = _turns_deg(headings, marks)
+        yield {"start_s": times_s[:-1], "end_s": times_s[1:], "turn_deg": turns_deg}
 
 
 def _turns_deg(headings: np.ndarray | None, samples: np.ndarray) -> np.ndarray:
@@ -138,6 +135,5 @@ def _bouts(times_s: np.ndarray, fewest: int) -> list[slice]:
     if len(times_s) < 2:
         return []
     strides_s = np.diff(times_s)
-    return runs_between(
-        strides_s > np.minimum(_HESITANT * around(strides_s), _LONGEST_S), fewest + 1
-    )
+    pauses = strides_s > np.minimum(_PAUSE_RATIO * rolling_quantile(strides_s), _LONGEST_S)
+    return runs_between(pauses, fewest + 1)

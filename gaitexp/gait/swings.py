@@ -1,4 +1,4 @@
-"""Toe-offs and heel strikes from a gyroscope on a foot or a shank, however it is turned.
+"""Toe-offs and heel strikes from a gyroscope on a foot or a shank, in any orientation.
 
 The pitch is the angle about the axis that the leg turns about most. In each stride it falls as
 the heel lifts, rises through the swing, and stops rising when the foot lands.
@@ -12,7 +12,7 @@ from scipy.signal import find_peaks
 
 from gaitexp.core.recording import true_runs
 from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
-from gaitexp.gait.track import Track, around, norm, peak_at
+from gaitexp.gait.track import Track, norm, peak_at, rolling_quantile
 
 _TIMING_S, _SHAPE_S = 0.008, 0.03
 _LEVEL_S, _LONGEST_SWING_S, _PUSH_OFF_S = 5.0, 2.5, 0.2
@@ -21,7 +21,7 @@ _ALIGNED = 0.8  # a cosine
 
 
 class Swings(NamedTuple):
-    """Sample numbers with fractions, one of each for every swing. `pitch_rad_s` is for plots."""
+    """Fractional sample indices, one of each for every swing. `pitch_rad_s` is for plots."""
 
     toe_offs: np.ndarray
     heel_strikes: np.ndarray
@@ -40,22 +40,22 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
     fine, coarse = track.smoothed(rate, _TIMING_S), track.smoothed(rate, _SHAPE_S)
     pitch = np.cumsum(coarse)
     troughs = _troughs(track, pitch / track.rate_hz, on_foot, min_share, min_angle_rad)
-    jolts = None
+    jerk = None
     if on_foot and track.acc is not None:
-        jolts = norm(track.smoothed(track.acc, _TIMING_S, order=1))
+        jerk = norm(track.smoothed(track.acc, _TIMING_S, order=1))
     found, near = [], track.samples(2 * _SHAPE_S)
     for trough, following in zip(troughs, [*troughs[1:], len(rate)], strict=False):
         rise = pitch[trough : min(following, trough + track.samples(_LONGEST_SWING_S))]
         rise = rise - rise[0]
         halfway, risen = (trough + int(np.argmax(rise >= s * rise.max())) for s in (0.5, 0.75))
-        # A loose strap rings through zero before the swing is over.
+        # On a loose strap, the signal oscillates through zero before the swing is over.
         risen += max(0, int(np.argmax(coarse[risen : trough + len(rise)] < 0)) - near // 2)
         falls = np.flatnonzero(fine[risen : trough + len(rise)] < 0)
         if not len(falls) or trough < near:  # the track cuts the swing off
             continue
         landing = _crossing(fine, risen + falls[0])
-        if jolts is not None:  # a foot that lands on its toes goes on rising as the heel comes down
-            landing = min(landing, _impact(jolts, halfway, round(landing) + 3 * near) or landing)
+        if jerk is not None:  # a foot that lands on its toes goes on rising as the heel comes down
+            landing = min(landing, _impact(jerk, halfway, round(landing) + 3 * near) or landing)
         backward = np.flatnonzero(fine[trough - near : min(trough + near, risen)] < 0)
         reversal = _crossing(fine, trough - near + backward[-1] + 1) if len(backward) else trough
         first = max(0, int(reversal) - track.samples(_PUSH_OFF_S))
@@ -64,31 +64,31 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
         if (leaving := (push + reversal) / 2 if on_foot else push) < landing:
             found.append((leaving, landing))
     if on_foot and len(found) > 2:
-        found = sorted(found + _level_steps(track, np.array(found), jolts))
+        found = sorted(found + _flat_steps(track, np.array(found), jerk))
     toe_offs, heel_strikes = np.reshape(found, (-1, 2)).T
     return Swings(toe_offs, heel_strikes, rate)
 
 
-def _impact(jolts: np.ndarray, first: int, last: int) -> int | None:
-    during = jolts[first:last]
+def _impact(jerk: np.ndarray, first: int, last: int) -> int | None:
+    during = jerk[first:last]
     return first + int(during.argmax()) if during.max() > 4 * np.median(during) else None
 
 
-def _level_steps(
-    track: Track, swings: np.ndarray, jolts: np.ndarray | None
+def _flat_steps(
+    track: Track, swings: np.ndarray, jerk: np.ndarray | None
 ) -> list[tuple[float, float]]:
-    """Steps in which the foot hardly pitches, as in a turn: movements where a swing is due."""
+    """Steps with almost no pitch, as in a turn: any movement at a time when a swing is expected."""
     assert track.gyr is not None
     turning, strikes = track.smoothed(norm(track.gyr), 2 * _SHAPE_S), swings[:, 1]
-    strides, found = around(np.diff(strikes)), list[tuple[float, float]]()
+    strides, found = rolling_quantile(np.diff(strikes)), list[tuple[float, float]]()
     for start, stop in true_runs(turning > _FLAT_RAD_S):
         after = int(np.searchsorted(strikes, start))
         stride = strides[np.clip(after - 1, 0, len(strides) - 1)]
         if after < len(swings) and swings[after, 0] < stop:
             continue
         leaving, landing = start + 0.25 * (stop - start), start + 0.85 * (stop - start)
-        if jolts is not None:
-            landing = _impact(jolts, (start + stop) // 2, stop) or landing
+        if jerk is not None:
+            landing = _impact(jerk, (start + stop) // 2, stop) or landing
         waits = np.abs(strikes[max(0, after - 1) : after + 1] - landing)
         is_due = 0.6 * stride < waits.min() < 1.6 * stride and stop - start < stride
         is_new = not found or landing - found[-1][1] > 0.6 * stride
@@ -107,9 +107,9 @@ def pitch_axis(track: Track, on_foot: bool) -> np.ndarray:
         along = axis @ lift
         return -np.sign(along) * axis if abs(along) > _ALIGNED else -lift
     rate = smooth @ axis
-    if on_foot:  # which tips further down than up
-        return axis if np.sum(_from_level(track, np.cumsum(rate)) ** 3) <= 0 else -axis
-    # The swing undoes in one stroke what stance does in two, at heel strike and at push-off.
+    if on_foot:  # a foot pitches further down than up
+        return axis if np.sum(_detrended(track, np.cumsum(rate)) ** 3) <= 0 else -axis
+    # A shank rotates forward in one lobe (swing), and back in two (heel strike and push-off).
     level = 0.2 * np.percentile(np.abs(rate), 99)
     forward, backward = (
         sum((signal[a:b] - level).sum() ** 2 for a, b in true_runs(signal > level))
@@ -134,29 +134,27 @@ def _heel_lift(track: Track, gyr: np.ndarray) -> np.ndarray | None:
     return mean / size if (size := np.linalg.norm(mean)) > 0.5 else None
 
 
-def _from_level(track: Track, pitch: np.ndarray) -> np.ndarray:
-    """The pitch against that of standing, which takes out the gyroscope's drift."""
+def _detrended(track: Track, pitch: np.ndarray) -> np.ndarray:
+    """The pitch minus its rolling median, which is the pitch in stance and drifts as it does."""
     step = track.samples(0.04)
-    few = pitch[::step]
-    width = min(2 * (track.samples(_LEVEL_S / 2) // step) + 1, len(few) - 1 | 1)
-    level = median_filter(few, width, mode="mirror")
-    return pitch - np.interp(np.arange(len(pitch)), step * np.arange(len(few)), level)
+    coarse = pitch[::step]
+    width = min(2 * (track.samples(_LEVEL_S / 2) // step) + 1, len(coarse) - 1 | 1)
+    level = median_filter(coarse, width, mode="mirror")
+    return pitch - np.interp(np.arange(len(pitch)), step * np.arange(len(coarse)), level)
 
 
 def _troughs(
     track: Track, pitch: np.ndarray, on_foot: bool, min_share: float, min_angle_rad: float
 ) -> np.ndarray:
-    reach = track.samples(_LONGEST_SWING_S)
-    troughs, found = find_peaks(
-        -pitch, prominence=min_angle_rad, wlen=2 * reach + 1, distance=track.samples(0.4)
-    )
+    width, apart = 2 * track.samples(_LONGEST_SWING_S) + 1, track.samples(0.4)
+    troughs, found = find_peaks(-pitch, prominence=min_angle_rad, wlen=width, distance=apart)
     if not len(troughs):
         return troughs
     sizes = found["prominences"]
-    kept = sizes >= min_share * around(sizes, 0.75)
+    kept = sizes >= min_share * rolling_quantile(sizes, 0.75)
     if on_foot:
         # A dragged foot dips twice in a swing, and is not level in between.
-        depths = -_from_level(track, pitch)[troughs]
+        depths = -_detrended(track, pitch)[troughs]
         kept &= (sizes >= 0.5 * depths) & (depths >= 0.25 * sizes)
     troughs, sizes = troughs[kept], sizes[kept]
     if len(troughs) < 4:
@@ -166,15 +164,15 @@ def _troughs(
     strides = np.where(
         rhythm.strength[middles] >= 2 * RHYTHMIC,
         rhythm.stride_s[middles] * track.rate_hz,
-        around(np.diff(troughs)),
+        rolling_quantile(np.diff(troughs)),
     )
-    kept_ones = [0]
+    chosen = [0]
     for later, stride in enumerate(strides, 1):
-        if troughs[later] - troughs[kept_ones[-1]] >= 0.45 * stride:
-            kept_ones.append(later)
-        elif sizes[later] > sizes[kept_ones[-1]]:
-            kept_ones[-1] = later
-    return troughs[kept_ones]
+        if troughs[later] - troughs[chosen[-1]] >= 0.45 * stride:
+            chosen.append(later)
+        elif sizes[later] > sizes[chosen[-1]]:
+            chosen[-1] = later
+    return troughs[chosen]
 
 
 def _crossing(rate: np.ndarray, after: int) -> float:

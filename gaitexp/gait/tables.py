@@ -12,22 +12,22 @@ from gaitexp.core.labels import listed
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.threads import one_thread
-from gaitexp.gait.body import Sensed, sense
+from gaitexp.gait.body import SensorGait, sense
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, by_stride
 from gaitexp.gait.places import Place, named_side
 from gaitexp.gait.track import tracks_of
 
 log = logging.getLogger(__name__)
-_WHOSE = ["recording", "subject", "session", "activity", "sensor", "side"]
-_FIRST = ["subject", "session", "sensor", "n_strides", *PARAMETERS]
+_ID_COLUMNS = ["recording", "subject", "session", "activity", "sensor", "side"]
+_FIRST_COLUMNS = ["subject", "session", "sensor", "n_strides", *PARAMETERS]
 
 
 class Measured(NamedTuple):
-    """One sensor of one recording."""
+    """One sensor of one recording. `whose` has the columns that identify it in each table."""
 
     whose: dict[str, str]
     labels: Mapping[str, str]
-    sensed: Sensed
+    sensed: SensorGait
 
 
 @one_thread()
@@ -41,29 +41,22 @@ def measured(
             if first.cycle_samples:
                 raise InputError(f"{first.name} is cut into cycles. Give the whole recording.")
             tracks = {s: [t for p in pieces for t in tracks_of(p, s)] for s in first.sensors}
+            take = first.name, first.subject, first.session, first.activity
             for sensor, sensed in sense(tracks, places, common_clock).items():
                 if len(tracks) == 1 and sensed.walk.place in ("foot", "shank"):
                     sensed.side = sensed.side or named_side(first.name.rpartition("/")[2])
-                whose = (
-                    first.name,
-                    first.subject,
-                    first.session,
-                    first.activity,
-                    sensor,
-                    sensed.side,
-                )
-                found.append(Measured(dict(zip(_WHOSE, whose, strict=True)), first.labels, sensed))
+                ids = dict(zip(_ID_COLUMNS, (*take, sensor, sensed.side), strict=True))
+                found.append(Measured(ids, first.labels, sensed))
             advance()
-    _across_clocks(found)
-    if idle := [
-        f"{m.whose['recording']} ({m.whose['sensor']})" for m in found if not m.sensed.walk
-    ]:
+    _pair_recordings(found)
+    idle = [f"{m.whose['recording']} ({m.whose['sensor']})" for m in found if not m.sensed.walk]
+    if idle:
         log.warning("No walking was found in %s.", listed(idle, 6))
     return found
 
 
 def _takes(recordings: Iterable[Recording]) -> Iterator[list[Recording]]:
-    """A data set gives a recording with gaps as several pieces."""
+    """Regroup the pieces into which a data set splits a recording with gaps."""
     pieces: list[Recording] = []
     for each in filter(len, recordings):
         if pieces and not (
@@ -77,12 +70,12 @@ def _takes(recordings: Iterable[Recording]) -> Iterator[list[Recording]]:
         yield pieces
 
 
-def _across_clocks(found: Sequence[Measured]) -> None:
-    """The two feet's mean swing times can be compared though each has its own recording."""
-    walks: dict[tuple[str, ...], list[Sensed]] = {}
-    for whose, _, sensed in found:
-        if whose["subject"] and sensed.side:
-            key = whose["subject"], whose["session"], whose["activity"], sensed.walk.place
+def _pair_recordings(found: Sequence[Measured]) -> None:
+    """Add the asymmetry of legs in separate recordings: mean swing times need no common clock."""
+    walks: dict[tuple[str, ...], list[SensorGait]] = {}
+    for ids, _, sensed in found:
+        if ids["subject"] and sensed.side:
+            key = ids["subject"], ids["session"], ids["activity"], sensed.walk.place
             walks.setdefault(key, []).append(sensed)
     for legs in walks.values():
         if sorted(leg.side for leg in legs) == ["left", "right"]:
@@ -96,14 +89,12 @@ def strides_table(found: Sequence[Measured]) -> pd.DataFrame:
 
 
 def events_table(found: Sequence[Measured]) -> pd.DataFrame:
-    lines = [
-        (*whose.values(), *event) for whose, _, sensed in found for event in sensed.walk.events
-    ]
-    return pd.DataFrame(lines, columns=[*_WHOSE, "time_s", "kind"])
+    rows = [(*m.whose.values(), *event) for m in found for event in m.sensed.walk.events]
+    return pd.DataFrame(rows, columns=[*_ID_COLUMNS, "time_s", "kind"])
 
 
 def bouts_table(strides: pd.DataFrame) -> pd.DataFrame:
-    return strides.groupby([*_WHOSE, "bout"], sort=False, as_index=False).agg(
+    return strides.groupby([*_ID_COLUMNS, "bout"], sort=False, as_index=False).agg(
         start_s=("start_s", "min"),
         end_s=("end_s", "max"),
         n_strides=("start_s", "size"),
@@ -115,16 +106,18 @@ def summary_table(found: Sequence[Measured]) -> pd.DataFrame:
     lines: list[dict[str, Any]] = []
     for whose, _, sensed in found:
         strides = by_stride(sensed.walk)
-        counts = {
+        row = {
+            **sensed.parameters,
             "n_strides": len(sensed.walk),
             "n_steady_strides": int(strides["steady"].sum()),
             "n_bouts": len(np.unique(strides["bout"])),
+            **whose,
+            "place": sensed.walk.place,
+            "why_empty": sensed.why_empty(),
+            "notes": "; ".join(sensed.walk.notes),
         }
-        remarks = {"why_empty": sensed.why_empty(), "notes": "; ".join(sensed.walk.notes)}
-        lines.append(
-            {**sensed.parameters, **counts, **whose, "place": sensed.walk.place, **remarks}
-        )
+        lines.append(row)
     table = pd.DataFrame(lines)
-    table = table[[*_FIRST, *table.columns.drop(_FIRST)]]
+    table = table[[*_FIRST_COLUMNS, *table.columns.drop(_FIRST_COLUMNS)]]
     labels = pd.DataFrame([each.labels for each in found], index=table.index).fillna("")
     return table.join(labels.rename(columns=lambda name: name + "_label" * (name in table)))

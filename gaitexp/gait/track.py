@@ -56,9 +56,8 @@ class Track:
         return max(1, round(duration_s * self.rate_hz))
 
     def smoothed(self, signal: np.ndarray, sigma_s: float, order: int = 0) -> np.ndarray:
-        return gaussian_filter1d(
-            signal, sigma_s * self.rate_hz, axis=0, order=order, mode="nearest"
-        )
+        sigma = sigma_s * self.rate_hz
+        return gaussian_filter1d(signal, sigma, axis=0, order=order, mode="nearest")
 
 
 def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
@@ -67,36 +66,31 @@ def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
             continue
         elapsed_s = piece.time_s - piece.time_s[0]
         grid_s = np.arange(int(elapsed_s[-1] * piece.rate_hz + 1e-3) + 1) / piece.rate_hz
-        found = {}
+        found: dict[str, Any] = {}
         for instrument, axes in (("acc", ACC), ("gyr", GYR)):
             names = channel_names([sensor], axes)
             if set(names) <= set(piece.channels):
                 columns = (piece.values[:, piece.channels.index(name)] for name in names)
                 values = np.column_stack([np.interp(grid_s, elapsed_s, c) for c in columns])
-                if np.ptp(values, axis=0).any():  # else the device only filled the columns
+                if np.ptp(values, axis=0).any():  # constant columns are placeholders
                     found[instrument] = values
         if found:
-            yield Track(
-                acc=found.get("acc"),
-                gyr=found.get("gyr"),
-                rate_hz=piece.rate_hz,
-                start_s=float(piece.time_s[0]),
-                has_gravity=sensor not in piece.gravity_removed,
-            )
+            start_s, has_gravity = float(piece.time_s[0]), sensor not in piece.gravity_removed
+            yield Track(**found, rate_hz=piece.rate_hz, start_s=start_s, has_gravity=has_gravity)
 
 
 def norm(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
-def around(values: np.ndarray, quantile: float = 0.5) -> np.ndarray:
-    """What is usual among each stride's neighbours, so that the pace may change."""
+def rolling_quantile(values: np.ndarray, quantile: float = 0.5) -> np.ndarray:
+    """The quantile among each stride's neighbours, a baseline that follows changes of pace."""
     padded = np.pad(values, _NEIGHBOURS // 2, mode="symmetric")
     return np.quantile(sliding_window_view(padded, _NEIGHBOURS), quantile, axis=1)
 
 
 def peak_at(signal: np.ndarray, at: int) -> float:
-    """The place of a peak or a trough between the samples, by a parabola."""
+    """The fractional index of a peak or a trough, by parabolic interpolation."""
     if not 0 < at < len(signal) - 1:
         return float(at)
     before, after = signal[at - 1] - signal[at], signal[at + 1] - signal[at]

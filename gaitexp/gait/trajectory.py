@@ -1,6 +1,6 @@
 """How far a foot travels and turns in each swing, by integration from one rest to the next.
 
-The foot's speed is zero at both rests, which removes the drift (Foxlin 2005).
+A zero-velocity update at both rests removes the drift (Foxlin 2005).
 """
 
 from typing import NamedTuple
@@ -17,11 +17,11 @@ _REST_S, _REST_BEFORE_S, _REST_AFTER_S = 0.04, 1.5, 1.0
 _RESTING_RAD_S = 1.2
 # No gyroscope's range ends below this.
 _LOWEST_RANGE_RAD_S = 4.0
-_SWINGS_AT_ONCE = 500
+_BATCH_SWINGS = 500
 
 
 class Travel(NamedTuple):
-    """For each swing. `clipped` is the share of swings in which the gyroscope left its range."""
+    """For each swing. `clipped` is the share of swings in which the gyroscope saturated."""
 
     lengths_m: np.ndarray
     turns_deg: np.ndarray
@@ -43,12 +43,11 @@ def travel(track: Track, swings: Swings) -> Travel:
     starts, ends = rests(firsts, offs), rests(strikes, lasts)
     acc = np.zeros_like(gyr) if track.acc is None else track.acc
     at_rest = track.smoothed(acc, _REST_S) * track.has_gravity
-    parts = [
-        _integrated(track, gyr, acc, at_rest, starts[some], np.maximum(ends, starts + 1)[some])
-        for at in range(0, len(starts), _SWINGS_AT_ONCE)
-        for some in [slice(at, at + _SWINGS_AT_ONCE)]
-    ]
-    lengths_m, turns_deg = np.hstack(parts) if parts else np.empty((2, 0))
+    stops, found = np.maximum(ends, starts + 1), np.empty((2, len(starts)))
+    for first in range(0, len(starts), _BATCH_SWINGS):
+        batch = slice(first, first + _BATCH_SWINGS)
+        found[:, batch] = _integrated(track, gyr, acc, at_rest, starts[batch], stops[batch])
+    lengths_m, turns_deg = found
     lengths_m[np.maximum(turning[starts], turning[ends]) > _RESTING_RAD_S] = np.nan
     counts = np.cumsum(saturated)
     clipped = np.mean(counts[ends] > counts[starts]) if len(starts) else 0.0
@@ -56,18 +55,18 @@ def travel(track: Track, swings: Swings) -> Travel:
 
 
 def _unclipped(gyr: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A spline restores the peaks that stay at the end of the range."""
+    """The signal with its clipped peaks restored by a spline, and the mask of clipped samples."""
     size = np.abs(gyr)
     at_end = size > 0.997 * max(size.max(), _LOWEST_RANGE_RAD_S)
     if (at_end[1:] & at_end[:-1]).sum() < 5:
         return gyr, np.zeros(len(gyr), dtype=bool)
-    mended = gyr.copy()
+    restored = gyr.copy()
     for axis in np.flatnonzero(at_end.any(axis=0)):
         known, lost = np.flatnonzero(~at_end[:, axis]), np.flatnonzero(at_end[:, axis])
         guess = np.abs(CubicSpline(known, gyr[known, axis])(lost))
         cut = gyr[lost, axis]
-        mended[lost, axis] = np.sign(cut) * np.clip(guess, np.abs(cut), 1.5 * np.abs(cut))
-    return mended, at_end.any(axis=1)
+        restored[lost, axis] = np.sign(cut) * np.clip(guess, np.abs(cut), 1.5 * np.abs(cut))
+    return restored, at_end.any(axis=1)
 
 
 def _integrated(
@@ -80,21 +79,21 @@ def _integrated(
 ) -> np.ndarray:
     """Lengths and turns `(2, swings)`. The swings lie end to end, to be computed at once."""
     step_s, sizes = 1 / track.rate_hz, ends - starts + 1
-    lasts = np.cumsum(sizes) - 1
+    firsts, lasts = np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1
     swing = np.repeat(np.arange(len(sizes)), sizes)
-    place = np.arange(len(swing)) - (lasts - sizes + 1)[swing]
-    samples = np.minimum(starts[swing] + place, len(gyr) - 1)
-    steps_rad = (gyr[samples] + gyr[samples - 1]) / 2 * step_s * (place > 0)[:, None]
-    turned = cumulative_rotations(steps_rad, place)
-    share = (place / (sizes - 1)[swing])[:, None]
+    position = np.arange(len(swing)) - firsts[swing]
+    samples = np.minimum(starts[swing] + position, len(gyr) - 1)
+    steps_rad = (gyr[samples] + gyr[samples - 1]) / 2 * step_s * (position > 0)[:, None]
+    turned = cumulative_rotations(steps_rad, position)
+    share = (position / (sizes - 1)[swing])[:, None]
 
-    # All is in the sensor's axes at the first rest. Gravity at both rests shows the drift.
+    # In the sensor's frame at the first rest. Gravity is interpolated between the two rests.
     before, after = at_rest[starts], turned[lasts].apply(at_rest[samples[lasts]])
     force = turned.apply(acc[samples]) - before[swing] * (1 - share) - after[swing] * share
     speed = np.cumsum(force, axis=0) * step_s
-    speed -= speed[lasts - sizes + 1][swing]
+    speed -= speed[firsts][swing]
     speed -= speed[lasts][swing] * share
-    moved = np.add.reduceat(speed, lasts - sizes + 1) * step_s
+    moved = np.add.reduceat(speed, firsts) * step_s
     # The foot is flat at both rests, so what it has turned is about the vertical.
     turn = turned[lasts].as_rotvec()
     if not norm(before).all():  # with gravity removed, lengths come out a third too short

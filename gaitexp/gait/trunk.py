@@ -13,25 +13,25 @@ from gaitexp.core.movement import STILL_M_S2
 from gaitexp.gait.rhythm import USUAL_STRIDE_S, rhythm_of
 from gaitexp.gait.track import Track, norm, peak_at, runs_between
 
-_POINTS = 64  # a stride
+_POINTS = 64  # samples per stride
 _JERK_S = 0.04
-# A rhythm this strong gives the stride time, and the contacts must keep to that.
+# An autocorrelation this high gives the stride time, and contacts may deviate by this fraction.
 _CLEAR, _OFF_RHYTHM = 0.33, 0.25
-# With a weaker one, steps must bounce this much, and have this autocorrelation a step later.
+# With a lower one, steps need this peak prominence, and this autocorrelation at a lag of one step.
 _FIRM_M_S2, _REPEATS = 0.6, 0.1
 _BOUNCE_M_S2, _SHARE_OF_NEIGHBOURS = 0.15, 0.1
 _SMOOTHING, _NEAREST = 0.06, 0.3  # strides
 
 
 class Marks(NamedTuple):
-    """The sample numbers of each bout, and the signal that they were found in."""
+    """Each bout's stride marks as sample indices, and the signal that they were found in."""
 
     bouts: list[np.ndarray]
     signal: np.ndarray
 
 
 def upward(track: Track) -> np.ndarray:
-    """A unit vector for each sample. Without gravity, it is the axis of the most bouncing."""
+    """The vertical at each sample, as a unit vector. Without gravity, the first principal axis."""
     assert track.acc is not None
     if not track.has_gravity:
         bounce = track.smoothed(track.acc, 0.05)
@@ -47,7 +47,7 @@ def vertical(track: Track) -> np.ndarray:
 
 
 class Contacts(NamedTuple):
-    """The sample numbers of each bout. `unclear` says that much of the walking has none."""
+    """Each bout's contacts as sample indices. `unclear` says that much of the walking has none."""
 
     bouts: list[np.ndarray]
     lift_m_s2: np.ndarray
@@ -58,7 +58,7 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
     """Each step lifts the trunk once. The contact is where that acceleration rises fastest."""
     rhythm, lift = rhythm_of(track, _CLEAR), vertical(track)
     clear = rhythm.strength >= _CLEAR
-    # A few steps about the house have no rhythm to measure, and are taken to have the usual one.
+    # Short indoor bouts have no measurable rhythm, so they get a typical stride time.
     stride_s = np.where(clear | (clear.mean() > 1 / 3), rhythm.stride_s, USUAL_STRIDE_S)
     contacts, sizes = _bounces(track, lift, _by_strides(track, stride_s))
     if all_walking:
@@ -80,7 +80,7 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
 
 
 def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The contact and the size of each."""
+    """For each peak of vertical acceleration, the sample of its contact and its prominence."""
     even = np.interp(at, np.arange(len(lift)), track.smoothed(lift, 0.015))
     peaks, found = find_peaks(
         gaussian_filter1d(even, _SMOOTHING * _POINTS),
@@ -90,9 +90,8 @@ def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray
     )
     sizes = np.zeros(len(at))
     sizes[peaks] = found["prominences"]
-    peaks = peaks[
-        sizes[peaks] >= _SHARE_OF_NEIGHBOURS * maximum_filter1d(sizes, 2 * _POINTS)[peaks]
-    ]
+    largest_nearby = maximum_filter1d(sizes, 2 * _POINTS)[peaks]
+    peaks = peaks[sizes[peaks] >= _SHARE_OF_NEIGHBOURS * largest_nearby]
     jerk, contacts = track.smoothed(lift, _JERK_S, order=1), []
     for peak in peaks:
         first, last = round(at[max(0, peak - round(0.2 * _POINTS))]), round(at[peak])
@@ -101,21 +100,20 @@ def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray
 
 
 def stride_marks(track: Track, least: int) -> Marks:
-    """One instant a stride, at no particular phase: where the motion that alternates peaks."""
+    """One mark per stride, at an arbitrary phase: the peaks of the stride's odd harmonics."""
     rhythm = rhythm_of(track, _CLEAR)
     at, signals = _by_strides(track, rhythm.stride_s), track.signals[:, -3:]
     even = np.column_stack([np.interp(at, np.arange(len(track)), each) for each in signals.T])
     half = _POINTS // 2
     odd = even - (np.roll(even, half, axis=0) + np.roll(even, -half, axis=0)) / 2
     odd = gaussian_filter1d(odd, _POINTS / 8, axis=0)
-    # Each stride counts alike, or a few turns would choose the axis.
+    # Normalise the amplitude, or a few turns would decide the principal axis.
     size = np.sqrt(gaussian_filter1d(norm(odd) ** 2, _POINTS / 2))
     odd /= np.maximum(size, 0.2 * np.percentile(size, 90) + 1e-12)[:, None]
     wave = odd @ np.linalg.eigh(odd.T @ odd)[1][:, -1]
     wave *= 1 if np.sum(wave**3) >= 0 else -1
-    peaks = find_peaks(wave, height=0.2 * np.percentile(np.abs(wave), 95), distance=0.7 * _POINTS)[
-        0
-    ]
+    height = 0.2 * np.percentile(np.abs(wave), 95)
+    peaks, _ = find_peaks(wave, height=height, distance=0.7 * _POINTS)
     marks = np.interp([peak_at(wave, peak) for peak in peaks], np.arange(len(at)), at)
     kept = rhythm.strength[marks.astype(int)] >= _CLEAR
     if track.acc is not None:
@@ -127,7 +125,7 @@ def stride_marks(track: Track, least: int) -> Marks:
 
 
 def headings_deg(track: Track) -> np.ndarray | None:
-    """The turn about the vertical since the track began."""
+    """The heading: the rotation about the vertical since the track began."""
     if track.gyr is None or track.acc is None or not track.has_gravity:
         return None
     return np.degrees(np.cumsum((track.gyr * upward(track)).sum(axis=1)) / track.rate_hz)

@@ -1,1 +1,1 @@
-"""Read people's files: file -> tables -> streams of one instrument each -> a recording."""
+"""Read sensor files: file -> tables -> streams of one instrument each -> a recording."""

@@ -11,8 +11,8 @@ MAX_JSON_BYTES = 2**30
 MAX_COLUMNS = 1024
 MAX_SAMPLES = 250_000_000
 MAX_VALUES = 2_000_000_000
-# Signals shrink to a twentieth at best, and a run of one byte to a thousandth.
-_FREE_UNPACKED_BYTES, _MOST_SHRINKING = 256 * 2**20, 200
+# Guards against decompression bombs: signals compress 20:1 at best, and a repeated byte 1000:1.
+_FREE_UNPACKED_BYTES, _MAX_RATIO = 256 * 2**20, 200
 
 
 def check_file(path: Path, most_bytes: int = MAX_FILE_BYTES) -> None:
@@ -32,8 +32,8 @@ def check_bytes(path: Path, size: int, most_bytes: int = MAX_FILE_BYTES) -> None
 
 
 def check_unpacked(path: Path, size: int, packed: int, most_bytes: int = MAX_FILE_BYTES) -> None:
-    """`packed` bytes of a file unpack to `size`."""
-    limit = min(most_bytes, _FREE_UNPACKED_BYTES + _MOST_SHRINKING * packed)
+    """Refuse a file of which `packed` bytes unpack to an implausible or excessive `size`."""
+    limit = min(most_bytes, _FREE_UNPACKED_BYTES + _MAX_RATIO * packed)
     if size > limit:
         raise InputError(
             f"{path} unpacks to more than its limit of {limit / 2**20:,.0f} MB. If it does hold "

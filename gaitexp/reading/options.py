@@ -1,4 +1,4 @@
-"""What the user may say outright about a file."""
+"""The settings with which a user overrides what is inferred from a file."""
 
 import codecs
 from typing import Annotated, Any
@@ -38,7 +38,7 @@ Columns = dict[str, Natural | str]
 
 @settings
 class ReadSettings:
-    """What a file may leave open. Each is found from the file unless it is given.
+    """Settings for reading a file. Each is inferred from the file unless it is given.
 
     Args:
         columns: Maps `time` and `acc_x` ... `gyr_z` to column names, or to positions from 0. A key
@@ -67,7 +67,7 @@ class ReadSettings:
 
 @settings
 class ReadOptions(ReadSettings):
-    """`usual` holds the settings to fall back on where the file itself leaves them open.
+    """`usual` holds a data set's defaults, used for settings that the file does not state.
 
     Without `strict`, a doubtful unit is a warning and not an error.
     """

@@ -68,14 +68,13 @@ def aligned(
     if lost_s > _NOTEWORTHY_LOSS_S and align == "clock":
         log.warning("%s: cut to the time that all cover, which leaves out %.1f s.", files, lost_s)
 
-    values = _side_by_side(
-        [reduce(np.add, (_at(stream, time_s, max_gap_s) for stream in parts)) for parts in terms]
-    )
+    signals = ((_interpolated(stream, time_s, max_gap_s) for stream in parts) for parts in terms)
+    values = _stacked([reduce(np.add, addends) for addends in signals])
     origin_s = float(time_s[0])
     elapsed_s = time_s - origin_s if origin_s else time_s
     if is_epoch(origin_s):  # exact to 0.2 µs only; rounding makes every time unit agree
         np.round(elapsed_s, 6, out=elapsed_s)
-    for stream in streams:  # what the file says of each row is more exact than a label for all
+    for stream in streams:  # a label column in the file overrides a label for the whole file
         labels |= {key: stream.labels[key] for key in _LABELS if key in stream.labels}
     if part := next((stream.part for stream in streams if stream.part), ""):
         labels["name"] += f" [{part}]"
@@ -109,18 +108,15 @@ def _acceleration(by_kind: Mapping[str, Stream]) -> list[Stream]:
     return parts
 
 
-def _side_by_side(parts: Sequence[np.ndarray]) -> np.ndarray:
-    """The parts' columns as one array, which they may already be."""
+def _stacked(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The parts' columns as one array, with no copy if they are views of one block."""
     if len(parts) == 1:
         return parts[0]
     block = parts[0].base
     if isinstance(block, np.ndarray) and block.shape[:-1] == (len(parts), 3):
         filled = block[..., : len(parts[0])]
-        layouts = (
-            (part.__array_interface__, own.T.__array_interface__)
-            for part, own in zip(parts, filled, strict=True)
-        )
-        if all(a == b for a, b in layouts):
+        pairs = zip(parts, filled, strict=True)
+        if all(part.__array_interface__ == own.T.__array_interface__ for part, own in pairs):
             return filled.reshape(3 * len(parts), -1).T
     return np.concatenate([part.T for part in parts]).T
 
@@ -148,7 +144,7 @@ def _piece_starts(time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
     return time_s[np.diff(time_s, prepend=-np.inf) > max_gap_s]
 
 
-def _at(stream: Stream, time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
+def _interpolated(stream: Stream, time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
     if _same_times(stream.time_s, time_s):
         return stream.values
     starts_s = _piece_starts(stream.time_s, max_gap_s)[1:] - _SAME_S
@@ -156,11 +152,10 @@ def _at(stream: Stream, time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
     wanted = np.split(time_s, np.searchsorted(time_s, starts_s))
     pieces = zip(np.split(stream.time_s, cuts), np.split(stream.values, cuts), wanted, strict=True)
     # Unlike a spline, this does not overshoot where packets are missing.
-    return np.concatenate(
-        [
-            PchipInterpolator(own_s - own_s[0], values)(at_s - own_s[0])
-            if len(own_s) > 1
-            else np.repeat(values, len(at_s), axis=0)
-            for own_s, values, at_s in pieces
-        ]
-    )
+    parts = [
+        PchipInterpolator(own_s - own_s[0], values)(at_s - own_s[0])
+        if len(own_s) > 1
+        else np.repeat(values, len(at_s), axis=0)
+        for own_s, values, at_s in pieces
+    ]
+    return np.concatenate(parts)

@@ -9,8 +9,8 @@ import numpy as np
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Event, Recording, Span
-from gaitexp.reading.columns.names import words_of
-from gaitexp.reading.formats.labels import read_rows
+from gaitexp.reading.columns.names import letters_of
+from gaitexp.reading.formats.labels import Row, read_rows
 
 log = logging.getLogger(__name__)
 _SPAN_COLUMNS = {
@@ -36,32 +36,26 @@ def annotated(
     spans, events = [], []
     for path in span_files:
         rows = read_rows(path, _SPAN_COLUMNS, list(_SPAN_COLUMNS), encoding)
-        times_s = np.array([[row.number("start_s"), row.number("end_s")] for row in rows])
-        for row, (start_s, end_s) in zip(
-            rows, _on_clock(path, times_s, recording, origin_s), strict=True
-        ):
+        for row, (start_s, end_s) in _timed(path, rows, ("start_s", "end_s"), recording, origin_s):
             if end_s <= start_s:
                 raise InputError(f"{row.where}: the span ends before it starts. Swap the times.")
             spans.append(Span(start_s, end_s, row.cells["label"]))
     for path in event_files:
         rows = read_rows(path, _EVENT_COLUMNS, ["time_s", "kind"], encoding)
-        times_s = np.array([[row.number("time_s")] for row in rows])
-        for row, (time_s,) in zip(rows, _on_clock(path, times_s, recording, origin_s), strict=True):
+        for row, (time_s,) in _timed(path, rows, ("time_s",), recording, origin_s):
             kind, side = row.cells["kind"], row.cells["side"].lower().rstrip(".")
-            events.append(
-                Event(
-                    time_s, _EVENT_KINDS.get("".join(words_of(kind)), kind), _SIDES.get(side, side)
-                )
-            )
+            kind = _EVENT_KINDS.get(letters_of(kind), kind)
+            events.append(Event(time_s, kind, _SIDES.get(side, side)))
     return replace(recording, spans=tuple(sorted(spans)), events=tuple(sorted(events)))
 
 
-def _on_clock(
-    path: Path, times_s: np.ndarray, recording: Recording, origin_s: float
-) -> list[list[float]]:
-    """Times are on the file's own clock, unless more of them fit when counted from its start."""
-    if not times_s.size:
+def _timed(
+    path: Path, rows: list[Row], columns: Sequence[str], recording: Recording, origin_s: float
+) -> list[tuple[Row, list[float]]]:
+    """Each row with its times. They are on the sensor's clock, unless more fit as elapsed times."""
+    if not rows:
         return []
+    times_s = np.array([[row.number(name) for name in columns] for row in rows])
 
     def outside(times: np.ndarray) -> int:
         return int(((times[:, -1] < 0) | (times[:, 0] > recording.duration_s)).sum())
@@ -74,4 +68,4 @@ def _on_clock(
         )
     if outside(best):
         log.warning("%s: %d row(s) lie outside the recording.", path, outside(best))
-    return best.tolist()
+    return list(zip(rows, best.tolist(), strict=True))

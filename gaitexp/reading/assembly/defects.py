@@ -1,4 +1,4 @@
-"""What looks wrong in recordings that could be read."""
+"""Quality checks of a recording: gaps, clipping, dead or frozen axes, and duplicate files."""
 
 import hashlib
 import logging
@@ -21,7 +21,7 @@ _FEWEST_LEVELS = 30
 
 def defects(recording: Recording, max_gap_s: float, streams: Sequence[Stream] = ()) -> list[str]:
     found = [*_clipping(recording), *_dead_axes(recording)]
-    if recording.cycle_samples:  # they have no time to be missing or frozen in
+    if recording.cycle_samples:  # time-normalised cycles have no gaps or durations to check
         return found
     restarted = any(stream.restarts for stream in streams)
     return [*_gaps(recording, max_gap_s, restarted), *found, *_frozen(recording)]
@@ -30,7 +30,7 @@ def defects(recording: Recording, max_gap_s: float, streams: Sequence[Stream] = 
 def _gaps(recording: Recording, max_gap_s: float, restarted: bool) -> list[str]:
     steps_s = np.diff(recording.time_s)
     at = np.flatnonzero(steps_s > min(_GAP_STEPS / recording.rate_hz, max_gap_s))
-    if restarted:  # that gap is ours, and not the file's
+    if restarted:  # the reader inserted that gap
         at = at[np.abs(steps_s[at] - RESTART_GAP_S) > 2 / recording.rate_hz]
     if not at.size:
         return []
@@ -83,10 +83,8 @@ def report_copies(streams: list[Stream], seen: dict[bytes, Path]) -> None:
     for stream in streams:
         sampled = stream.values[:: max(1, len(stream.values) // 10_000)]
         if np.ptp(sampled, axis=0).any():
-            first = seen.setdefault(
-                hashlib.sha256(sampled.astype("f4").tobytes()).digest(), stream.path
-            )
-            if first != stream.path:
+            digest = hashlib.sha256(sampled.astype("f4").tobytes()).digest()
+            if (first := seen.setdefault(digest, stream.path)) != stream.path:
                 log.warning(
                     "%s is a duplicate of %s: it holds the same samples, so a test may see "
                     "training data. Remove one.",

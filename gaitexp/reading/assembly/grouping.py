@@ -2,8 +2,9 @@
 
 import logging
 import posixpath
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 from gaitexp.core.errors import InputError
@@ -15,7 +16,7 @@ from gaitexp.reading.timing.clock import is_epoch
 
 log = logging.getLogger(__name__)
 DEFAULT_SENSOR = "imu"
-_OF_TAKES = ("subject", "session", "activity", "take")
+_TAKE_LABELS = ("subject", "session", "activity", "take")
 
 
 def streams_in(
@@ -23,13 +24,13 @@ def streams_in(
 ) -> list[Stream]:
     """The streams of a file, an archive or an export's folder, named for their sensor.
 
-    In a file with several sensors, the file's names hold, and `sensor` may pick one of them.
+    In a file with several sensors, the file's names are kept, and `sensor` may pick one of them.
     `settled` are the labels that the user has given for the whole file.
     """
-    streams = _named(read_streams(path, options, settled), sensor)
+    streams = _assign_sensors(read_streams(path, options, settled), sensor)
     for source, lost in {s.source: s.lost for s in streams if s.lost}.items():
         log.warning("%s: %d lost sample(s), missing between the others.", source, lost)
-    for label in set(settled) - set(_varied(streams)) - {"sensor"}:
+    for label in set(settled) - set(_varying_labels(streams)) - {"sensor"}:
         for stream in streams:
             stream.labels = {key: text for key, text in stream.labels.items() if key != label}
     for group in _by_labels(streams):
@@ -38,13 +39,13 @@ def streams_in(
             for stream in group:  # sensors that were worn one after the other
                 take = f"{stream.labels.get('take', '')} {stream.sensor}".strip()
                 stream.labels = stream.labels | {"take": take}
-    varied = _varied(streams)
+    varying = _varying_labels(streams)
     for stream in streams:
-        stream.part = ", ".join(filter(None, map(stream.labels.get, varied)))
+        stream.part = ", ".join(filter(None, map(stream.labels.get, varying)))
     return streams
 
 
-def _named(streams: list[Stream], sensor: str) -> list[Stream]:
+def _assign_sensors(streams: list[Stream], sensor: str) -> list[Stream]:
     for stream in streams:
         name = " ".join(filter(None, [stream.labels.get("sensor"), stream.sensor]))
         stream.sensor = name.replace("+", "_")
@@ -57,25 +58,24 @@ def _named(streams: list[Stream], sensor: str) -> list[Stream]:
     picked = [s for s in streams if sensor and s.sensor.casefold() == sensor.casefold()]
     for stream in streams:
         own = stream.sensor if labelled or not one_device else ""
-        stream.sensor = (
-            (sensor if one_device or stream in picked else "") or own or sensor or DEFAULT_SENSOR
-        )
+        given = sensor if one_device or stream in picked else ""
+        stream.sensor = given or own or sensor or DEFAULT_SENSOR
     return streams if one_device or not picked else picked
 
 
-def _varied(streams: Sequence[Stream]) -> list[str]:
+def _varying_labels(streams: Sequence[Stream]) -> list[str]:
     def varies(label: str) -> bool:
         found = {(stream.path, stream.labels.get(label)) for stream in streams}
         several = len({text for _, text in found} - {None}) > 1
         return several or len(found) > len({path for path, _ in found})
 
-    return list(filter(varies, _OF_TAKES))
+    return list(filter(varies, _TAKE_LABELS))
 
 
 def _by_labels(streams: Sequence[Stream]) -> list[list[Stream]]:
-    varied, groups = _varied(streams), dict[tuple[str | None, ...], list[Stream]]()
+    varying, groups = _varying_labels(streams), dict[tuple[str | None, ...], list[Stream]]()
     for stream in streams:
-        groups.setdefault(tuple(map(stream.labels.get, varied)), []).append(stream)
+        groups.setdefault(tuple(map(stream.labels.get, varying)), []).append(stream)
     return list(groups.values())
 
 
@@ -101,14 +101,7 @@ def _takes(streams: Sequence[Stream]) -> list[list[Stream]]:
     Then the takes are told apart by their dates, their folders or their files, whichever first
     gives each take the same instruments.
     """
-    ways: list[Callable[[], list[list[Stream]]]] = [
-        lambda: [list(streams)],
-        lambda: list(_by_date(streams)),
-        lambda: _by(streams, lambda stream: str(stream.path.parent)),
-        lambda: _by(streams, lambda stream: str(stream.path)),
-    ]
-    for way in ways:
-        groups = way()
+    for groups in _candidate_groupings(streams):
         once = all(len({(s.sensor, s.kind) for s in group}) == len(group) for group in groups)
         # One phone gives the whole acceleration, and another its two parts.
         channels = {frozenset((s.sensor, s.kind == "gyr") for s in group) for group in groups}
@@ -123,19 +116,15 @@ def _takes(streams: Sequence[Stream]) -> list[list[Stream]]:
     )
 
 
-def _by(streams: Sequence[Stream], key: Callable[[Stream], str]) -> list[list[Stream]]:
-    return [
-        list(group) for _, group in groupby(sorted(streams, key=lambda s: natural_key(key(s))), key)
-    ]
-
-
-def _by_date(streams: Sequence[Stream]) -> Iterator[list[Stream]]:
-    if not all(is_epoch(stream.time_s[0]) for stream in streams):
-        return
-    group: list[Stream] = []
-    for stream in sorted(streams, key=lambda stream: stream.time_s[0]):
-        if group and stream.time_s[0] > max(each.time_s[-1] for each in group):
-            yield group
-            group = []
-        group.append(stream)
-    yield group
+def _candidate_groupings(streams: Sequence[Stream]) -> Iterator[list[list[Stream]]]:
+    yield [list(streams)]
+    if all(is_epoch(stream.time_s[0]) for stream in streams):
+        groups: list[list[Stream]] = []
+        for stream in sorted(streams, key=lambda stream: stream.time_s[0]):
+            if not groups or stream.time_s[0] > max(each.time_s[-1] for each in groups[-1]):
+                groups.append([])
+            groups[-1].append(stream)
+        yield groups
+    for key in (attrgetter("path.parent"), attrgetter("path")):
+        ordered = sorted(streams, key=lambda stream: natural_key(str(key(stream))))
+        yield [list(group) for _, group in groupby(ordered, key)]

@@ -38,7 +38,7 @@ class Stream:
     gravity_removed: bool = False
     lost: int = 0
     restarts: int = 0
-    # Kept by a gyroscope whose unit is open until its accelerometer is met.
+    # Set for a gyroscope whose unit can be inferred only once its accelerometer has been read.
     unsettled: ReadOptions | None = None
 
     def turning(self, acc: "Stream") -> Turning:

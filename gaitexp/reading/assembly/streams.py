@@ -10,7 +10,7 @@ from gaitexp.reading.assembly.table_reader import NoSamplesError, TableReader
 from gaitexp.reading.columns import long_tables, scaling
 from gaitexp.reading.columns.devices import Device, recognise
 from gaitexp.reading.columns.table import NoSignalsError, Table
-from gaitexp.reading.formats.exports import without_needless
+from gaitexp.reading.formats.exports import without_redundant
 from gaitexp.reading.formats.files import read_tables
 from gaitexp.reading.options import ReadOptions
 
@@ -18,28 +18,28 @@ log = logging.getLogger(__name__)
 
 
 def read_streams(path: Path, options: ReadOptions, settled: Collection[str] = ()) -> list[Stream]:
-    """Those of a file, an archive or an export's folder. Repairs are logged, with their counts.
+    """The streams of a file, an archive or an export's folder. Repairs are logged, with counts.
 
     `settled` are labels that the user has given, so that a column of that name splits nothing.
     """
     streams: list[Stream] = []
-    refusals: list[InputError] = []
+    errors: list[InputError] = []
     try:
         for table in read_tables(path, options):
             try:
                 streams += _streams_of(path, table, options, settled)
-            except NoSignalsError as refusal:
-                refusals.append(refusal)
+            except NoSignalsError as error:
+                errors.append(error)
     except MemoryError:
         raise InputError(f"{path} does not fit into memory. Split it into several files.") from None
     if not streams:
-        raise refusals[0] if len(refusals) == 1 else _nothing_in(path, refusals)
+        raise errors[0] if len(errors) == 1 else _nothing_in(path, errors)
     settle_gyroscopes(streams)
     return streams
 
 
-def _nothing_in(path: Path, refusals: Sequence[InputError]) -> NoSignalsError:
-    causes = " ".join(map(str, refusals[:3])) or "Check the path."
+def _nothing_in(path: Path, errors: Sequence[InputError]) -> NoSignalsError:
+    causes = " ".join(map(str, errors[:3])) or "Check the path."
     return NoSignalsError(f"{path} holds no accelerometer or gyroscope file. {causes}")
 
 
@@ -54,20 +54,20 @@ def _streams_of(
     if device.rebuilt and not options.columns:
         parts = device.rebuilt(table)
     else:
-        parts = without_needless(long_tables.split(table, device, options, settled))
+        parts = without_redundant(long_tables.split(table, device, options, settled))
     if len(parts) == 1:
         return TableReader(path, parts[0], device, options).streams()
-    streams, refusals = [], []
-    for part in parts:  # one that is a few rows long must not cost all the others
+    streams, errors = [], []
+    for part in parts:  # a part of a few rows that fails is skipped
         try:
             streams += TableReader(path, part, device, options).streams()
-        except InputError as refusal:
-            if len(part) >= 20 and not isinstance(refusal, NoSamplesError):
+        except InputError as error:
+            if len(part) >= 20 and not isinstance(error, NoSamplesError):
                 raise
-            refusals.append(refusal)
+            errors.append(error)
     if not streams:
-        raise refusals[0] if refusals else _nothing_in(path, [])
-    for each in refusals:
+        raise errors[0] if errors else _nothing_in(path, [])
+    for each in errors:
         log.warning("Left out: %s", each)
     return streams
 
@@ -83,10 +83,10 @@ def _header(table: Table, device: Device) -> list[str]:
 
 
 def settle_gyroscopes(streams: Sequence[Stream]) -> None:
-    """Find the open units. A slow gyroscope with no accelerometer here stays open, as rad/s."""
+    """Infer unknown units. A slow gyroscope with no accelerometer here is rad/s for now."""
     for gyr in streams:
         if options := gyr.unsettled:
-            acc = _partner(gyr, streams)
+            acc = _matching_accelerometer(gyr, streams)
             turning = gyr.turning(acc) if acc else None
             acc_unit = acc.understood["unit"] if acc else ""
             unit = scaling.gyr_unit(gyr.source, gyr.values, turning, acc_unit, options)
@@ -94,18 +94,11 @@ def settle_gyroscopes(streams: Sequence[Stream]) -> None:
             gyr.unsettled = None if acc or unit.factor != 1 or unit.warning else options
 
 
-def _partner(gyr: Stream, streams: Sequence[Stream]) -> Stream | None:
-    """The stream that shows gravity to this gyroscope: of its sensor, its file and its time."""
-    found = [
-        s
-        for s in streams
-        if s.kind in ("acc", "gravity")
-        and not s.gravity_removed
-        and s.labels == gyr.labels
-        and s.time_s[0] < gyr.time_s[-1]
-        and gyr.time_s[0] < s.time_s[-1]
-    ]
+def _matching_accelerometer(gyr: Stream, streams: Sequence[Stream]) -> Stream | None:
+    """The stream with gravity that overlaps this gyroscope, preferably of its sensor and file."""
+    with_gravity = (s for s in streams if s.kind in ("acc", "gravity") and not s.gravity_removed)
+    same_take = (s for s in with_gravity if s.labels == gyr.labels)
+    found = [s for s in same_take if s.time_s[0] < gyr.time_s[-1] and gyr.time_s[0] < s.time_s[-1]]
     own = [s for s in found if s.sensor == gyr.sensor] or found[: len(found) == 1]
-    return max(
-        own, key=lambda s: (s.path == gyr.path, s.path.parent == gyr.path.parent), default=None
-    )
+    path = gyr.path
+    return max(own, key=lambda s: (s.path == path, s.path.parent == path.parent), default=None)

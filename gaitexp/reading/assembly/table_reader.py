@@ -1,7 +1,7 @@
 """From one table of one take to its streams."""
 
 import logging
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +22,7 @@ from gaitexp.reading.timing.ordering import Timeline, in_order
 
 log = logging.getLogger(__name__)
 # No sensor measures this much in any unit: it is a marker for a missing value.
-_ABSURD = 1e7
+_SENTINEL = 1e7
 # Zeros that last longer than this at the start are a sensor at rest.
 _FIRST_EVENT_S = 1.0
 # Gravity comes first: it shows the unit of the acceleration without it.
@@ -37,13 +37,13 @@ class TableReader:
     def __init__(self, path: Path, table: Table, device: Device, options: ReadOptions) -> None:
         self.path, self.table, self.device, self.options = path, table, device, options
         self._last: tuple[Clock, np.ndarray, Timeline] | None = None
-        self._early = 0
+        self._leading_rows = 0
+        self._stated_unit = partial(scaling.stated_unit, table, device, options)
 
     def streams(self) -> list[Stream]:
         table = self.table
-        vectors = sorted(
-            assign(table, self.device, self.options), key=lambda v: _ORDER.index(v.kind)
-        )
+        vectors = assign(table, self.device, self.options)
+        vectors.sort(key=lambda vector: _ORDER.index(vector.kind))
         signals = {index for vector in vectors for index in vector.indices}
         spare = set(range(len(table.columns))) - signals - set(vectors[0].clocks)
         long_tables.refuse_hidden_labels(table, vectors[0].indices, spare)
@@ -54,33 +54,37 @@ class TableReader:
             if (key := tuple(vector.clocks)) not in clocks:
                 clocks[key] = read_clock(table, vector.clocks, self.device, self.options)
         if self.device.repeats_values:  # the same rows for all, so that they keep one clock
-            self._early = max(self._placeholders(v, clocks[tuple(v.clocks)]) for v in vectors)
-        if self._early:
-            table.repairs.append(f"{self._early} row(s) before all instruments began left out")
+            self._leading_rows = max(
+                self._placeholders(v, clocks[tuple(v.clocks)]) for v in vectors
+            )
+        if self._leading_rows:
+            table.repairs.append(
+                f"{self._leading_rows} row(s) before all instruments began left out"
+            )
         table.release(set(range(len(table.columns))) - signals)
         # One block for all instruments, which a clean file's recording can use without a copy.
         block = np.empty((len(vectors), 3, len(table)))
-        made = {
+        found = {
             stream: vector
-            for vector, room in zip(vectors, block, strict=True)
-            if (stream := self._stream(vector, clocks[tuple(vector.clocks)], room))
+            for vector, target in zip(vectors, block, strict=True)
+            if (stream := self._stream(vector, clocks[tuple(vector.clocks)], target))
         }
-        if not made:
+        if not found:
             raise NoSamplesError(
                 f"{table.source} has fewer than two complete samples. Export it again."
             )
-        made = self._without_false_gyroscopes(made)
+        found = self._without_false_gyroscopes(found)
         if any(clock.doubtful for clock in clocks.values()):
-            self._settle_clock(made)
-        self._convert(made)
+            self._infer_tick(found)
+        self._convert(found)
         if table.repairs:
             log.warning("%s: %s.", table.source, "; ".join(dict.fromkeys(table.repairs)))
         for note in dict.fromkeys(table.notes):
             log.warning("%s%s%s.", table.source, NOTE, note)
-        return list(made)
+        return list(found)
 
     def _placeholders(self, vector: Vector, clock: Clock) -> int:
-        """The rows of zeros that an app writes for an instrument until its first event."""
+        """The number of zero rows that an app writes for an instrument until its first event."""
         values = np.array([self.table.numbers(index)[:1000] for index in vector.indices])
         first = int(values.any(axis=0).argmax())
         return first if clock.time_s[first] - clock.time_s[0] <= _FIRST_EVENT_S else 0
@@ -93,7 +97,7 @@ class TableReader:
             table.release([index])
         if (usable := self._usable(vector, label, values, np.isfinite(clock.time_s))) is None:
             return None
-        usable[: self._early] = False
+        usable[: self._leading_rows] = False
         if (count := np.count_nonzero(usable)) < 2:
             return None
         if count < len(usable):  # in place: a week leaves no room for a copy
@@ -123,15 +127,21 @@ class TableReader:
             for axis in values:
                 axis[: len(line.rows)] = axis[line.rows]
         table.repairs += line.repairs
+        values = values[:, : len(line.time_s)]
         if self.device.repeats_values and vector.kind != "gyr":
-            self._note_held_values(label, values[:, : len(line.time_s)], line.step_s)
+            fresh = np.diff(values[:, :20_000]).any(axis=0).mean()
+            if 0 < fresh < 0.6:
+                table.notes.append(
+                    f"{label} change only {fresh / line.step_s:.3g} times a second, and the other "
+                    "rows repeat them"
+                )
         sensor = {"sensor": self.device.sensor} if self.device.sensor else {}
         return Stream(
             path=self.path / table.member,
             kind=vector.kind,
             sensor=vector.sensor,
             time_s=line.time_s,
-            values=values[:, : len(line.time_s)].T,
+            values=values.T,
             rate_hz=clock.rate_hz or float(f"{1 / line.step_s:.5g}"),
             cycle_samples=table.cycle_samples,
             understood={"format": self.device.name, "time": clock.description, "columns": label},
@@ -142,21 +152,13 @@ class TableReader:
             restarts=line.restarts,
         )
 
-    def _note_held_values(self, label: str, values: np.ndarray, step_s: float) -> None:
-        fresh = np.diff(values[:, :20_000]).any(axis=0).mean()
-        if 0 < fresh < 0.6:
-            self.table.notes.append(
-                f"{label} change only {fresh / step_s:.3g} times a second, and the other rows "
-                "repeat them"
-            )
-
     def _usable(
         self, vector: Vector, label: str, values: np.ndarray, timed: np.ndarray
     ) -> np.ndarray | None:
-        """The rows that hold a sample of this instrument."""
+        """The mask of rows that hold a sample of this instrument; None if it has no values."""
         table, usable = self.table, timed.copy()
-        if not -_ABSURD < values.min() <= values.max() < _ABSURD:  # also if one is NaN
-            present = (values < _ABSURD) & (values > -_ABSURD)
+        if not -_SENTINEL < values.min() <= values.max() < _SENTINEL:  # also if one is NaN
+            present = (values < _SENTINEL) & (values > -_SENTINEL)
             if not present.any():
                 table.repairs.append(f"{label} hold no values and are left out")
                 return None
@@ -177,25 +179,25 @@ class TableReader:
             return np.repeat(usable.reshape(-1, length).all(axis=1), length)
         return usable
 
-    def _without_false_gyroscopes(self, made: dict[Stream, Vector]) -> dict[Stream, Vector]:
-        if self.device.units or scaling.told_unit(self.options, "gyr"):
-            return made
+    def _without_false_gyroscopes(self, found: dict[Stream, Vector]) -> dict[Stream, Vector]:
+        if self.device.units or scaling.given_unit(self.options, "gyr"):
+            return found
         kept = {}
-        for stream, vector in made.items():
+        for stream, vector in found.items():
             kind: str | None = stream.kind
             if kind == "gyr" and vector.variant in VAGUE:
-                kind = vague.true_kind(self.table, stream, vector.variant, made)
+                kind = vague.true_kind(self.table, stream, vector.variant, found)
             if kind:
-                stream.kind, kept[stream] = kind, replace(vector, kind=kind)
+                stream.kind, kept[stream] = kind, vector
         return dict(sorted(kept.items(), key=lambda item: _ORDER.index(item[0].kind)))
 
-    def _settle_clock(self, made: dict[Stream, Vector]) -> None:
+    def _infer_tick(self, found: dict[Stream, Vector]) -> None:
         """Ticks at a low rate are milliseconds, unless the gyroscope shows otherwise."""
-        first = next(iter(made))
+        first = next(iter(found))
         faster: bool | None = False
-        gyr = next((s for s in made if s.kind == "gyr" and s.sensor == first.sensor), None)
+        gyr = next((s for s in found if s.kind == "gyr" and s.sensor == first.sensor), None)
         if gyr and first is not gyr:
-            unit = scaling.stated_unit(self.table, self.device, self.options, "gyr", made[gyr].unit)
+            unit = self._stated_unit("gyr", found[gyr].unit)
             factor = unit.factor if unit else None
             faster = scaling.is_ten_times_as_fast(gyr.values, gyr.turning(first), factor)
         if faster is None and self.options.strict:
@@ -204,7 +206,7 @@ class TableReader:
                 f"{10 * first.rate_hz:.4g} Hz as well as {first.rate_hz:.4g} Hz. "
                 f"Give {setting('rate_hz')}."
             )
-        for stream in made if faster else []:
+        for stream in found if faster else []:
             stream.time_s, stream.rate_hz = stream.time_s / 10, round(stream.rate_hz * 10, 4)
             stream.understood["time"] = stream.understood["time"].replace("0.001 s", "0.0001 s")
         reason = "0.1 ms, as gravity turns with the gyroscope only then" if faster else "1 ms"
@@ -213,13 +215,11 @@ class TableReader:
             f"{first.rate_hz:.4g} Hz. If that is not the rate, give rate_hz"
         )
 
-    def _convert(self, made: dict[Stream, Vector]) -> None:
+    def _convert(self, found: dict[Stream, Vector]) -> None:
         gravity_units: dict[str, Unit] = {}
-        for stream, vector in made.items():
-            unit = scaling.stated_unit(
-                self.table, self.device, self.options, vector.kind, vector.unit
-            )
-            if vector.kind != "gyr":
+        for stream, vector in found.items():
+            unit = self._stated_unit(stream.kind, vector.unit)
+            if stream.kind != "gyr":
                 unit = self._acceleration(stream, unit, gravity_units.get(stream.sensor))
                 if stream.kind == "gravity":
                     gravity_units[stream.sensor] = Unit(unit.name, unit.factor)
@@ -231,30 +231,29 @@ class TableReader:
             stream.convert(unit)
 
     def _acceleration(self, stream: Stream, unit: Unit | None, of_gravity: Unit | None) -> Unit:
-        """The unit. Whether gravity is in the values, they show better than their names."""
+        """The unit. Also decides from the values, not the names, whether they include gravity."""
         steady = plausibility.steady_part(stream.values, stream.rate_hz)
         if of_gravity and (stream.kind == "linear" or scaling.lacks_gravity(steady, of_gravity)):
             unit = unit or of_gravity
         if stream.kind == "unsure":
-            told = unit or scaling.told_unit(self.options.usual, "acc")
+            given = unit or scaling.given_unit(self.options.usual, "acc")
             shown = (plausibility.looks_like_gravity(steady.size * to) for to in (1, GRAVITY_M_S2))
-            if not told and not (steady.is_gravity and any(shown)):
+            if not given and not (steady.is_gravity and any(shown)):
                 raise InputError(
                     f"{stream.source}: x, y and z name no instrument or unit. Put the instrument "
                     f"in the file's name, as in gyroscope.csv, or give {setting('acc_unit')} or "
                     "gyr_unit."
                 )
-        found = unit or scaling.acc_unit(stream.source, stream.values, steady, self.options)
-        problem = scaling.gravity_problem(steady, found)
-        whole = not of_gravity and 0.85 < steady.size * found.factor / GRAVITY_M_S2 < 1.15
+        unit = unit or scaling.acc_unit(stream.source, stream.values, steady, self.options)
+        problem = scaling.gravity_problem(steady, unit)
+        whole = not of_gravity and 0.85 < steady.size * unit.factor / GRAVITY_M_S2 < 1.15
         if stream.kind == "unsure" or (stream.kind == "linear" and whole):
             stream.kind = "acc"
-        stream.gravity_removed = stream.kind == "linear" or (
-            stream.kind == "acc" and scaling.lacks_gravity(steady, found)
-        )
-        if problem and not (found.warning or stream.gravity_removed):
+        lacks_gravity = stream.kind == "acc" and scaling.lacks_gravity(steady, unit)
+        stream.gravity_removed = stream.kind == "linear" or lacks_gravity
+        if problem and not (unit.warning or stream.gravity_removed):
             self.table.repairs.append(f"{problem}. Check acc_unit")
-        return found
+        return unit
 
 
 def _dropouts(values: np.ndarray) -> np.ndarray:

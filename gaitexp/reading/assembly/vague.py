@@ -1,4 +1,4 @@
-"""Names such as gx and rotation_x mostly mean a gyroscope. The values show where they do not."""
+"""Names such as gx and rotation_x usually mean a gyroscope. Check that against the values."""
 
 from collections.abc import Iterable
 
@@ -15,14 +15,14 @@ _ONE_G = np.array([1, GRAVITY_M_S2])
 
 
 def true_kind(table: Table, stream: Stream, variant: str, beside: Iterable[Stream]) -> str | None:
-    """gyr, gravity or acc; None for what is of no use here. The table gets a note of it."""
-    # Slow milliseconds may yet turn out to be tenths, and over a tenth of a second all is steady.
+    """gyr, gravity or acc; None for anything else. A changed kind is noted in the table."""
+    # A slow clock in ms may really count 0.1 ms, and any signal looks constant over 0.1 s.
     in_doubt = stream.rate_hz < 25 and "0.001 s" in stream.understood["time"]
     steady = plausibility.steady_part(stream.values, stream.rate_hz * (10 if in_doubt else 1))
-    # A gyroscope swings about zero, unless it rests and shows its bias.
+    # A gyroscope oscillates about zero, unless it is at rest and shows its bias.
     if steady.share < 0.7 or steady.size < 0.5 or kind_in(words_of(table.title)) == "gyr":
         return "gyr"
-    # So it does for most of a slow walk, on a foot. Its swings then dwarf the bias, and cancel.
+    # A foot rests for most of a slow walk, but its swings dwarf the bias and average to zero.
     few = plausibility.sampled(stream.values)
     cancels = np.linalg.norm(few.mean(axis=0)) < 0.3 * np.sqrt(np.square(few).sum(axis=1).mean())
     if cancels and steady.size < 0.25 * plausibility.size_of(stream.values, 0.98):
@@ -32,7 +32,7 @@ def true_kind(table: Table, stream: Stream, variant: str, beside: Iterable[Strea
     if variant == "_g":
         norms = _norms(stream)[:, None]
         if acc and (np.mean(np.abs(norms / _ONE_G - 1) < 0.02, axis=0) > 0.95).any():
-            table.notes.append(f"{label} are read as gravity, whose size they keep")
+            table.notes.append(f"{label} are read as gravity, as their norm is always 1 g")
             return "gravity"
         if not acc and (np.abs(steady.size / _ONE_G - 1) < 0.12).any():
             table.notes.append(f"{label} are read as an accelerometer, as they show gravity")

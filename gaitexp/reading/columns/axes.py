@@ -17,7 +17,7 @@ _IN_ORDER = re.compile(r"0 1 2|1 2 3|(?=.*ml)(?=.*(ap|pa))(?=.*(v|is|si)).*")
 def other_axes(table: Table, found: Collection[Column]) -> dict[int, Column]:
     """Numbered and anatomical axes become x, y and z, in the order of the file.
 
-    Apps disagree on which axis a roll is about, so those are left to the user.
+    Apps disagree on the axes of roll, pitch and yaw, so the user must name those.
     """
     missing = {"acc", "linear", "gyr"} - {column.kind for column in found}
     triples: dict[Column, dict[int, str]] = {}

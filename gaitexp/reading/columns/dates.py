@@ -43,7 +43,7 @@ def holds_times(column: pd.Series) -> bool:
 
 
 def seconds_of(column: pd.Series) -> tuple[np.ndarray, Style]:
-    """Each cell on its own, so that a long file can be read in parts. NaN is no time."""
+    """Parses each cell independently, so a long file can be read in parts. NaN if it fails."""
     if column.dtype.kind == "m":
         return column.dt.total_seconds().to_numpy(), "time of day"
     if column.dtype.kind == "M":
@@ -123,12 +123,8 @@ def _day(text: str) -> float:
     if len(numbers) == 1 and len(numbers[0]) == 8:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     # The last such word, because a weekday may start like a month.
-    months = [
-        month
-        for word in re.findall("[a-z]+", text)
-        for month, start in enumerate(_MONTHS, start=1)
-        if re.match(start, word)
-    ]
+    words = re.findall("[a-z]+", text)
+    months = [n for word in words for n, start in enumerate(_MONTHS, 1) if re.match(start, word)]
     if months and len(numbers) == 2:
         numbers.insert(1, str(months[-1]))
     if len(numbers) != 3:
@@ -143,11 +139,10 @@ def _day(text: str) -> float:
 
 
 def in_sequence(seconds: np.ndarray, style: Style) -> np.ndarray:
-    """Settle what no cell can alone: which is the month. The wrong one jumps at midnight."""
-    if (
-        style != "either"
-        or not np.nanmax(seconds, initial=0) - np.nanmin(seconds, initial=4e9) > DAY_S
-    ):
+    """Decide between day-first and month-first dates: the wrong order jumps at midnight."""
+    if style != "either":
+        return seconds
+    if not np.nanmax(seconds, initial=0) - np.nanmin(seconds, initial=4e9) > DAY_S:
         return seconds
     codes, days = pd.factorize(seconds // DAY_S)
     dates = pd.to_datetime(days, unit="D", errors="coerce")
@@ -155,6 +150,4 @@ def in_sequence(seconds: np.ndarray, style: Style) -> np.ndarray:
         return seconds
     swapped = [d.replace(month=d.day, day=d.month) if d.day <= 12 else d for d in dates]
     shifts = np.array([(other - date).days for other, date in zip(swapped, dates, strict=True)])
-    if np.ptp(days + shifts) >= np.ptp(days):
-        return seconds
-    return seconds + shifts[codes] * DAY_S
+    return seconds if np.ptp(days + shifts) >= np.ptp(days) else seconds + shifts[codes] * DAY_S

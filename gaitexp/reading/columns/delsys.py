@@ -1,4 +1,4 @@
-"""Delsys Trigno's exports. Each channel fills its column from the top, at a rate of its own."""
+"""Delsys Trigno's exports. Each channel fills its column from the top, at its own rate."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ _CHANNEL = re.compile(r"(?i)(?:(.*):)?\s*(acc|gyro)[\s.]*(?:\d+\.)?([xyz])\b(?! 
 _TIME = re.compile(r"(?i)x ?\[s\](\.\d+)?|.*time series \(s\)")
 _RATE = re.compile(r"(?i)(\d+(?:[.,]\d+)?) ?hz")
 _LABEL = re.compile(r"Label:\s*(.{,200}?)\s+Sampling frequency:\s*([\d.,]+(?:e[+-]?\d+)?)")
-# Trigno sends a whole number of samples in each frame, which gives a rounded rate its decimals.
+# Trigno sends a whole number of samples in each frame, so a rounded rate can be made exact.
 _FRAME_S = 0.0135
 
 
@@ -29,12 +29,12 @@ class _Channel(NamedTuple):
 
 
 def is_export(table: Table) -> bool:
-    timed = sum(bool(re.fullmatch(r"(?i)X ?\[s\]", name)) for name in table.names)
-    return "Trigno Discover" in table.preamble or bool(timed) or table.format == "Delsys Trigno"
+    timed = any(re.fullmatch(r"(?i)X ?\[s\]", name) for name in table.names)
+    return "Trigno Discover" in table.preamble or timed or table.format == "Delsys Trigno"
 
 
 def tables(table: Table) -> list[Table]:
-    """One for each accelerometer and gyroscope."""
+    """One table for each accelerometer and gyroscope."""
     groups: dict[tuple[str, str], list[_Channel]] = {}
     for channel in _channels(table):
         groups.setdefault((channel.sensor, channel.name[:3]), []).append(channel)
@@ -48,14 +48,12 @@ def tables(table: Table) -> list[Table]:
 def _channels(table: Table) -> Iterator[_Channel]:
     width = len(table.columns)
     rows = [row + [""] * (width - len(row)) for row in table.heading if any(row)]
-    at = max(
-        range(len(rows)), key=lambda i: sum(map(bool, map(_CHANNEL.match, rows[i]))), default=0
-    )
     if not rows:
         return
+    at = int(np.argmax([sum(bool(_CHANNEL.match(cell)) for cell in row) for row in rows]))
     # Discover names each sensor above its first column, two rows above the channels.
     above = rows[max(0, at - 2)]
-    owners = list(accumulate(above[1:], lambda left, cell: cell or left, initial=above[0]))
+    owners = list(accumulate(above, lambda left, cell: cell or left))
     listed = dict(_LABEL.findall(table.preamble))
     clock = None
     for index, name in enumerate(rows[at][:width]):

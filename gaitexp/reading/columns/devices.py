@@ -1,4 +1,4 @@
-"""The exports that are known by their header, and what their files leave unsaid.
+"""Device exports that are recognised by their header, and the conventions that they do not state.
 
 A new text export is one more entry in `DEVICES`.
 """
@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 
 from gaitexp.reading.columns import delsys
-from gaitexp.reading.columns.names import kind_in, words_of
+from gaitexp.reading.columns.names import kind_in, letters_of, words_of
 from gaitexp.reading.columns.table import Table
 
 
 @dataclass(frozen=True)
 class Device:
-    """How to know an export, and how to read it."""
+    """How to recognise an export, and how to read it."""
 
     name: str = "plain table"
     # All that are given must match: a pattern for each of some columns, in letters and digits
@@ -25,7 +25,7 @@ class Device:
     columns: tuple[str, ...] = ()
     preamble: str = ""
     test: Callable[[Table], bool] | None = None
-    # By instrument. They hold where the header names no unit.
+    # By instrument. They apply where the header names no unit.
     units: Mapping[str, str] = field(default_factory=dict)
     # Patterns for column names that would mislead, and plain names for them.
     renamed: Mapping[str, str] = field(default_factory=dict)
@@ -54,13 +54,10 @@ class Device:
         return name
 
 
-def _squeezed(table: Table) -> list[str]:
-    return ["".join(words_of(name)) for name in table.names]
-
-
 def _is_dot(table: Table) -> bool:
-    """No Xsens MT gives fewer than 10 samples a second, and no DOT more than 800."""
-    steps = np.diff(table.numbers(_squeezed(table).index("sampletimefine"))[:20_000])
+    """Tell DOT from MT by the step in ticks: no MT is under 10 Hz, and no DOT over 800 Hz."""
+    index = list(map(letters_of, table.names)).index("sampletimefine")
+    steps = np.diff(table.numbers(index)[:20_000])
     slow = (steps > 0).any() and np.median(steps[steps > 0]) > 1100
     return bool(slow) and not table.preamble.lstrip('"').startswith("//")
 
@@ -185,7 +182,7 @@ DEVICES = (
 
 
 def recognise(table: Table) -> Device:
-    names = _squeezed(table)
+    names = list(map(letters_of, table.names))
     for device in DEVICES:
         if (
             all(any(re.fullmatch(pattern, name) for name in names) for pattern in device.columns)

@@ -17,8 +17,8 @@ from gaitexp.reading.columns.roles import LABEL_KEYS, position_of
 from gaitexp.reading.columns.table import Table
 from gaitexp.reading.options import ReadOptions, setting
 
-_OF_BOUTS = ("session", "activity", "take")
-# Labels that change faster than this mark events or phases of a stride, and not recordings.
+_BOUT_LABELS = ("session", "activity", "take")
+# Labels that change faster than this mark events or gait phases, and not recordings.
 _SHORTEST_BOUT_ROWS, _SHORTEST_VAGUE_BOUT_ROWS = 20, 200
 _MOST_PARTS = 20_000
 # No activity changes the usual size of an acceleration with gravity by this factor.
@@ -35,9 +35,7 @@ def split(
     several = [table.label(found[name][0]) for name in labels if labels[name].nunique() > 1]
     kinds = _kinds(labels, device)
     if kinds is None and (labels["instrument"].nunique() > 1):
-        raise _mixed(
-            table, several, "Replace the instruments' numbers by names such as acc and gyr"
-        )
+        raise _mixed(table, several, "Replace the instrument numbers by names such as acc and gyr")
     if kinds and len(set(kinds.values())) > 1 and any("_" in key for key in options.columns or {}):
         raise _mixed(table, several, "Leave columns out, or save a file for each")
 
@@ -45,9 +43,9 @@ def split(
     for rows, own in _groups(table, labels):
         sensor, instrument = own.pop("sensor", ""), own.pop("instrument", "")
         written = device.instruments.get(instrument, instrument) or sensor
-        title, sensor = (
-            _instrument_and_sensor(sensor, instrument, device) if kinds else ("", sensor)
-        )
+        title = ""
+        if kinds:
+            title, sensor = _instrument_and_sensor(sensor, instrument, device)
         if title or not kinds:  # the others are a thermometer, a barometer or the like
             groups.append((rows, own, title, sensor))
         elif not _kind(written):
@@ -59,24 +57,21 @@ def split(
     for rows, own, title, sensor in groups:
         own |= {"sensor": sensor} if sensor and several_sensors else {}
         if len(rows) == len(table):
-            parts.append(replace(table, title=title or table.title, labels=table.labels | own))
+            part = replace(table, labels=table.labels | own)
         else:
             part = table.part(rows, **own)
-            name = ", ".join(filter(None, [*own.values(), title]))
-            parts.append(
-                replace(part, source=f"{table.source} [{name}]", title=title or table.title)
-            )
-        parts[-1].instrument = bool(title)
+            part.source += f" [{', '.join(filter(None, [*own.values(), title]))}]"
+        parts.append(replace(part, title=title or table.title, instrument=bool(title)))
     if len(parts) > 1 or (parts and len(parts[0]) < len(table)):
         parts[0].repairs, parts[0].notes = table.repairs, table.notes
     return parts
 
 
-def _mixed(table: Table, names: list[str], mend: str) -> InputError:
+def _mixed(table: Table, names: list[str], fix: str) -> InputError:
     quoted = " and ".join(f"'{name}'" for name in names)
     return InputError(
         f"{table.source}: {quoted} {'have' if len(names) > 1 else 'has'} several values, so the "
-        f"rows are not one instrument's. {mend}."
+        f"rows are not one instrument's. {fix}."
     )
 
 
@@ -93,7 +88,7 @@ def _label_columns(
             continue
         values = _as_labels(table, index)
         bouts = np.count_nonzero(np.diff(values.cat.codes)) + 1
-        if label in _OF_BOUTS:
+        if label in _BOUT_LABELS:
             vague = name.strip().lower() in ("label", "class") and "subject" not in found
             least = _SHORTEST_VAGUE_BOUT_ROWS if vague else _SHORTEST_BOUT_ROWS
             if label in settled or (len(table) < least * bouts if bouts > 1 else vague):
@@ -111,9 +106,8 @@ def _as_labels(table: Table, index: int) -> pd.Series:
     texts = [f"{v:.15g}" if isinstance(v, float) else clean(str(v)) for v in values]
     texts = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts]
     blank = ("null", "nan", "none", table.label(index).casefold())
-    again, distinct = pd.factorize(
-        np.array([*("" if t.casefold() in blank else t for t in texts), ""])
-    )
+    texts = ["" if text.casefold() in blank else text for text in texts]
+    again, distinct = pd.factorize(np.array([*texts, ""]))
     labels = pd.Series(pd.Categorical.from_codes(again[codes], distinct))
     # Some write a label once, above its rows; others have a stray one in a damaged row.
     sparse = (labels == "").mean() > 0.9
@@ -177,7 +171,7 @@ def _groups(table: Table, labels: pd.DataFrame) -> Iterator[tuple[np.ndarray, di
 
 
 def refuse_hidden_labels(table: Table, signals: Collection[int], spare: Collection[int]) -> None:
-    """Stop if sorting the rows by some other column makes the signals much smoother."""
+    """Raise if sorting the rows by some other column makes the signals much smoother."""
     rows = min(len(table), 2000)
     numeric = [i for i in signals if table.columns[i].dtype.kind in "iuf"]
     for index in spare if numeric else []:
@@ -189,15 +183,14 @@ def refuse_hidden_labels(table: Table, signals: Collection[int], spare: Collecti
         apart = samples[np.argsort(codes, kind="stable")]
         if np.abs(np.diff(apart, axis=0)).sum() < 0.5 * np.abs(np.diff(samples, axis=0)).sum():
             name = re.sub(r"^column ", "", table.label(index))
-            raise _mixed(
-                table, [name], f"If it names the sensor, give {setting('columns')}: sensor={name}"
-            )
+            fix = f"If it names the sensor, give {setting('columns')}: sensor={name}"
+            raise _mixed(table, [name], fix)
 
 
 def refuse_hidden_instruments(
     table: Table, signals: Collection[int], spare: Collection[int]
 ) -> None:
-    """Stop if the signals show gravity for one value of some other column, and not for another."""
+    """Raise if the signals show gravity for one value of some other column, but not for another."""
     if any(table.columns[index].dtype.kind not in "iuf" for index in signals):
         return
     some = slice(None, None, max(1, len(table) // 5000))
@@ -212,12 +205,12 @@ def refuse_hidden_instruments(
         gravity = next((size for size, is_gravity in sizes if is_gravity), None)
         if gravity and any(not 1 / _OTHER_SIZE < size / gravity < _OTHER_SIZE for size, _ in sizes):
             name = re.sub(r"^column ", "", table.label(index))
-            mend = "Save a file for each, or name the instruments in a column 'instrument'"
-            raise _mixed(table, [name], mend)
+            fix = "Save a file for each, or name the instruments in a column 'instrument'"
+            raise _mixed(table, [name], fix)
 
 
 def _size_and_gravity(samples: np.ndarray) -> tuple[float, bool]:
-    """The usual length of a sample, and whether that is gravity, in g or in m/s2."""
+    """The median norm of the samples, and whether that is gravity, in g or in m/s2."""
     lengths = np.linalg.norm(samples, axis=1)
     low, size, high = np.percentile(lengths, [25, 50, 75])
     fits = any(0.8 < size / unit < 1.25 for unit in (1, GRAVITY_M_S2))
@@ -226,9 +219,8 @@ def _size_and_gravity(samples: np.ndarray) -> tuple[float, bool]:
 
 
 def alternates(values: np.ndarray) -> bool:
-    """Is a row much nearer to one a few rows on than to the next?"""
+    """Are sensors interleaved? Then a row is much nearer to one a few rows on than to the next."""
     first = values[:2000]
-    change = [
-        np.abs(first[lag:] - first[:-lag]).mean() for lag in range(1, min(9, len(first) // 4))
-    ]
+    lags = range(1, min(9, len(first) // 4))
+    change = [np.abs(first[lag:] - first[:-lag]).mean() for lag in lags]
     return len(change) > 1 and bool(change[0] > 3 * min(change[1:]))

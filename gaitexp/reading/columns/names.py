@@ -1,4 +1,4 @@
-"""What a column's name says: its instrument, axis, sensor and unit."""
+"""Parse a column's name into its instrument, axis, sensor and unit."""
 
 import re
 import unicodedata
@@ -42,7 +42,7 @@ _TIME = (
     r"|tempo|tijd|czas|время|时间|時間|시간|millis|micros"
 )
 _LONGEST_NAME = 250
-# Names such as rotationRateX lose their joints when a script changes their case.
+# Names such as rotationRateX lose their word boundaries when a script changes their case.
 _JOINED = (
     "accelerometer|acceleration|angular|fine|gravity|gyro|linear|logging|motion|rate|reboot"
     "|rotation|sample|since|timestamp|time|user|velocity|[xyz]$"
@@ -82,17 +82,22 @@ def words_of(text: str) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=4096)
+def letters_of(text: str) -> str:
+    """The letters and digits in lower case, to match a name however it is punctuated."""
+    return "".join(words_of(text))
+
+
 def kind_in(words: list[str]) -> str | None:
     """The instrument that some words name. Single letters count only beside an axis."""
-    return next(
-        (k for k, p in _KINDS.items() if any(len(w) > 2 and re.fullmatch(p, w) for w in words)),
-        None,
-    )
+    words = [word for word in words if len(word) > 2]
+    return next((k for k, p in _KINDS.items() if any(re.fullmatch(p, w) for w in words)), None)
 
 
+@lru_cache(maxsize=4096)
 def label_named(name: str) -> str | None:
-    """What a column of a long table tells: whose a row is, or which instrument it is from."""
-    letters = "".join(words_of(name))
+    """The label that a column of this name holds, such as subject or instrument, if any."""
+    letters = letters_of(name)
     return next((label for label, p in _LABELS.items() if re.fullmatch(p, letters)), None)
 
 
@@ -123,9 +128,9 @@ def _vector(bare: str, unit: str) -> Column | None:
     for phrase, word in _PHRASES.items():
         stem = re.sub(phrase, word, stem)
     words = stem.split()
-    # Beside an axis, gy is a gyroscope, and alone it is that one's y.
+    # Beside an axis, gy means gyroscope. Alone, it means the gyroscope's y axis.
     whole = {"gy"} if {"x", "y", "z"} & set(words) else set()
-    words = [part for word in words for part in ([word] if word in whole else _axis_apart(word))]
+    words = [part for word in words for part in ([word] if word in whole else _split_axis(word))]
     axes = [word for word in words if word in ("x", "y", "z")]
     if len(axes) != 1:
         return None
@@ -148,10 +153,10 @@ def _vector(bare: str, unit: str) -> Column | None:
     return Column(kind or "", axes[0], sensor, unit or suffix, variant)
 
 
-def _axis_apart(word: str) -> list[str]:
+def _split_axis(word: str) -> list[str]:
     """`accx`, `ax`, `xacc`, `acc1` and `x1` hold two or three words."""
     if numbered := re.fullmatch(r"([a-z]+)(\d+)", word):
-        parts = _axis_apart(numbered[1])
+        parts = _split_axis(numbered[1])
         if len(parts) > 1 or parts[0] in ("x", "y", "z") or kind_in(parts):
             return [*parts, numbered[2]]
     for stem, axis in ((word[:-1], word[-1]), (word[1:], word[0])):
@@ -175,7 +180,6 @@ def _clock(bare: str, unit: str) -> Column | None:
     if words == ["t"] and unit and not unit_named(unit, "time"):  # a temperature
         return None
     if timed or (len(words) == 1 and spelled and spelled not in ("second", "min", "minute")):
-        return Column(
-            "time", sensor="".join(words), unit=unit or suffix or spelled, variant=variant
-        )
+        unit = unit or suffix or spelled
+        return Column("time", sensor="".join(words), unit=unit, variant=variant)
     return None

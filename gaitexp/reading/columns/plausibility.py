@@ -1,4 +1,4 @@
-"""What physics says about a signal: the size of gravity, and how gravity turns with the sensor."""
+"""Physical checks of units: the magnitude of gravity, and how it rotates with the sensor."""
 
 from typing import NamedTuple
 
@@ -11,9 +11,9 @@ _WINDOWS, _WINDOW_SAMPLES = 16, 300
 
 
 class Steady(NamedTuple):
-    """What stays over a second, which in an accelerometer is gravity.
+    """A signal's mean over one second, which in an accelerometer is gravity.
 
-    `share` is its size over that of a typical sample, and `spread` how much its size varies.
+    `size` is its median norm, `share` that over a sample's median norm, and `spread` IQR / median.
     """
 
     size: float
@@ -68,19 +68,18 @@ def are_whole(values: np.ndarray) -> bool:
 
 
 class Turning:
-    """Stretches in which a gyroscope moves most, to try its scale against an accelerometer.
+    """The windows in which a gyroscope moves most, to test its scale against an accelerometer.
 
-    Turned back by the right scale, the acceleration averages to gravity. By one that is too
-    large, it points everywhere and averages to little.
+    Rotated into a fixed frame with the right scale, the acceleration averages to gravity. With a
+    scale that is too large, it points in all directions and averages to little.
     """
 
     def __init__(self, gyr_s: np.ndarray, gyr: np.ndarray, acc_s: np.ndarray, acc: np.ndarray):
         first, end = np.searchsorted(gyr_s, [acc_s[0], acc_s[-1]])
         rate_hz = 1 / np.median(np.diff(gyr_s[:1000]))
         width = min(end - first, max(8, round(3 * rate_hz), _WINDOW_SAMPLES * (rate_hz < 25)))
-        starts = np.linspace(
-            first, end - width, min(4 * _WINDOWS, 1 + 2 * (end - first) // max(1, width))
-        )
+        count = min(4 * _WINDOWS, 1 + 2 * (end - first) // max(1, width))
+        starts = np.linspace(first, end - width, count)
         rows = starts.astype(int)[:, None] + np.arange(0, width, max(1, width // _WINDOW_SAMPLES))
         if width >= 8:
             rows = rows[gyr_s[rows[:, -1]] - gyr_s[rows[:, 0]] < 1.5 * width / rate_hz]
@@ -96,7 +95,7 @@ class Turning:
         return float(np.median(np.abs(self._turns.cumsum(axis=1)).max(axis=(1, 2))))
 
     def smoothness(self) -> float:
-        """The correlation of each turn with the next: for walking, over 0.95 only above 20 Hz."""
+        """The gyroscope's lag-1 autocorrelation: for walking, over 0.95 only above 20 Hz."""
         turns = self._turns - self._turns.mean(axis=1, keepdims=True)
         return float((turns[:, 1:] * turns[:, :-1]).sum() / max((turns**2).sum(), 1e-12))
 
@@ -106,12 +105,12 @@ class Turning:
         return float(np.median(np.linalg.norm(self._acc.std(axis=1), axis=1)) / max(size, 1e-12))
 
     def steadiness(self, scale: float) -> float:
-        """From 0 to 1: the mean acceleration over its mean size. `scale` gives rad/s."""
+        """From 0 to 1: the rotated mean's norm over the mean norm. `scale` converts to rad/s."""
         size = np.linalg.norm(self._acc, axis=2).mean(axis=1)
         return float(np.median(self._means(scale) / np.maximum(size, 1e-12)))
 
     def gravity_g(self, scale: float) -> float:
-        """What the acceleration averages to. Under the right scale that is 1, on a foot too."""
+        """The rotated mean's norm, in g. With the right scale it is 1, on a foot too."""
         return float(np.median(self._means(scale)) / GRAVITY_M_S2)
 
     def _means(self, scale: float) -> np.ndarray:

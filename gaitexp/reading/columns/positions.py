@@ -5,6 +5,7 @@ import pandas as pd
 
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns.names import Column, kind_in, words_of
+from gaitexp.reading.columns.scaling import given_unit
 from gaitexp.reading.columns.table import Table
 from gaitexp.reading.options import ReadOptions, setting
 
@@ -24,11 +25,12 @@ def by_position(table: Table, options: ReadOptions) -> dict[int, Column]:
         return {}
     signals = {index: _sampled(table.columns[index]) for index in range(timed, width)}
     for index, signal in signals.items():
-        if cause := _no_signal(signal):
-            raise _doubt(table, f"column {index} {cause}, so it is no axis of a sensor")
-    kinds = [kind_in(words_of(table.title)) or "acc"]
+        if not len(signal) or (len(signal) > 20 and np.mean(np.diff(signal) > 0) > 0.98):
+            cause = "only rises, as a clock does" if len(signal) else "holds no numbers"
+            raise _no_header_error(table, f"column {index} {cause}, so it is not a sensor axis")
     if width > 4:
-        kinds = _two_kinds(table, list(signals.values()), options)
+        _check_gyroscope_last(table, list(signals.values()), options)
+    kinds = ["acc", "gyr"] if width > 4 else [kind_in(words_of(table.title)) or "acc"]
     columns = [Column("time")] * timed + [Column(kind, axis) for kind in kinds for axis in "xyz"]
     return dict(enumerate(columns))
 
@@ -39,14 +41,7 @@ def _sampled(column: pd.Series) -> np.ndarray:
     return values[np.abs(values) < 1e19]
 
 
-def _no_signal(values: np.ndarray) -> str | None:
-    if not len(values):
-        return "holds no numbers"
-    rises = len(values) > 20 and np.mean(np.diff(values) > 0) > 0.98
-    return "only rises, as a clock does" if rises else None
-
-
-def _swings(axes: list[np.ndarray]) -> bool:
+def _is_gyroscope(axes: list[np.ndarray]) -> bool:
     """A gyroscope's axes all vary, and about zero. Gravity, a field or a temperature do not."""
     spans = np.array([np.percentile(axis, [2, 50, 98]) for axis in axes])
     about_zero = (spans[:, 0] < _BIAS) & (spans[:, 2] > -_BIAS)
@@ -55,21 +50,16 @@ def _swings(axes: list[np.ndarray]) -> bool:
     return bool((about_zero & centred).all()) and varied
 
 
-def _two_kinds(table: Table, axes: list[np.ndarray], options: ReadOptions) -> list[str]:
-    told = any(
-        each and (each.gyr_unit or each.gyr_counts_per_deg_s) for each in (options, options.usual)
-    )
-    before, after = _swings(axes[:3]), _swings(axes[3:])
-    if after or (told and not before):
-        return ["acc", "gyr"]
-    last = len(table.columns) - 1
-    what = (
-        "may be the accelerometer, after a gyroscope" if before else "do not look like a gyroscope"
-    )
-    raise _doubt(table, f"columns {last - 2} to {last} {what}")
+def _check_gyroscope_last(table: Table, axes: list[np.ndarray], options: ReadOptions) -> None:
+    unit_given = given_unit(options, "gyr") or given_unit(options.usual, "gyr")
+    before, after = _is_gyroscope(axes[:3]), _is_gyroscope(axes[3:])
+    if not after and (before or not unit_given):
+        last, swapped = len(table.columns) - 1, "may be the accelerometer, after a gyroscope"
+        cause = swapped if before else "do not look like a gyroscope"
+        raise _no_header_error(table, f"columns {last - 2} to {last} {cause}")
 
 
-def _doubt(table: Table, cause: str) -> InputError:
+def _no_header_error(table: Table, cause: str) -> InputError:
     return InputError(
         f"{table.source} has no header, and {cause}. Name the columns by their positions from 0 "
         f"with {setting('columns')}, such as {{time: 0, acc_x: 1, acc_y: 2, acc_z: 3}}."

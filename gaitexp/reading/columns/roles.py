@@ -12,6 +12,7 @@ from gaitexp.reading.columns.dates import holds_times
 from gaitexp.reading.columns.devices import Device
 from gaitexp.reading.columns.names import VARIANTS, Column, column_named, kind_in, words_of
 from gaitexp.reading.columns.positions import by_position
+from gaitexp.reading.columns.scaling import given_unit
 from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.options import ReadOptions, setting
 from gaitexp.reading.units import unit_named
@@ -50,9 +51,8 @@ def assign(table: Table, device: Device, options: ReadOptions) -> list[Vector]:
     groups: dict[tuple[str, str], dict[str, list[int]]] = {}
     for index, column in found.items():
         if column.axis and (kind := _kind(table, device, column, options)) != "other":
-            groups.setdefault((kind, column.sensor), {}).setdefault(column.variant, []).append(
-                index
-            )
+            variants = groups.setdefault((kind, column.sensor), {})
+            variants.setdefault(column.variant, []).append(index)
     if any(kind in ("acc", "linear") for kind, _ in groups):  # bare axes are then something else
         bare = [i for indices in groups.pop(("unsure", ""), {}).values() for i in indices]
         unread = sorted(bare + [i for i in unknown if found[i].kind == "other"])[:9]
@@ -80,8 +80,8 @@ def assign(table: Table, device: Device, options: ReadOptions) -> list[Vector]:
     vectors = []
     for (kind, sensor), variants in groups.items():
         if kind != "linear" or ("acc", sensor) not in groups:
-            indices, unit = _checked(table, _best(table, variants, device), found)
-            own = _own(table, indices[0], clocks)
+            indices, unit = _checked(table, _best_variant(table, variants, device), found)
+            own = _clocks_for(table, indices[0], clocks)
             vectors.append(Vector(kind, sensor, indices, unit, own, found[indices[0]].variant))
     return vectors
 
@@ -101,17 +101,15 @@ def _signal_keys(columns: dict[str, int | str] | None) -> dict[str, int | str]:
 
 
 def _named(table: Table, device: Device) -> dict[int, Column]:
-    found = {}
-    for index, name in enumerate(table.names):
-        if column := column_named(device.plain_name(name)):
-            found[index] = column
+    parsed = (column_named(device.plain_name(name)) for name in table.names)
+    found = {index: column for index, column in enumerate(parsed) if column}
     clocks = [index for index, column in found.items() if column.kind == "time"]
     for index in clocks.copy():
-        if table.names[index] == "T" and (len(clocks) > 1 or not _keeps_rising(table, index)):
+        if table.names[index] == "T" and (len(clocks) > 1 or not _is_increasing(table, index)):
             del found[index]  # a temperature
             clocks.remove(index)
     if not clocks:
-        # A clock may go by any name: its dates show it, or a first column's unit.
+        # Under any name, a column of dates is a clock, as is a first column with a unit of time.
         for index, name in enumerate(table.names):
             unit = "".join(re.findall(r"[(\[]([^)\]]+)[)\]]$", name))
             dated = index in table.dated or holds_times(table.columns[index])
@@ -120,7 +118,7 @@ def _named(table: Table, device: Device) -> dict[int, Column]:
     return found
 
 
-def _keeps_rising(table: Table, index: int) -> bool:
+def _is_increasing(table: Table, index: int) -> bool:
     column = table.columns[index]
     return column.dtype.kind not in "iuf" or np.mean(column.head(1000).diff() > 0) > 0.5
 
@@ -129,17 +127,13 @@ def _rank(clock: Column) -> tuple[bool, bool, int, str]:
     """A clock that other files share is better than the time since this file's start."""
     words = ("epoc", "unix", "timestamp", "sampletimefine", "time", "elapsed", "packetcounter")
     place = next((i for i, word in enumerate(words) if word in clock.sensor), len(words))
-    second_hand = clock.variant == "raw" or clock.sensor.startswith("systemtimestamp")
-    return (
-        clock.kind == "counter",
-        second_hand,
-        5 if "elapsed" in clock.sensor else place,
-        clock.sensor,
-    )
+    indirect = clock.variant == "raw" or clock.sensor.startswith("systemtimestamp")
+    place = words.index("elapsed") if "elapsed" in clock.sensor else place
+    return clock.kind == "counter", indirect, place, clock.sensor
 
 
-def _own(table: Table, index: int, clocks: dict[int, Column]) -> dict[int, Column]:
-    """First the clock that shares most of a signal's name, or the nearest of equally named ones."""
+def _clocks_for(table: Table, index: int, clocks: dict[int, Column]) -> dict[int, Column]:
+    """The clocks by how much of a signal's name they share; of equal names, the nearest first."""
 
     def words(at: int) -> set[str]:
         return set(words_of(re.sub(r"[(\[].*", "", table.label(at)))) - {"cal", "raw", "column"}
@@ -189,7 +183,7 @@ def _given(
 
 
 def _kind(table: Table, device: Device, column: Column, options: ReadOptions) -> str:
-    """For bare x, y and z, the unit tells the instrument, or else the file's name."""
+    """For bare x, y and z, the unit decides the instrument, or else the file's name."""
     if column.kind:
         # In "gx (g)" the g is for g-force.
         return "acc" if column.kind == "gyr" and unit_named(column.unit, "acc") else column.kind
@@ -203,12 +197,11 @@ def _kind(table: Table, device: Device, column: Column, options: ReadOptions) ->
         return "other"
     if titled:
         return device.accelerometer if titled == "acc" and "total" not in "".join(words) else titled
-    told_gyr = options.gyr_unit or options.gyr_counts_per_deg_s
-    return "gyr" if told_gyr and not (options.acc_unit or options.acc_counts_per_g) else "unsure"
+    return "gyr" if given_unit(options, "gyr") and not given_unit(options, "acc") else "unsure"
 
 
-def _best(table: Table, variants: dict[str, list[int]], device: Device) -> list[int]:
-    """Of one instrument in several forms, the best that holds any values."""
+def _best_variant(table: Table, variants: dict[str, list[int]], device: Device) -> list[int]:
+    """The columns of an instrument's best variant that holds any values."""
     if len(variants) == 1:
         return next(iter(variants.values()))
 
@@ -232,7 +225,7 @@ def _checked(
     if [found[index].axis for index in by_axis] != list("xyz"):
         raise InputError(
             f"{table.source}: an instrument needs x, y and z once each, and these columns are: "
-            f"{labels}. Mend the header, or name the columns to read with {setting('columns')}."
+            f"{labels}. Fix the header, or name the columns to read with {setting('columns')}."
         )
     if len({found[index].unit.lower() for index in indices} - {""}) > 1:
         raise InputError(f"{table.source}: {labels} differ in their unit. Save them in one.")

@@ -1,4 +1,4 @@
-"""Settle a signal's unit: as told, as the file says, or as physics shows. Otherwise, ask."""
+"""Find a signal's unit: from the user, from the file, or from its values. Otherwise, refuse."""
 
 import math
 from dataclasses import dataclass
@@ -17,18 +17,18 @@ from gaitexp.reading.units import TO_SI, unit_named
 DEGREE = math.pi / 180
 # A sprinter's foot turns at up to about 20 rad/s; a slow walker's trunk reaches 20 deg/s.
 _FASTEST_RAD_S, _FASTEST_DEG_S, _SLOWEST_WALK_DEG_S = 22.0, 2500.0, 5.0
-# The smoothness of turns that are sampled finely enough to be added up.
+# The lag-1 autocorrelation of a gyroscope that is sampled finely enough to integrate.
 _SMOOTH = 0.94
 # A scale is wrong if gravity is this much less steady under it than under another.
 _CONTRADICTED = 0.7
-# What gravity may seem to be, over a second, on a runner's leg.
+# The largest one-second mean of acceleration, which is on a runner's leg.
 _MOST_STEADY_G = 2.5
 _COUNTS = {"acc": ("acc_counts_per_g", "g"), "gyr": ("gyr_counts_per_deg_s", "deg/s")}
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`factor` gives SI. `note` says how an unnamed unit was found, and `warning` what is odd."""
+    """`factor` converts to SI. `note` says how the unit was inferred, and `warning` what is odd."""
 
     name: str
     factor: float
@@ -41,36 +41,37 @@ class Unit:
 
 
 _RADIANS = Unit.named("rad/s", "gyr")
+_READ_AS_DEGREES = "the gyroscope names no unit, and is read as deg/s"
 
 
-def told_unit(options: ReadOptions | None, quantity: str) -> Unit | None:
+def given_unit(options: ReadOptions | None, quantity: str) -> Unit | None:
     field, name = _COUNTS[quantity]
     if options and (counts := getattr(options, field)):
         return Unit(f"{counts:g} counts for 1 {name}", TO_SI[quantity][name] / counts)
-    told = getattr(options, f"{quantity}_unit", None)
-    return Unit.named(told, quantity) if told else None
+    given = getattr(options, f"{quantity}_unit", None)
+    return Unit.named(given, quantity) if given else None
 
 
 def stated_unit(
     table: Table, device: Device, options: ReadOptions, kind: str, written: str
 ) -> Unit | None:
-    """What the user or the file says. `written` is what stands in the column's name."""
+    """The unit that the user or the file states. `written` is the unit in the column's name."""
     quantity = "gyr" if kind == "gyr" else "acc"
-    told, in_header = told_unit(options, quantity), unit_named(written, quantity)
-    if written and not in_header and not told:
+    given, in_header = given_unit(options, quantity), unit_named(written, quantity)
+    if written and not in_header and not given:
         raise InputError(
             f"{table.source}: the unit '{written}' is unknown. Give {setting(f'{quantity}_unit')}: "
             f"one of {', '.join(TO_SI[quantity])}. For raw counts, give {_COUNTS[quantity][0]}."
         )
-    if told and in_header and told.name != in_header:
-        table.repairs.append(f"read in {told.name} as told, though its header says {written}")
+    if given and in_header and given.name != in_header:
+        table.repairs.append(f"read in {given.name} as given, though its header says {written}")
     name = in_header or device.units.get(kind, device.units.get(quantity))
     name = name or table.stated_unit(quantity)
-    return told or (Unit.named(name, quantity) if name else None)
+    return given or (Unit.named(name, quantity) if name else None)
 
 
 def gravity_problem(steady: Steady, unit: Unit) -> str:
-    """What is wrong if this is gravity in this unit."""
+    """A message if gravity has the wrong magnitude in this unit, and otherwise empty."""
     if looks_like_gravity(steady.size * unit.factor):
         return ""
     fitting = [name for name, to in TO_SI["acc"].items() if looks_like_gravity(steady.size * to)]
@@ -85,7 +86,7 @@ def lacks_gravity(steady: Steady, unit: Unit) -> bool:
 
 def acc_unit(source: str, values: np.ndarray, steady: Steady, options: ReadOptions) -> Unit:
     """The unit of an acceleration that names none."""
-    si, usual = Unit.named("m/s2", "acc"), told_unit(options.usual, "acc")
+    si, usual = Unit.named("m/s2", "acc"), given_unit(options.usual, "acc")
     if usual and looks_like_gravity(steady.size * usual.factor):
         return usual
     if 0.6 < steady.size / GRAVITY_M_S2 < _MOST_STEADY_G:
@@ -119,7 +120,7 @@ def gyr_unit(
     source: str, values: np.ndarray, turning: Turning | None, acc: str, options: ReadOptions
 ) -> Unit:
     """The unit of a gyroscope that names none. `acc` is the unit of its accelerometer."""
-    usual = told_unit(options.usual, "gyr")
+    usual = given_unit(options.usual, "gyr")
     turning = turning if turning and turning.known else None
     counted = plausibility.are_whole(values) and bool(values[:2000].any())
     too_fast = speed_problem(values, _RADIANS)
@@ -127,9 +128,9 @@ def gyr_unit(
         fits_better = turning and turning.steadiness(1) > turning.steadiness(usual.factor) + 0.03
         return _RADIANS if fits_better and not too_fast else usual
     if not too_fast and not (counted and "counts" in acc):
-        return _slow_unit(values, turning, acc, acc_told=bool(options.acc_unit))
+        return _slow_unit(values, turning, acc, acc_given=bool(options.acc_unit))
     if "counts" not in acc and _may_be_degrees(values, turning, counted):
-        return _degrees("it is too fast for a body in rad/s")
+        return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: it is too fast for a body in rad/s")
     problem = "the gyroscope's values look like raw counts" if counted else too_fast
     if not options.strict:
         return Unit.named("rad/s", "gyr", warning=f"{problem}. Check gyr_unit")
@@ -139,8 +140,8 @@ def gyr_unit(
     )
 
 
-def _slow_unit(values: np.ndarray, turning: Turning | None, acc: str, acc_told: bool) -> Unit:
-    """Radians, unless they would spin a sensor whose gravity hardly turns."""
+def _slow_unit(values: np.ndarray, turning: Turning | None, acc: str, acc_given: bool) -> Unit:
+    """rad/s, unless that implies large rotations while the direction of gravity hardly changes."""
     in_si, doubt = acc in ("", "m/s2"), ""
     # Only a sensor that hardly tilts can be this slow in deg/s.
     if turning and turning.reach() > 0.7 and (still := turning.steadiness(0)) > 0.93:
@@ -149,8 +150,8 @@ def _slow_unit(values: np.ndarray, turning: Turning | None, acc: str, acc_told: 
             doubt = "gravity does not turn as it would in rad/s"
             explained = turning.steadiness(DEGREE) - still > 0.3 * (1 - still) > 1e-6
             if at_rest or explained or plausibility.size_of(values, 0.99) > _SLOWEST_WALK_DEG_S:
-                return _degrees(doubt)
-    elif not (in_si or acc_told) and (not turning or turning.unrest() < 0.08):
+                return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: {doubt}")
+    elif not (in_si or acc_given) and (not turning or turning.unrest() < 0.08):
         doubt = "it moves too little to show one"
     warning = doubt and f"the gyroscope names no unit, and {doubt}. If not rad/s, give gyr_unit"
     return Unit.named("rad/s", "gyr", warning=warning)
@@ -161,23 +162,17 @@ def _may_be_degrees(values: np.ndarray, turning: Turning | None, counted: bool) 
         return False
     if not turning:
         return not counted
-    ours, still = turning.steadiness(DEGREE), turning.steadiness(0)
+    in_degrees, still = turning.steadiness(DEGREE), turning.steadiness(0)
     if counted:  # whole numbers must prove to be degrees
-        return ours > still + 0.03
-    # Clipped or coarse samples do not add up to the true turn, in any unit.
+        return in_degrees > still + 0.03
+    # Clipped or coarse samples do not integrate to the true rotation, in any unit.
     sizes = np.abs(plausibility.sampled(values))
     exact = turning.smoothness() > _SMOOTH and np.mean(sizes == sizes.max()) < 0.002
-    return turning.gravity_g(DEGREE) > 0.8 if exact else ours > 0.45 * still
-
-
-def _degrees(reason: str) -> Unit:
-    return Unit.named(
-        "deg/s", "gyr", f"the gyroscope names no unit, and is read as deg/s: {reason}"
-    )
+    return turning.gravity_g(DEGREE) > 0.8 if exact else in_degrees > 0.45 * still
 
 
 def is_ten_times_as_fast(gyr: np.ndarray, turning: Turning, factor: float | None) -> bool | None:
-    """Does gravity turn with the gyroscope only if a tick is a tenth of what it was taken for?
+    """Does gravity rotate with the gyroscope only if the clock is ten times as fast as assumed?
 
     None if it seems so, but the gyroscope's bias or coarse samples could be the cause as well.
     """
@@ -185,7 +180,7 @@ def is_ten_times_as_fast(gyr: np.ndarray, turning: Turning, factor: float | None
         factor = DEGREE if speed_problem(gyr, _RADIANS) else None
     if factor is None or not turning.known:
         return False
-    # Steps that are truly this long are jagged, and too coarse to add up to the sensor's turn.
+    # Steps that are truly this long are jagged, and too coarse to integrate.
     smoothness = turning.smoothness()
     gain = turning.steadiness(factor / 10) - turning.steadiness(factor)
     if smoothness > _SMOOTH:

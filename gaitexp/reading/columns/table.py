@@ -15,7 +15,7 @@ from gaitexp.reading.columns.names import kind_in, words_of
 from gaitexp.reading.units import unit_named
 
 _MISSING = r"(?i)|nan|na|n/a|null|none|nat|-+|\?|#.*"
-# More text than this among numbers is a format that we do not know, and not a slip.
+# More text than this among numbers is an unknown format, and not a stray error.
 _MOST_UNREADABLE = 0.02
 _NUMBER = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATE_WORDS = (
@@ -27,6 +27,9 @@ _RATE = re.compile(
     rf"|\bat ?{_NUMBER} ?hz"
 )
 _PERIOD = re.compile(rf"(?i)sampl\w*[ _]?(?:rate|period|interval)\W{{0,9}}{_NUMBER} ?(m?s)\b")
+
+_UNIT = re.compile(r"(?i)([\w ]{0,40})units?\b[ :=,;\t]+(.{1,40})")
+_GONE = pd.Series([], dtype=float)
 
 
 class NoSignalsError(InputError):
@@ -58,7 +61,7 @@ class Table:
     # The title is the instrument that a column gave these rows.
     instrument: bool = False
     notes: list[str] = field(default_factory=list)
-    # A long file's text is not kept: its dates are seconds already, and its faults are noted.
+    # A long file's text is not kept: its dates are seconds already, and parse errors are stored.
     dated: dict[int, Style] = field(default_factory=dict)
     faults: dict[int, InputError] = field(default_factory=dict)
 
@@ -113,7 +116,7 @@ class Table:
         column = self.columns[index].astype(object)
         values = np.array(pd.to_numeric(column, errors="coerce"), dtype=np.float64)
         is_text = column.map(type).eq(str).to_numpy()
-        # Beside decimal commas, 1.234 is a thousand and not a number to take as it stands.
+        # Beside decimal commas, 1.234 has a thousands separator, so it must not parse as a decimal.
         doubtful = is_text if self.decimal == "," else is_text & np.isnan(values)
         text = column[doubtful].astype(str).str.normalize("NFKC").str.strip(" \t\x00'")
         plain = text.str.replace("\u2212", "-")
@@ -136,13 +139,13 @@ class Table:
     def stated_unit(self, quantity: str) -> str | None:
         """A unit in the lines above the header, as in `Accelerometer unit: g` or `Units: g`."""
         found = set()
-        for subject, text in re.findall(
-            r"(?i)([\w ]{0,40})units?\b[ :=,;\t]+(.{1,40})", self.preamble
-        ):
+        for subject, text in _UNIT.findall(self.preamble):
             if kind_in(words_of(subject)) in (quantity, None) and "range" not in subject.lower():
                 found |= {unit_named(word, quantity) for word in re.split(r"[\s,;]+", text)}
         found.discard(None)
         return found.pop() if len(found) == 1 else None
 
 
-_GONE = pd.Series([], dtype=float)
+def xyz_columns(name: str, values: Any, unit: str = "") -> dict[str, Any]:
+    """An array `(samples, 3)` as columns with names such as `acc x (g)`."""
+    return {f"{name} {a}{unit and f' ({unit})'}": values[:, i] for i, a in enumerate("xyz")}

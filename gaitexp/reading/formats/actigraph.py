@@ -1,4 +1,4 @@
-"""ActiGraph's .gt3x files, by its description of the format. Idle sleep stays a gap."""
+"""ActiGraph's .gt3x files, by its format specification. Idle sleep stays a gap."""
 
 import re
 import struct
@@ -26,21 +26,14 @@ _PART_RECORDS = 2**13
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     with opened_zip(path) as archive:
         names = archive.namelist()
-        text = (
-            archive.read("info.txt")[: 2**16].decode("utf-8-sig", "replace")
-            if "info.txt" in names
-            else ""
-        )
-        if "calibration.json" in names and re.search(
-            rb'"isCalibrated"\s*:\s*false', archive.read("calibration.json")
-        ):
+        text = archive.read("info.txt")[: 2**16] if "info.txt" in names else b""
+        calibration = archive.read("calibration.json") if "calibration.json" in names else b""
+        if re.search(rb'"isCalibrated"\s*:\s*false', calibration):
             raise InputError(f"{path} holds uncalibrated counts. Export it as raw CSV in ActiLife.")
         data = archive.read("log.bin" if "log.bin" in names else "activity.bin")
-    info = dict(re.findall(r"(?m)^([^:\n]+): *(.*?)\s*$", text))
-    rate_hz = _number(info.get("Sample Rate"))
-    scale = _number(info.get("Acceleration Scale")) or _SCALES.get(
-        info.get("Serial Number", "")[:3]
-    )
+    info = dict(re.findall(r"(?m)^([^:\n]+): *(.*?)\s*$", text.decode("utf-8-sig", "replace")))
+    rate_hz, model = _number(info.get("Sample Rate")), info.get("Serial Number", "")[:3]
+    scale = _number(info.get("Acceleration Scale")) or _SCALES.get(model)
     if not rate_hz or not scale:
         raise InputError(
             f"{path} is an ActiGraph file whose info.txt gives no rate or no scale. Export it as "
@@ -52,10 +45,8 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     else:  # firmware up to 2.5 writes one unbroken run of samples
         check_shape(path, len(data) * 8 // 36, 4)
         counts = _unpacked(np.frombuffer(data, np.uint8)[None], 12)[0][:, [1, 0, 2]]
-        start_s = (
-            (_number(info.get("Start Date"), 1e19) or _TICKS_AT_1970) - _TICKS_AT_1970
-        ) / _TICKS_A_SECOND
-        time_s = start_s + np.arange(len(counts)) / rate_hz
+        start = _number(info.get("Start Date"), 1e19) or _TICKS_AT_1970
+        time_s = (start - _TICKS_AT_1970) / _TICKS_A_SECOND + np.arange(len(counts)) / rate_hz
     if not len(counts):
         raise NoSignalsError(f"{path} is an ActiGraph file with no raw samples. Download it again.")
     columns = {f"acc {axis} (g)": counts[:, i] / scale for i, axis in enumerate("xyz")}
@@ -69,7 +60,7 @@ def _number(text: str | None, most: float = 1e5) -> float | None:
 
 
 def _records(data: bytes, rate_hz: float, table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """The times and counts of all sound records of samples."""
+    """The times and counts of all sample records with a valid checksum."""
     found, at, damaged, kinds = [], 0, 0, set()
     octets = np.frombuffer(data, np.uint8)
     # Entry i is the XOR of the bytes up to i, so a record's checksum takes two look-ups.
@@ -77,11 +68,8 @@ def _records(data: bytes, rate_hz: float, table: Table) -> tuple[np.ndarray, np.
     while 0 <= at <= len(data) - _HEADER.size - 1:
         separator, kind, stamp_s, size = _HEADER.unpack_from(data, at)
         end = at + _HEADER.size + size
-        if (
-            separator == _SEPARATOR
-            and end < len(data)
-            and running[end] ^ running[at] == 0xFF ^ _SEPARATOR
-        ):
+        complete = separator == _SEPARATOR and end < len(data)
+        if complete and running[end] ^ running[at] == 0xFF ^ _SEPARATOR:
             kinds.add(kind)
             if kind in _ACTIVITY and size > 4:  # a shorter one marks a USB connection
                 found.append((kind, size, stamp_s, at + _HEADER.size))

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from gaitexp.core.errors import InputError
 from gaitexp.core.progress import progress
 from gaitexp.reading.formats.exports import is_visible, recording_files
+from gaitexp.reading.formats.libraries import damaged_file
 from gaitexp.reading.limits import MAX_FILE_BYTES, check_unpacked
 
 _BLOCK_BYTES = 2**22
@@ -21,7 +23,7 @@ _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, ValueErro
 
 @dataclass
 class Allowance:
-    """What one file may unpack to, with all the archives inside it."""
+    """Counts the unpacked bytes and the nesting depth of one file, against their limits."""
 
     path: Path
     unpacked: int = 0
@@ -45,7 +47,7 @@ class Allowance:
 
 @contextmanager
 def opened_zip(path: Path, most_bytes: int = MAX_FILE_BYTES) -> Iterator[zipfile.ZipFile]:
-    """An archive that keeps to the limits and to its folder, whichever format it carries."""
+    """Open a zip of any format, after checking its size, its compression and its member paths."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
@@ -69,13 +71,11 @@ def opened_zip(path: Path, most_bytes: int = MAX_FILE_BYTES) -> Iterator[zipfile
     except InputError:
         raise
     except (*_DAMAGE, NotImplementedError) as error:
-        raise InputError(
-            f"{path} is a zip archive, but damaged or cut off ({error}). Export or copy it again."
-        ) from None
+        raise damaged_file(path, "a zip archive", error) from None
 
 
 def unzip(path: Path, folder: Path, allowance: Allowance) -> Iterator[tuple[Path, str]]:
-    """Each recording file in turn, and its path in the archive. No name decides where it goes."""
+    """Unpack each recording in turn to a fixed name, and give that and its path in the archive."""
     with opened_zip(path) as archive:
         members = {
             name: member
@@ -92,8 +92,7 @@ def unzip(path: Path, folder: Path, allowance: Allowance) -> Iterator[tuple[Path
         for name in wanted:
             target = folder / f"member{name.suffix.lower()}"
             with archive.open(members[name]) as packed, target.open("wb") as unpacked:
-                while block := packed.read(_BLOCK_BYTES):
-                    unpacked.write(block)
+                shutil.copyfileobj(packed, unpacked, _BLOCK_BYTES)
             yield target, str(name)
 
 
@@ -106,7 +105,7 @@ def gunzip(path: Path, target: Path, allowance: Allowance) -> None:
             target.open("wb") as unpacked,
             progress(size // _BLOCK_BYTES, "unpacking") as advance,
         ):
-            # It does not state its size, so the limit grows with what has been read of it.
+            # gzip does not state its size, so the limit grows with what has been read of it.
             shown = 0
             while block := packed.read(_BLOCK_BYTES):
                 allowance.spend(len(block), file.tell())
@@ -117,6 +116,4 @@ def gunzip(path: Path, target: Path, allowance: Allowance) -> None:
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(
-            f"{path} is a gzip file, but damaged or cut off ({error}). Export or copy it again."
-        ) from None
+        raise damaged_file(path, "a gzip file", error) from None

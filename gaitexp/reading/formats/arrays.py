@@ -10,7 +10,7 @@ import pandas as pd
 
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.reading.columns.names import UNUSED, column_named, kind_in, words_of
-from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.columns.table import NoSignalsError, Table, xyz_columns
 from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions, setting
@@ -63,70 +63,45 @@ def tables_of(
     kind: str,
     units: Mapping[str, str] | None = None,
 ) -> list[Table]:
-    """One table; or one for each length, where each has a clock of its own."""
+    """One table; or one for each length, where each length has its own clock."""
     rates = {n: a.item() for n, a in arrays.items() if a.size == 1 and RATE_NAME.fullmatch(n)}
     blocks = {n: _samples_by_channels(path, a) for n, a in arrays.items() if a.size > 1}
     if not blocks:
         raise NoSignalsError(f"{path} holds no array of real numbers. Save samples x channels.")
     named: dict[str, np.ndarray] = {}
     for name, (values, _) in blocks.items():
-        unit = f" ({units[name]})" if units and name in units else ""
+        unit = (units or {}).get(name, "")
         if values.shape[1] == 1:
-            named[name + unit] = values[:, 0]
+            named[f"{name} ({unit})" if unit else name] = values[:, 0]
         elif values.shape[1] == 3 and kind_in(words_of(name)):
-            named |= {f"{name} {axis}{unit}": values[:, i] for i, axis in enumerate("xyz")}
-    signals = {
-        n: len(v)
-        for n, v in named.items()
-        if (c := column_named(n)) and c.axis and c.kind not in UNUSED
-    }
+            named |= xyz_columns(name, values, unit)
+    roles = {name: column for name in named if (column := column_named(name))}
+    signals = {n: len(named[n]) for n, c in roles.items() if c.axis and c.kind not in UNUSED}
     if not signals and not len(named) == len(blocks) > 2:
-        table = _matrix(path, title, blocks, named)
-        if not table:
-            found = ", ".join(
-                f"{n or 'an array'} {a.shape}" for n, a in arrays.items() if a.size > 1
-            )
+        matrices = [name for name, (values, _) in blocks.items() if values.shape[1] > 1]
+        if len(matrices) != 1:
+            found = ", ".join(f"{name or 'an array'} {arrays[name].shape}" for name in blocks)
             raise InputError(
                 f"{path} holds {found[:600]}, and which is the recording is unclear. Choose one "
                 f"with {setting('variable')}, or save samples x channels."
             )
-        table.preamble = _rate_near(
-            next(n for n, (v, _) in blocks.items() if v.shape[1] > 1), rates
-        )
-        table.format = kind
-        return [table]
-    tables = []
+        (values, cycle), rate = blocks[matrices[0]], _rate_near(matrices[0], rates)
+        times = [named[name] for name in roles if len(named[name]) == len(values)]
+        columns = [pd.Series(_owned(column), copy=False) for column in (*times[:1], *values.T)]
+        return [Table(str(path), title, [], columns, rate, cycle_samples=cycle, format=kind)]
+    tables, clocks = [], {name for name, column in roles.items() if column.kind == "time"}
     lengths = dict.fromkeys(signals.values()) or [max(map(len, named.values()))]
     for length in lengths:
         own = {name: _owned(values) for name, values in named.items() if len(values) == length}
-        clocks = [n for n in named if (c := column_named(n)) and c.kind == "time"]
-        if (clocks or len(lengths) > 1) and not set(clocks) & set(own):
+        if (clocks or len(lengths) > 1) and not clocks & set(own):
             raise InputError(
                 f"{path}: its arrays differ in length. Choose one group of them with "
                 f"{setting('variable')}, or save one file an instrument."
             )
-        cycle_samples = max((c or 0) for v, c in blocks.values() if len(v) == length) or None
+        cycle = max((c or 0) for v, c in blocks.values() if len(v) == length) or None
         rate = _rate_near(next(iter(own)), rates)
-        tables.append(
-            Table.of(path, title, own, cycle_samples=cycle_samples, preamble=rate, format=kind)
-        )
+        tables.append(Table.of(path, title, own, cycle_samples=cycle, preamble=rate, format=kind))
     return tables
-
-
-def _matrix(
-    path: Path,
-    title: str,
-    blocks: Mapping[str, tuple[np.ndarray, int | None]],
-    named: Mapping[str, np.ndarray],
-) -> Table | None:
-    """The one matrix with its clock, if there is just one."""
-    matrices = [name for name, (values, _) in blocks.items() if values.shape[1] > 1]
-    if len(matrices) != 1:
-        return None
-    values, cycle_samples = blocks[matrices[0]]
-    clocks = [v for n, v in named.items() if len(v) == len(values) and column_named(n)]
-    columns = [pd.Series(_owned(column), copy=False) for column in (*clocks[:1], *values.T)]
-    return Table(str(path), title, [], columns, cycle_samples=cycle_samples)
 
 
 def _owned(values: np.ndarray) -> np.ndarray:

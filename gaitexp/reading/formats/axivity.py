@@ -6,6 +6,7 @@ one sample, and the others are spaced evenly between those.
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
 
-_FIELDS = {
+# The type and the offset of each field at the start of a block of 512 bytes.
+_FIELDS: Any = {
     "mark": ("S2", 0),
     "fraction": ("<u2", 4),
     "sequence": ("<u4", 10),
@@ -26,30 +28,22 @@ _FIELDS = {
     "stamped": ("<i2", 26),
     "count": ("<u2", 28),
 }
-_BLOCK = np.dtype(
-    {
-        "names": list(_FIELDS),
-        "formats": [f for f, _ in _FIELDS.values()],
-        "offsets": [o for _, o in _FIELDS.values()],
-        "itemsize": 512,
-    }
-)
-_HEAD = np.dtype([(name, kind) for name, (kind, _) in _FIELDS.items()])
+_HEAD = np.dtype(_FIELDS)
 # By a block's layout: its number of axes, and the samples that it has room for.
 _LAYOUTS = {0x30: (3, 120), 0x32: (3, 80), 0x62: (6, 40), 0x92: (9, 26)}
 _PART_BLOCKS = 2**14
 
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
-    heads, sound = _heads(path)
-    if not sound.any():
-        raise NoSignalsError(f"{path} is an Axivity file with no sound block. Download it again.")
-    layout = int(np.bincount(heads["layout"][sound]).argmax())
+    heads, valid = _heads(path)
+    if not valid.any():
+        raise NoSignalsError(f"{path} is an Axivity file with no valid block. Download it again.")
+    layout = int(np.bincount(heads["layout"][valid]).argmax())
     if layout not in _LAYOUTS:
         raise InputError(f"{path} packs its samples in an unknown way. Export it as CSV in OmGui.")
     axes, room = _LAYOUTS[layout]
-    sound &= (heads["layout"] == layout) & (heads["count"] <= room) & (heads["count"] > 0)
-    counts = heads["count"][sound].astype(np.int64)
+    valid &= (heads["layout"] == layout) & (heads["count"] <= room) & (heads["count"] > 0)
+    counts = heads["count"][valid].astype(np.int64)
     check_shape(path, int(counts.sum()), axes + 1)
     # The gyroscope comes first where there is one.
     names = [f"gyr {a} (deg/s)" for a in "xyz" if axes > 3] + [f"acc {a} (g)" for a in "xyz"]
@@ -58,13 +52,13 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     with progress(len(heads) // _PART_BLOCKS + 1, "reading") as advance:
         for first, blocks in _parts(path):
             own = slice(first, first + len(blocks))
-            values = _samples(blocks[sound[own]], heads[own][sound[own]], layout)
+            values = _samples(blocks[valid[own]], heads[own][valid[own]], layout)
             start, end = end, end + len(values)
             for signal, column in zip(signals, values.T, strict=False):
                 signal[start:end] = column
             advance()
-    damaged = np.count_nonzero(~sound & (heads["mark"] == b"AX"))
-    columns = {"time (s)": _times_s(heads[sound], counts), **dict(zip(names, signals, strict=True))}
+    damaged = np.count_nonzero(~valid & (heads["mark"] == b"AX"))
+    columns = {"time (s)": _times_s(heads[valid], counts), **dict(zip(names, signals, strict=True))}
     repairs = [f"{damaged} damaged block(s) left out"] * bool(damaged)
     return [Table.of(path, title, columns, format="Axivity", repairs=repairs)]
 
@@ -80,13 +74,13 @@ def _parts(path: Path) -> Iterator[tuple[int, np.ndarray]]:
 
 
 def _heads(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """The fields of every block, and which blocks hold samples and have a right checksum."""
-    heads, sound = [np.empty(0, _HEAD)], [np.empty(0, bool)]
+    """The fields of every block, and which blocks hold samples and have a valid checksum."""
+    heads, valid = [np.empty(0, _HEAD)], [np.empty(0, bool)]
     for _, blocks in _parts(path):
-        heads.append(blocks.view(_BLOCK)[:, 0].astype(_HEAD))
+        heads.append(blocks[:, : _HEAD.itemsize].copy().view(_HEAD)[:, 0])
         summed = blocks.view("<u2").sum(axis=1, dtype=np.uint16) == 0
-        sound.append(summed & (heads[-1]["mark"] == b"AX") & (heads[-1]["rate"] > 0))
-    return np.concatenate(heads), np.concatenate(sound)
+        valid.append(summed & (heads[-1]["mark"] == b"AX") & (heads[-1]["rate"] > 0))
+    return np.concatenate(heads), np.concatenate(valid)
 
 
 def _samples(blocks: np.ndarray, heads: np.ndarray, layout: int) -> np.ndarray:
@@ -101,9 +95,8 @@ def _samples(blocks: np.ndarray, heads: np.ndarray, layout: int) -> np.ndarray:
     values = counts.astype(np.float32)
     scales = heads["scales"].astype(int)[:, None, None]
     if axes > 3:
-        values[..., :3] *= (
-            np.where(scales >> 10 & 7, 8000 / 2.0 ** (scales >> 10 & 7), 2000) / 32768
-        )
+        exponent = scales >> 10 & 7
+        values[..., :3] *= np.where(exponent, 8000 / 2.0**exponent, 2000) / 32768
     values[..., -3:] /= 2.0 ** (8 + (scales >> 13))
     return values[np.arange(room) < heads["count"][:, None]]
 
@@ -121,9 +114,8 @@ def _times_s(heads: np.ndarray, counts: np.ndarray) -> np.ndarray:
     at, stamps_s = firsts + stamped, whole_s + fraction_s
 
     expected_s = np.diff(at) / nominal_hz[1:]
-    broken = (np.diff(heads["sequence"].astype(np.int64)) != 1) | (
-        np.abs(np.diff(stamps_s) - expected_s) > 0.1 + 0.1 * np.abs(expected_s)
-    )
+    broken = np.diff(heads["sequence"].astype(np.int64)) != 1
+    broken |= np.abs(np.diff(stamps_s) - expected_s) > 0.1 + 0.1 * np.abs(expected_s)
     time_s = np.arange(counts.sum(), dtype=float)
     for run in np.split(np.arange(len(heads)), np.flatnonzero(broken) + 1):
         known, kept = np.unique(at[run], return_index=True)

@@ -1,11 +1,11 @@
-"""Which files of a folder or an archive hold recordings, and which only come with them."""
+"""Which files of a folder or an archive hold recordings, and which are metadata or redundant."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import TypeVar
 
-from gaitexp.reading.columns.names import words_of
+from gaitexp.reading.columns.names import letters_of, words_of
 from gaitexp.reading.columns.table import Table
 
 _PLAIN = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat")
@@ -59,12 +59,12 @@ def is_recording_file(path: PurePath) -> bool:
 
 
 def recording_files(sizes: dict[PathT, int]) -> list[PathT]:
-    """Of these files with their sizes, those that are no companion and no copy of another."""
+    """Of these files with their sizes, those that are neither metadata nor a copy of another."""
     files = list(filter(is_recording_file, sizes))
     titles: dict[PurePath, set[str]] = {}
     plain = {parent for path in files for parent in path.parents}
     for path in filter(sizes.get, files):
-        name = _letters(title_of(path))
+        name = letters_of(title_of(path))
         if sizes[path] > _STRAY_BYTES or name in _COMPANIONS:
             titles.setdefault(path.parent, set()).add(name)
         if path.suffix.lower() in _PLAIN:
@@ -77,7 +77,7 @@ def recording_files(sizes: dict[PathT, int]) -> list[PathT]:
             return False
         if path.parent.name == "meta" and title in ("device", "time"):  # phyphox
             return False
-        return not _is_needless(title, beside)
+        return not _is_redundant(title, beside)
 
     return list(filter(wanted, files))
 
@@ -87,18 +87,14 @@ def recording_files_in(folder: Path) -> list[Path]:
     return recording_files({path: path.stat().st_size for path in files})
 
 
-def without_needless(tables: Sequence[Table]) -> list[Table]:
-    """The same choice among the instruments of a long table."""
-    titles = {_letters(table.title) for table in tables}
-    return [t for t in tables if not (t.instrument and _is_needless(t.title, titles))]
+def without_redundant(tables: Sequence[Table]) -> list[Table]:
+    """Drop the instruments of a long table that `recording_files` would drop as files."""
+    titles = {letters_of(table.title) for table in tables}
+    return [t for t in tables if not (t.instrument and _is_redundant(t.title, titles))]
 
 
-def _letters(title: str) -> str:
-    return "".join(words_of(title))
-
-
-def _is_needless(title: str, beside: Iterable[str]) -> bool:
-    name, others = _letters(title), set(beside) - {_letters(title)}
+def _is_redundant(title: str, beside: Iterable[str]) -> bool:
+    name, others = letters_of(title), set(beside) - {letters_of(title)}
     from_app = bool(others & (_SENSOR_LOGGER | {"accelerometer", "gyroscope", "wristmotion"}))
     if name in _COMPANIONS or (name.startswith("watch") and "wristmotion" in others):
         return from_app or name in ("metadata", "annotation")

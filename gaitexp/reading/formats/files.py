@@ -1,4 +1,4 @@
-"""Open a file whatever its kind. That is told by its first bytes, because names are often wrong."""
+"""Open a file of any format, detected by its magic bytes because suffixes are often wrong."""
 
 import logging
 import re
@@ -43,7 +43,7 @@ ADAPTERS: dict[bytes, Adapter] = {
     re.escape(workbook.XLS_START): workbook.read,
     rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(\[[\s\0]*[{[]|\{[\s\0]*")': json_logs.read,
 }
-# Where the first bytes say nothing. MATLAB 4 has no mark.
+# Where the first bytes say nothing. MATLAB 4 has no magic bytes.
 _BY_SUFFIX: dict[str, Adapter] = {".npy": arrays.read_npy, ".mat": matlab.read}
 # By the name of a file in the archive.
 _IN_ZIP: dict[str, Adapter] = {
@@ -60,7 +60,7 @@ _REFUSED = {
 
 
 def read_tables(path: Path, options: ReadOptions) -> list[Table]:
-    """Those of a file, or of all recording files in an archive or a folder."""
+    """The tables of a file, or of all recording files in an archive or a folder."""
     if path.is_dir():
         members = ((file, file.relative_to(path).as_posix()) for file in recording_files_in(path))
         return _of_members(str(path), members, options, None)
@@ -133,14 +133,14 @@ def _of_zip(
     if adapter := next(found, arrays.read_npz if is_npz else None):
         allowance.spend(size)
         return adapter(path, title, options)
-    with allowance.inside(path), _private_folder() as folder:
+    with allowance.inside(path), _temporary_folder() as folder:
         return _of_members(str(path), archives.unzip(path, folder, allowance), options, allowance)
 
 
 def _of_gzip(
     path: Path, title: str, options: ReadOptions, allowance: archives.Allowance
 ) -> list[Table]:
-    with allowance.inside(path), _private_folder() as folder:
+    with allowance.inside(path), _temporary_folder() as folder:
         file = folder / f"member{Path(path.stem).suffix}"
         archives.gunzip(path, file, allowance)
         try:
@@ -150,6 +150,6 @@ def _of_gzip(
 
 
 @contextmanager
-def _private_folder() -> Iterator[Path]:
+def _temporary_folder() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="gaitexp-", ignore_cleanup_errors=True) as folder:
         yield Path(folder)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.columns.table import NoSignalsError, Table, xyz_columns
 from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
@@ -21,9 +21,6 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         time_ns, acc = samples["datetime"], samples["acceleration"]
     if not len(time_ns):
         raise NoSignalsError(f"{path} is a GENEActiv file with no samples. Download it again.")
-    columns = {
-        "time (s)": time_ns / 1e9,
-        **{f"acc {a} (g)": acc[:, i] for i, a in enumerate("xyz")},
-    }
+    columns = {"time (s)": time_ns / 1e9, **xyz_columns("acc", acc, "g")}
     repairs = [f"{len(found['warnings'])} damaged page(s) left out"] * bool(found["warnings"])
     return [Table.of(path, title, columns, format="GENEActiv", repairs=repairs)]

@@ -10,7 +10,7 @@ import numpy as np
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import clean
 from gaitexp.reading.columns.names import label_named
-from gaitexp.reading.columns.table import Table
+from gaitexp.reading.columns.table import Table, xyz_columns
 from gaitexp.reading.formats import arrays
 from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import check_unpacked
@@ -32,8 +32,7 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
             if dataset.shape is not None and (dataset.dtype.names or dataset.dtype.kind in "iuf"):
                 found |= dict(arrays.numeric(name, dataset[()]))
                 found |= dict(_rates(dataset))
-                if unit := _unit(dataset):
-                    units[name] = unit
+                units[name] = _unit(dataset)
         found = _frames(path, datasets, found) or found
     return arrays.tables_of(path, title, found, "HDF5", units)
 
@@ -103,12 +102,10 @@ def _apdm(path: Path, title: str, file: Any, datasets: Mapping[str, Any]) -> Ite
             if (dataset := datasets.get(f"{group}.{name}")) is not None and dataset.size:
                 if dataset.shape != (len(columns["time (us)"]), 3):
                     raise ValueError(f"{dataset.name} has the shape {dataset.shape}")
-                unit = _unit(dataset) or SI[kind]
-                columns |= {f"{kind} {a} ({unit})": dataset[:, i] for i, a in enumerate("xyz")}
+                columns |= xyz_columns(kind, dataset, _unit(dataset) or SI[kind])
         sensor = label if taken.count(label) == 1 else f"{label} {group.rpartition('.')[2]}"
-        yield Table.of(
-            f"{path} [{sensor}]", title, columns, format="APDM", labels={"sensor": sensor}
-        )
+        source = f"{path} [{sensor}]"
+        yield Table.of(source, title, columns, format="APDM", labels={"sensor": sensor})
 
 
 def _frames(

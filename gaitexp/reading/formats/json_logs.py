@@ -14,15 +14,16 @@ import pandas as pd
 
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns.names import kind_in, label_named, words_of
-from gaitexp.reading.columns.table import NoSignalsError, Table
-from gaitexp.reading.formats.exports import without_needless
+from gaitexp.reading.columns.table import NoSignalsError, Table, xyz_columns
+from gaitexp.reading.formats.exports import without_redundant
+from gaitexp.reading.formats.libraries import damaged_file
 from gaitexp.reading.limits import MAX_JSON_BYTES, check_file, check_shape
 from gaitexp.reading.options import ReadOptions
 from gaitexp.reading.text.encoding import unicode_encoding
 from gaitexp.reading.timing.sampling import packet_times
 
 _DEEPEST = 32
-_MOVESENSE = {"arrayacc": "acc {} (m/s2)", "arraygyro": "gyr {} (deg/s)"}
+_MOVESENSE = {"arrayacc": ("acc", "m/s2"), "arraygyro": ("gyr", "deg/s")}
 _SERIAL_KEYS = {"uri", "serial", "movesense_series"}
 _BETWEEN = re.compile(r"[\s,]*")
 
@@ -58,14 +59,12 @@ def _document(path: Path, encoding: str | None, repairs: list[str]) -> Any:
             if len(values) > 1 and "\n" not in text[at:].strip():
                 repairs.append("1 cut-off last line left out")
                 break
-            raise InputError(
-                f"{path} is JSON, but damaged or cut off ({str(error)[:200]}). Export it again."
-            ) from None
+            raise damaged_file(path, "JSON", str(error)[:200]) from None
         values.append(value)
     return values[0] if len(values) == 1 else values
 
 
-def _below(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+def _children(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
     """The lists and objects in a list or an object, with their keys."""
     if depth > _DEEPEST:
         raise RecursionError
@@ -74,7 +73,7 @@ def _below(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _packets(value: Any, depth: int = 0, serial: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each with its device's serial number, if it or what holds it has one. Keys vary in case."""
+    """Movesense packets, each with its own or a parent's serial number. Keys vary in case."""
     if isinstance(value, dict):
         own = {key.lower().removesuffix("_ms"): item for key, item in value.items()}
         for key in own.keys() & _SERIAL_KEYS:
@@ -82,7 +81,7 @@ def _packets(value: Any, depth: int = 0, serial: str = "") -> Iterator[tuple[str
         if "timestamp" in own and own.keys() & _MOVESENSE:
             yield serial, own
             return
-    for _, item in _below(value, depth):
+    for _, item in _children(value, depth):
         yield from _packets(item, depth + 1, serial)
 
 
@@ -110,9 +109,9 @@ def _samples(path: Path, packets: list[dict[str, Any]], key: str) -> dict[str, n
         ) from None
     # Its highest rate is 1,666 Hz, so this many ticks a sample are microseconds.
     ticks = packet_times(stamps, sizes)
-    unit = "us" if len(ticks) > 1 and np.median(np.diff(ticks)) > 300 else "ms"
-    signals = {_MOVESENSE[key].format(axis): values[:, i] for i, axis in enumerate("xyz")}
-    return {f"time ({unit})": ticks, **signals}
+    time_unit = "us" if len(ticks) > 1 and np.median(np.diff(ticks)) > 300 else "ms"
+    kind, unit = _MOVESENSE[key]
+    return {f"time ({time_unit})": ticks, **xyz_columns(kind, values, unit)}
 
 
 def _tables(path: Path, title: str, value: Any, depth: int = 0, preamble: str = "") -> list[Table]:
@@ -128,13 +127,10 @@ def _tables(path: Path, title: str, value: Any, depth: int = 0, preamble: str = 
         lists = {k: v for k, v in lists.items() if not any(isinstance(x, dict | list) for x in v)}
         if len(lists) > 2 and len(set(map(len, lists.values()))) == 1:
             return [_table(path, title, pd.DataFrame(lists, dtype=object), preamble)]
-    return [
-        table
-        for key, item in _below(value, depth)
-        for table in _tables(
-            path, key if kind_in(words_of(key)) else title, item, depth + 1, preamble
-        )
-    ]
+    tables = []
+    for key, item in _children(value, depth):
+        tables += _tables(path, key if kind_in(words_of(key)) else title, item, depth + 1, preamble)
+    return tables
 
 
 def _flat(record: dict[str, Any], depth: int, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -166,11 +162,11 @@ def _of_records(
         if len(own) > 1  # one record is a note or a stray, and no signal
         for table in _of_records(path, name, own, preamble)
     ]
-    return [replace(table, instrument=False) for table in without_needless(tables)]
+    return [replace(table, instrument=False) for table in without_redundant(tables)]
 
 
 def _table(path: Path, title: str, frame: pd.DataFrame, preamble: str) -> Table:
-    """Apps write numbers as text. Labels stay that."""
+    """Convert numbers that an app wrote as text. Labels stay text."""
     check_shape(path, *frame.shape)
     for name in frame:
         if not label_named(name):
@@ -178,11 +174,10 @@ def _table(path: Path, title: str, frame: pd.DataFrame, preamble: str) -> Table:
                 frame[name] = frame[name].astype(float)
         if frame[name].dtype == object:
             frame[name] = frame[name].map(_text, na_action="ignore")
-    return Table.of_frame(
-        path, title, frame.rename(columns=_text), preamble=preamble, format="JSON"
-    )
+    frame = frame.rename(columns=_text)
+    return Table.of_frame(path, title, frame, preamble=preamble, format="JSON")
 
 
 def _text(value: object) -> str:
-    """JSON can spell half a character, which nothing can store."""
+    """Replace lone surrogates, which JSON allows and UTF-8 cannot store."""
     return str(value).encode(errors="replace").decode()

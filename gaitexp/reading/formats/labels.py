@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import clean, plain_number
-from gaitexp.reading.columns.names import words_of
+from gaitexp.reading.columns.names import letters_of
 from gaitexp.reading.formats.workbook import XLS_START, sheets
 from gaitexp.reading.limits import MAX_LABEL_FILE_BYTES, check_file
 from gaitexp.reading.text.encoding import readings, unicode_encoding
@@ -64,10 +64,8 @@ def read_rows(
                 ) from None
     candidates = {n: _rows(path, text, columns, required) for n, text in readings(data).items()}
     name = next((name for name, rows in candidates.items() if fits(rows)), next(iter(candidates)))
-    foreign = (
-        cell for row in candidates[name] for cell in row.cells.values() if not cell.isascii()
-    )
-    if example := next(foreign, None):
+    cells = (cell for row in candidates[name] for cell in row.cells.values())
+    if example := next((cell for cell in cells if not cell.isascii()), None):
         log.warning(
             "%s is not UTF-8 and was read as %s, which gives '%s'. If that is wrong, set "
             "dataset.encoding or save the file as UTF-8.",
@@ -79,12 +77,11 @@ def read_rows(
 
 
 def _rows(path: Path, text: str, columns: Mapping[str, str], required: Sequence[str]) -> list[Row]:
+    patterns = {name: f"{name.replace('_', '')}|{others}" for name, others in columns.items()}
+
     def meaning(cell: str) -> str | None:
-        letters = "".join(words_of(cell))
-        spelled = ((name, f"{name.replace('_', '')}|{others}") for name, others in columns.items())
-        return next(
-            (name for name, pattern in spelled if letters and re.fullmatch(pattern, letters)), None
-        )
+        letters = letters_of(cell)
+        return next((n for n, p in patterns.items() if letters and re.fullmatch(p, letters)), None)
 
     best: tuple[int, str, int] = (0, ",", 0)
     lines = io.StringIO(text.replace("\0", ""), newline="").readlines()

@@ -1,4 +1,4 @@
-"""Other people's readers, each of which has its own errors for a damaged file."""
+"""Turn the errors that third-party readers raise for a damaged file into an InputError."""
 
 import re
 import warnings
@@ -9,9 +9,14 @@ from pathlib import Path
 from gaitexp.core.errors import InputError
 
 
+def damaged_file(path: Path, kind: str, cause: object) -> InputError:
+    message = f"{path} is {kind}, but damaged or cut off ({cause}). Export or copy it again."
+    return InputError(message)
+
+
 @contextmanager
 def failing_as(path: Path, kind: str) -> Iterator[None]:
-    """Whatever goes wrong inside the block is the fault of a file of this kind."""
+    """Report any failure inside the block as a damaged file of this kind."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -23,7 +28,4 @@ def failing_as(path: Path, kind: str) -> Iterator[None]:
                 f"{path} holds pickled Python objects, which could run code and are not loaded. "
                 "Save a plain numeric array: np.save(file, np.asarray(data, dtype=float))."
             ) from None
-        cause = str(error)[:200] or type(error).__name__
-        raise InputError(
-            f"{path} is {kind}, but damaged or cut off ({cause}). Export or copy it again."
-        ) from None
+        raise damaged_file(path, kind, str(error)[:200] or type(error).__name__) from None

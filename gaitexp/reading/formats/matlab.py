@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,10 @@ _NO_OBJECTS = (b"\0" * 8, b" " * 8)
 
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
-    with failing_as(path, "a MATLAB file"), _pandas_as_it_was():
+    # Importing mat-io changes, for the whole process, how pandas 2 stores text.
+    option, older = "future.infer_string", pd.__version__.startswith("2.")
+    restore_pandas = pd.option_context(option, pd.get_option(option)) if older else nullcontext()
+    with failing_as(path, "a MATLAB file"), restore_pandas:
         loaded = variables_in(path)
         if table := delsys.of_mat(str(path), title, loaded):
             return [table]
@@ -31,24 +34,13 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     if not frames:
         return arrays.tables_of(path, title, variables, "MATLAB")
     # MATLAB Mobile has a timetable an instrument, and only their names tell which.
-    rates = [
-        v.item() for n, v in variables.items() if arrays.RATE_NAME.fullmatch(n) and v.size == 1
-    ]
-    preamble = f"rate {rates[0]} Hz" if len(rates) == 1 else ""
+    rates = [v for n, v in variables.items() if arrays.RATE_NAME.fullmatch(n) and v.size == 1]
+    preamble = f"rate {rates[0].item()} Hz" if len(rates) == 1 else ""
     return [
         Table.of_frame(f"{path} [{name}]", name, frame, format="MATLAB", preamble=preamble)
         for name, frame in frames.items()
         if len(frame)
     ]
-
-
-@contextmanager
-def _pandas_as_it_was() -> Iterator[None]:
-    """Importing mat-io changes, for the whole process, how pandas 2 stores text."""
-    older = pd.__version__.startswith("2.")
-    name = "future.infer_string"
-    with pd.option_context(name, pd.get_option(name)) if older else nullcontext():
-        yield
 
 
 def variables_in(path: Path) -> Mapping[str, Any]:

@@ -23,11 +23,9 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         for name in plain:  # one at a time, which halves the memory
             columns[name] = file.read([name]).column(0).to_pandas()
             pa.default_memory_pool().release_unused()
-        stored = dict(file.schema_arrow.metadata or {})
+        stored = (file.schema_arrow.metadata or {}).items()
     # pandas keeps a frame's attrs here, which may hold the rate or the units.
-    details = {
-        key.decode(errors="replace"): text.decode(errors="replace") for key, text in stored.items()
-    }
+    details = {key.decode(errors="replace"): text.decode(errors="replace") for key, text in stored}
     details.pop("pandas", None)
     with suppress(ValueError, TypeError, RecursionError):
         details |= json.loads(details.pop("PANDAS_ATTRS", "{}"))

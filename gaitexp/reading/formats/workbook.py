@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -28,15 +29,11 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         if options.variable not in texts:
             raise unknown_name(f"sheet of {path}", options.variable, texts)
         texts = {options.variable: texts[options.variable]}
-    tables = []
+    tables, options = [], replace(options, encoding="utf-8")
     for name, text in texts.items():
         source, own = (f"{path} [{name}]", name) if len(texts) > 1 else (path, f"{title} {name}")
-        try:
-            tables.append(
-                read_text(io.BytesIO(text), str(source), own, replace(options, encoding="utf-8"))
-            )
-        except NoSignalsError:
-            continue  # a sheet of notes
+        with suppress(NoSignalsError):  # a sheet of notes
+            tables.append(read_text(io.BytesIO(text), str(source), own, options))
     if not tables:
         raise NoSignalsError(f"{path} has no sheet with rows of numbers. Export it again.")
     return tables

@@ -44,15 +44,14 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
 def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> Table:
     head = file.read(_HEAD_BYTES)
     size = file.seek(0, io.SEEK_END)
-    # Only the header can hold letters outside ASCII, and units are matched however those came out.
+    # Only the header can hold letters outside ASCII, and units are matched even if garbled.
     encoding = options.encoding or unicode_encoding(head) or "cp1252"
     start = head.decode(encoding, "replace").lstrip("\ufeff")
     if hasattr(file, "name") and size <= LARGE_BYTES and serial_logs.is_one(start):
         file.seek(0)
         table_text = serial_logs.as_table(file.read().decode(encoding, "replace").lstrip("\ufeff"))
-        return read_text(
-            io.BytesIO(table_text.encode()), source, title, replace(options, encoding=None)
-        )
+        as_csv = io.BytesIO(table_text.encode())
+        return read_text(as_csv, source, title, replace(options, encoding=None))
     layout = _layout(source, start, size <= _HEAD_BYTES, options)
     cut_off = _ends_cut_off(file, size, head, encoding, layout)
     counts: Counter[str] = Counter()
@@ -69,7 +68,7 @@ def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> 
         yield table(frame, cut_off)
 
     def table(frame: pd.DataFrame, cut_off: bool) -> Table:
-        frame = _sound_rows(frame, layout, cut_off, counts)
+        frame = _valid_rows(frame, layout, cut_off, counts)
         columns = [frame[index] for index in range(layout.width)]
         return Table(source, title, layout.names, columns, layout.preamble, layout.decimal)
 
@@ -100,12 +99,11 @@ def _layout(source: str, start: str, whole: bool, options: ReadOptions) -> Layou
 
 
 def _count_lines(file: BinaryIO, source: str, layout: Layout) -> int:
-    """At most; a file with too many is refused before it is parsed."""
+    """An upper bound on the rows. A file with too many is refused before it is parsed."""
     file.seek(0)
     lines = 1
     while block := file.read(2**24):
-        feeds, returns = block.count(b"\n"), block.count(b"\r")
-        lines += max(feeds, returns)
+        lines += max(block.count(b"\n"), block.count(b"\r"))
         check_shape(source, lines, layout.width)
     return lines
 
@@ -114,27 +112,27 @@ def _part_rows(layout: Layout) -> int:
     return max(1, PART_VALUES // layout.width)
 
 
-def _sound_rows(
+def _valid_rows(
     frame: pd.DataFrame, layout: Layout, cut_off: bool, counts: Counter[str]
 ) -> pd.DataFrame:
-    # Spare columns catch rows with a field too many, whose values may have slipped.
-    slipped = np.zeros(len(frame), dtype=bool)
+    # Spare columns catch rows with a field too many, whose values may have shifted.
+    malformed = np.zeros(len(frame), dtype=bool)
     for spare in frame.columns[layout.width :]:
-        slipped |= frame.pop(spare).notna().to_numpy()
+        malformed |= frame.pop(spare).notna().to_numpy()
     empty = frame[0].isna().to_numpy()
     if empty.any():
-        empty = frame.isna().all(axis=1).to_numpy() & ~slipped
+        empty = frame.isna().all(axis=1).to_numpy() & ~malformed
     if cut_off and len(frame) > 1:
         empty = np.append(empty[:-1], True)
         counts["cut-off last line"] += 1
-    counts["row(s) with too many fields"] += int(slipped.sum())
+    counts["row(s) with too many fields"] += int(malformed.sum())
     # A row that ends early may have lost any of its fields, so none of them can be trusted.
-    short = frame[layout.usual_fields - 1].isna().to_numpy() & ~empty & ~slipped
+    short = frame[layout.usual_fields - 1].isna().to_numpy() & ~empty & ~malformed
     if 0 < short.sum() <= max(2, _RARE * len(frame)):
         counts["row(s) with missing values at their end"] += int(short.sum())
-        slipped |= short
-    if slipped.any():  # emptied and not dropped: in a file with no clock, they still take time
-        frame = frame.mask(np.broadcast_to(slipped[:, None], frame.shape))
+        malformed |= short
+    if malformed.any():  # emptied and not dropped: in a file with no clock, they still take time
+        frame = frame.mask(np.broadcast_to(malformed[:, None], frame.shape))
     return frame[~empty].reset_index(drop=True) if empty.any() else frame
 
 
@@ -147,7 +145,7 @@ def _frames(
     large: bool,
     padded: bool,
 ) -> Generator[pd.DataFrame, None, None]:
-    """All rows at once, or in parts. `padded` text has NUL bytes, at which pandas may stumble."""
+    """All rows at once, or in parts. `padded` text has NUL bytes, on which pandas may fail."""
     width = max(layout.width, layout.most_fields)
     read = partial(
         pd.read_csv,
@@ -161,13 +159,9 @@ def _frames(
         # Subject 007 stays 007.
         dtype={i: "str" for i, name in enumerate(layout.names) if label_named(name)} or None,
     )
-    # Given a path and no leave to skip rows, pandas parses the bytes directly, on all cores.
-    if (
-        encoding == "utf-8"
-        and hasattr(file, "name")
-        and layout.plain_start
-        and not (large or padded)
-    ):
+    # The fast path: given a file name and no bad lines to skip, pandas parses the bytes directly.
+    plain = encoding == "utf-8" and layout.plain_start and not (large or padded)
+    if plain and hasattr(file, "name"):
         path, skipped = Path(file.name).resolve(), layout.first_data_line
         with suppress(ParserError, UnicodeError, OverflowError):
             with warnings.catch_warnings(action="ignore"):  # about a column of mixed types

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import chain, zip_longest
 
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns.names import UNUSED, column_named, kind_in, words_of
@@ -16,6 +17,8 @@ from gaitexp.reading.units import TO_SI, unit_named
 WHITESPACE = r"\s+"
 SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|[.,]\d+)([eE][+\-]?\d+)?")
+# In a line that is split at another separator, "1," is a number with its comma.
+_WHOLE_CELL = re.compile(_NUMBER.pattern + "(?<!,)")
 _SCORED_LINES = 12
 
 
@@ -25,14 +28,14 @@ class Layout:
     # None where the first lines do not show it.
     decimal: str | None
     first_data_line: int
-    # The columns that count; the fields that most rows fill; the most that a first row has.
+    # The number of columns to read, of fields that most rows fill, and of the longest first row.
     width: int
     usual_fields: int
     most_fields: int
     names: list[str]
     preamble: str
     heading: list[list[str]]
-    # A sign that ends each row, such as WISDM's semicolon.
+    # A character that ends each row, such as WISDM's semicolon.
     terminator: str | None
     # No open quote and no empty line above the data, where a parser would count lines differently.
     plain_start: bool
@@ -52,11 +55,13 @@ def cells(line: str, separator: str) -> list[str]:
 
 
 def _numbers(row: Sequence[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) and cell[-1] != "," for cell in row)
+    return len(list(filter(_WHOLE_CELL.fullmatch, row)))
 
 
 def _filled(row: Sequence[str]) -> int:
     """The width without the empty cells at the end."""
+    if row and row[-1]:
+        return len(row)
     return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
 
@@ -76,13 +81,12 @@ def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> L
     with_digits = [line for line in lines if re.search(r"\d", line)][-_SCORED_LINES:]
     ended = [line for line in with_digits if re.fullmatch(r"([^;,]*,){2}[^;]*;\s*", line)]
     if terminator := ";" if len(ended) > len(with_digits) / 2 else None:
-        lines, with_digits = (
-            [line.split(";")[0] for line in each] for each in (lines, with_digits)
-        )
+        lines = [line.split(";")[0] for line in lines]
+        with_digits = [line.split(";")[0] for line in with_digits]
 
     def share_of_numbers(separator: str) -> float:
         rows = [cells(line, separator) for line in with_digits]
-        return sum(_numbers(row) / sum(map(bool, row)) for row in rows if _numbers(row) >= 2)
+        return sum(n / sum(map(bool, row)) for row in rows if (n := _numbers(row)) >= 2)
 
     separator = max(SEPARATORS, key=lambda each: round(share_of_numbers(each), 6))
     rows = [cells(line, separator) for line in lines]
@@ -112,7 +116,7 @@ def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> L
     if names and separator == WHITESPACE and len(names) > max(map(len, data)):
         raise InputError(
             f"{source}: the header has {len(names)} words and the rows have {usual} fields, so "
-            "which name is whose is unclear. Write each name as one word, or separate by commas."
+            "they cannot be matched. Write each name as one word, or separate by commas."
         )
     if names and usual > len(names):
         raise InputError(
@@ -120,6 +124,7 @@ def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> L
             "each column a name; with decimal commas, separate the fields by semicolons."
         )
     width = len(names) or usual
+    check_shape(source, 0, width)  # pandas takes seconds over a very wide header
     ends = {decimals(row[width - 1]) for row in data[:-1] if len(row) >= width}
     return Layout(
         separator=separator,
@@ -140,11 +145,8 @@ def find_layout(source: str, lines: Sequence[str], wanted: Collection[str]) -> L
 
 def _is_blank_sample(row: Sequence[str]) -> bool:
     blank = [cell.lower() in ("", "nan", "na", "n/a", "null", "inf", "-inf") for cell in row]
-    return (
-        _filled(row) > 1
-        and sum(blank) + _numbers(row) >= len(row) - 1
-        and any(blank[: _filled(row)])
-    )
+    filled = _filled(row)
+    return filled > 1 and sum(blank) + _numbers(row) >= len(row) - 1 and any(blank[:filled])
 
 
 def _header_line(rows: list[list[str]], numeric: list[int], wanted: Collection[str]) -> int | None:
@@ -166,7 +168,7 @@ def _header_line(rows: list[list[str]], numeric: list[int], wanted: Collection[s
 
 
 def _without_extras(row: list[str], separator: str) -> list[str]:
-    """A header's cells without a mark in front, and with each unit beside its name."""
+    """A header's cells without a comment marker, and with each unit beside its name."""
     if re.fullmatch(r"(?i)[#%;/]+\s*(headers?|columns?|fields?)?:?|(columns|fields):", row[0]):
         row = row[1:]
     if separator == WHITESPACE:
@@ -185,10 +187,10 @@ def _names(above: list[list[str]], row: list[str], below: list[list[str]]) -> li
     grouped = above and (repeated or (bare and any(kind_in(words_of(c)) for c in above[-1])))
     if grouped and 1 < _filled(above[-1]) <= len(names):
         group = ""
-        for index, cell in enumerate(above[-1] + [""] * (len(names) - len(above[-1]))):
+        for index, (name, cell) in enumerate(zip_longest(names, above[-1][: len(names)])):
             group = cell or group
-            if index < len(names) and (column := column_named(names[index])) and column.axis:
-                names[index] = f"{group} {names[index]}".strip()
+            if (column := column_named(name)) and column.axis:
+                names[index] = f"{group} {name}".strip()
     for units in below:
         for index, unit in enumerate(units[: len(names)]):
             if any(unit_named(unit, quantity) for quantity in TO_SI):
@@ -199,8 +201,8 @@ def _names(above: list[list[str]], row: list[str], below: list[list[str]]) -> li
 
 
 def _decimal_sign(data: list[list[str]], separator: str) -> str | None:
-    numbers = [cell for row in data for cell in row if _NUMBER.fullmatch(cell)]
-    commas, points = (sum(sign in cell for cell in numbers) for sign in ",.")
+    numbers = "".join(filter(_NUMBER.fullmatch, chain.from_iterable(data)))
+    commas, points = numbers.count(","), numbers.count(".")
     if commas > points:
         return ","
     return "." if points or separator == "," else None

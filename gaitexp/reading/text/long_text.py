@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -22,28 +23,26 @@ def joined(parts: Iterator[Table], most_rows: int, part_rows: int) -> Table:
     labels: list[dict[str, int]] = [{} for _ in kinds]
     end = 0
     with progress(most_rows // part_rows + 1, "reading") as advance:
-        part: Table | None = first
-        while part is not None:
+        for part in chain([first], parts):
             start, end = end, end + len(part)
             for index, kind in enumerate(kinds):
                 if end > len(arrays[index]):  # line ends of both kinds
                     arrays[index] = np.resize(arrays[index], 2 * end)
-                room = arrays[index][start:end]
+                target = arrays[index][start:end]
                 if kind == "label":
                     codes, texts = pd.factorize(part.columns[index])
                     known = [labels[index].setdefault(str(t), len(labels[index])) for t in texts]
-                    room[:] = np.array([*known, -1])[codes]
+                    target[:] = np.array([*known, -1])[codes]
                 elif kind == "time":
-                    room[:], style = dates.seconds_of(part.columns[index])
+                    target[:], style = dates.seconds_of(part.columns[index])
                     whole.dated.setdefault(index, style)
                 else:
                     try:
-                        room[:] = part.numbers(index, first_row=start + 1)
+                        target[:] = part.numbers(index, first_row=start + 1)
                     except InputError as fault:  # it matters only if this column is wanted
                         whole.faults.setdefault(index, InputError(str(fault)))
-                        room[:] = np.nan
+                        target[:] = np.nan
             advance()
-            part = next(parts, None)
     columns = [
         pd.Categorical.from_codes(array[:end], list(texts)) if kind == "label" else array[:end]
         for kind, array, texts in zip(kinds, arrays, labels, strict=True)

@@ -9,14 +9,14 @@ _SAMPLED_CHARS = 4000
 
 
 def is_one(start: str) -> bool:
-    """By the last lines of a file's start, since those above an export's samples look alike."""
+    """Is this a serial log? Tests the last lines of `start`: an export's preamble looks similar."""
     lines = [line for line in start[-_SAMPLED_CHARS:].splitlines() if line.strip()]
     marked = sum(bool(_STAMP.match(line)) or len(_PAIR.findall(line)) > 2 for line in lines)
     return marked > 0.8 * len(lines) > 4
 
 
 def as_table(text: str) -> str:
-    """Delimited text with a row a line."""
+    """The log as CSV text."""
     rows = []
     for line in filter(str.strip, text.splitlines()):
         stamp = _STAMP.match(line)

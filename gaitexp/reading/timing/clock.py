@@ -18,15 +18,15 @@ from gaitexp.reading.units import TO_SI, unit_named
 
 # Units are 1000 apart, so at most one of them puts the rate in this range.
 _INFERRED_HZ = (4.0, 999.0)
-_BELIEVED_HZ = (1.0, 5000.0)
+_PLAUSIBLE_HZ = (1.0, 5000.0)
 # Below this, ticks taken for milliseconds may as well be tenths of one.
 _DOUBTFUL_HZ = 25.0
 _EPOCH_S = (3e8, 5e9)
 # Dates as Excel and MATLAB count them.
 _EPOCH_DAYS = ((2e4, 8e4), (7e5, 7.7e5))
 _TICKS_S = (1.0, 1e-3, 1e-6, 1e-9)
-# Believed only of counted ticks, and only where a known rate fits.
-_ODD_TICKS_S = (0.01, 1e-4, 1e-5, 1e-7, 2.0**-15)
+# Tried only for a device's integer ticks, and accepted only if they give a known rate.
+_RARE_TICKS_S = (0.01, 1e-4, 1e-5, 1e-7, 2.0**-15)
 _RATE_TOLERANCE = 0.2
 CYCLES = "cycles that are already cut"
 _MOST_REPEATS, _FEWEST_STAMPS = 0.2, 7
@@ -58,8 +58,8 @@ def read_clock(
         at = f", at {known_hz:g} Hz" if known_hz else ""
         return _even(table, known_hz or table.cycle_samples, CYCLES + at)
     problem, coarse = "it has no column of times", None
-    readings = _readings(table, {} if options.time_unit == "ignore" else candidates)
-    for label, column, ticks, unit in readings:
+    candidates = {} if options.time_unit == "ignore" else candidates
+    for label, column, ticks, unit in _candidate_clocks(table, candidates):
         if unit == "fraction":
             problem = f"{label} holds only parts of a second, and no column has the whole ones"
             continue
@@ -75,13 +75,10 @@ def read_clock(
             if tick_s is None or stamps < _FEWEST_STAMPS or coarse:
                 continue
         if tick_s is not None:
-            _check_rate(
-                table, label, 1 / (step * tick_s), 1 / (typical_step(ticks) * tick_s), options
-            )
+            step_s, stamps_hz = step * tick_s, 1 / (typical_step(ticks) * tick_s)
+            _check_rate(table, label, 1 / step_s, stamps_hz, options)
             name = "text" if unit == "text" else f"units of {tick_s:g} s"
-            time_s = _without_clock_changes(
-                ticks if tick_s == 1 else ticks * tick_s, step * tick_s, unit
-            )
+            time_s = _without_clock_changes(ticks if tick_s == 1 else ticks * tick_s, step_s, unit)
             clock = Clock(time_s, f"{label}, in {name}", doubtful=doubtful)
             if not stamps:
                 return clock
@@ -97,7 +94,7 @@ def read_clock(
     if coarse and not (even_hz and _follows(coarse.time_s, even_hz)):
         return coarse
     if even_hz:
-        if candidates and options.time_unit != "ignore":
+        if candidates:
             table.repairs.append(f"rows spaced evenly at {even_hz:g} Hz, because {problem}")
         return _even(table, even_hz, f"rows, evenly spaced at {even_hz:g} Hz")
     also = f", or {setting('time_unit')}" if "unit of" in problem else ""
@@ -107,10 +104,10 @@ def read_clock(
     )
 
 
-def _readings(
+def _candidate_clocks(
     table: Table, candidates: dict[int, Column]
 ) -> Iterator[tuple[str, Column, np.ndarray, str | None]]:
-    """Each clock with its ticks and their unit. One that is spread over columns comes first."""
+    """Each candidate's label, column, ticks and unit. A clock split over columns comes first."""
     for index, column in candidates.items():
         if (fraction_s := clock_parts.fraction_s(table, index, column)) is None:
             continue
@@ -126,7 +123,7 @@ def _readings(
 
 
 def _mostly_missing(ticks: np.ndarray) -> bool:
-    """Up to the last time: a slower instrument's columns may end early."""
+    """Counts only up to the last valid time, since a slower instrument's columns may end early."""
     missing = np.isnan(ticks)
     end = len(ticks) - int(missing[::-1].argmin())
     return bool(np.count_nonzero(missing[:end]) > end / 2)
@@ -144,7 +141,7 @@ def _follows(coarse_s: np.ndarray, rate_hz: float) -> bool:
 
 
 def _ticks(table: Table, index: int, column: Column) -> tuple[np.ndarray, str | None]:
-    """The column as numbers, and their unit if the header or the format tells it."""
+    """The column as numbers, and their unit if the header or the format states it."""
     if index in table.dated:
         return dates.in_sequence(table.numbers(index), table.dated[index]), "text"
     if dates.holds_times(table.columns[index]):
@@ -184,7 +181,7 @@ def _counts_rows(ticks: np.ndarray) -> bool:
 
 
 def _unwrapped(ticks: np.ndarray) -> np.ndarray:
-    """Devices count in unsigned integers, which start again from zero."""
+    """Undo the overflow of a counter of 8, 16, 24 or 32 unsigned bits."""
     known = np.isfinite(ticks)
     period = next((2**bits for bits in (8, 16, 24, 32) if ticks[known].max() < 2**bits), 0)
     if not period or not _are_whole(ticks):
@@ -197,7 +194,7 @@ def _unwrapped(ticks: np.ndarray) -> np.ndarray:
 
 
 def _without_clock_changes(time_s: np.ndarray, step_s: float, unit: str | None) -> np.ndarray:
-    """Local time jumps by an hour twice a year, and a time of day at noon or at midnight."""
+    """Undo daylight saving changes, and the wrap of a time of day at noon or at midnight."""
     first_s = np.nanmax(time_s[:1000], initial=-np.inf)
     if unit != "text" and not is_epoch(first_s):
         return time_s
@@ -207,23 +204,23 @@ def _without_clock_changes(time_s: np.ndarray, step_s: float, unit: str | None) 
     jumps = np.flatnonzero((steps_s > 0.9 * HOUR_S) | (steps_s < -0.9 * HOUR_S))
     if not 0 < len(jumps) <= max(2, len(own_s) // 100):
         return time_s
-    near_s, mended_s = max(1.5, 5 * step_s), own_s.copy()
+    near_s, fixed_s = max(1.5, 5 * step_s), own_s.copy()
     for at in jumps:
         on_the_hour = abs((own_s[at + 1] + 900) % 1800 - 900) <= near_s
         if not is_epoch(first_s) and steps_s[at] < -0.6 * DAY_S:
-            mended_s[at + 1 :] += DAY_S
+            fixed_s[at + 1 :] += DAY_S
         elif on_the_hour:
             # An hour forward is a true gap on a clock in numbers, which is rarely local.
             for shift_s in (HOUR_S, DAY_S / 2, *([-HOUR_S] if unit == "text" else [])):
                 if abs(steps_s[at] + shift_s) <= near_s:
-                    mended_s[at + 1 :] += shift_s
+                    fixed_s[at + 1 :] += shift_s
     time_s = time_s.copy()
-    time_s[known] = mended_s
+    time_s[known] = fixed_s
     return time_s
 
 
 def _coarse_stamps(table: Table, ticks: np.ndarray) -> int:
-    """The number of stamps, if many rows repeat that of the row before and differ otherwise."""
+    """The number of distinct timestamps if many different samples share one, and otherwise 0."""
     first = ticks[:100_000]
     repeats = first[1:] == first[:-1]
     if np.count_nonzero(repeats) <= _MOST_REPEATS * len(repeats):
@@ -255,11 +252,11 @@ def _unnamed_tick_s(
     middle, whole = np.nanmedian(ticks[:1000]), _are_whole(ticks)
     fitting = [t for t in _TICKS_S if is_epoch(middle * t)]
     fitting += [DAY_S for days in _EPOCH_DAYS if _within(middle, days)]
-    if dated := [t for t in fitting if _within(1 / (step * t), _BELIEVED_HZ)]:
+    if dated := [t for t in fitting if _within(1 / (step * t), _PLAUSIBLE_HZ)]:
         return dated[0], False
     counted = whole or step > 10  # a device's ticks, of which some may be interpolated
     if known_hz:
-        for tick_s in (*_TICKS_S, *(_ODD_TICKS_S if counted else (60, DAY_S))):
+        for tick_s in (*_TICKS_S, *(_RARE_TICKS_S if counted else (60, DAY_S))):
             if _agree(1 / (step * tick_s), known_hz):
                 return tick_s, False
     if options.usual and options.usual.time_unit in TO_SI["time"]:
@@ -267,7 +264,7 @@ def _unnamed_tick_s(
     for tick_s in _TICKS_S:
         if _within(rate_hz := 1 / (step * tick_s), _INFERRED_HZ):
             return tick_s, tick_s == 1e-3 and rate_hz < _DOUBTFUL_HZ
-    return 1.0 if not whole and _within(1 / step, _BELIEVED_HZ) else None, False
+    return 1.0 if not whole and _within(1 / step, _PLAUSIBLE_HZ) else None, False
 
 
 def _within(value: float, bounds: tuple[float, float]) -> bool:
@@ -294,10 +291,10 @@ def _check_rate(
         )
     if options.time_unit or options.rate_hz:
         return
-    if not _within(rate_hz, _BELIEVED_HZ):
+    if not _within(rate_hz, _PLAUSIBLE_HZ):
         raise InputError(
-            f"{table.source}: {label} gives a rate of {rate_hz:.4g} Hz, so it is hardly in the "
-            f"unit that its name says. Give {setting('time_unit')}."
+            f"{table.source}: {label} gives a rate of {rate_hz:.4g} Hz, so the unit in its "
+            f"name is probably wrong. Give {setting('time_unit')}."
         )
     if contradicts(table.stated_rate_hz):
         table.repairs.append(

@@ -1,4 +1,4 @@
-"""Put rows in the order of time, on the clock that they were sampled by, and count the repairs."""
+"""Sort rows by time, correct their timestamps to the sampling clock, and record the repairs."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitexp.reading.timing import sampling
 
-# A step back by more than this is a new start of the clock, not a late packet.
+# A step back by more than this is a restart of the clock, not a late packet.
 _JUMP_S = 0.5
 # Takes on a restarted clock are set this far apart, so that they are split there.
 RESTART_GAP_S = 60.0
@@ -42,7 +42,7 @@ class Timeline:
 
 
 def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = False) -> Timeline:
-    """With `repeats_values`, a row that equals the one before it is no copy."""
+    """With `repeats_values`, a row that equals the one before it is not a duplicate."""
     line = Timeline(time_s)
     pace = sampling.pace_of(time_s, values)
     if len(time_s) < 3 or np.isnan(pace.step):
@@ -55,14 +55,14 @@ def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = Fals
     ordered = shortest_s > 0 and max(steps_s[0], steps_s[-1]) <= jump_s
     del steps_s
     if not ordered:
-        _tidy(line, values, jump_s, repeats_values)
+        _repair(line, values, jump_s, repeats_values)
         pace = sampling.pace_of(line.time_s, line.of(values)[:20_000])
     if np.isnan(pace.step):
         return in_order(line.time_s[:1], values[:1])
 
     line.step_s, line.even = pace.step, pace.even
     if not pace.even and not sampling.stamps_are_true(line.time_s, line.of(values)):
-        line.time_s, line.step_s = sampling.recovered(line.time_s, pace)
+        line.time_s, line.step_s = sampling.recover_clock(line.time_s, pace)
         line.repairs.append(
             f"the timestamps are uneven, and the sampling clock of {1 / line.step_s:.4g} Hz was "
             "recovered from them"
@@ -70,8 +70,8 @@ def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = Fals
     elif shortest_s < 0.5 * pace.step or not ordered:
         _sort(line)
         if pace.even:
-            line.time_s, moved = sampling.caught_up(line.time_s, pace.step)
-            line.repairs += [f"{moved} late timestamp(s) put back"] * (moved > 0)
+            line.time_s, moved = sampling.respace_late(line.time_s, pace.step)
+            line.repairs += [f"{moved} late timestamp(s) corrected"] * (moved > 0)
         line.keep(np.diff(line.time_s, prepend=-np.inf) > 0, "row(s) with a repeated timestamp")
         line.step_s = sampling.typical_step(line.time_s) if pace.even else pace.step
     if longest_s > 1.5 * line.step_s or not ordered:
@@ -79,19 +79,19 @@ def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = Fals
     return line
 
 
-def _tidy(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: bool) -> None:
-    """Mend what is more than jitter: wild stamps, copies, restarts and rows in another order."""
+def _repair(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: bool) -> None:
+    """Repair faults beyond jitter: outlying timestamps, duplicates, restarts and unsorted rows."""
     steps_s = np.diff(line.time_s)
     if np.count_nonzero(steps_s < 0) > 0.9 * np.count_nonzero(steps_s):
         line.repairs.append("rows were newest first, and are reversed")
         line.keep(np.arange(len(line.time_s))[::-1])
     del steps_s
-    line.keep(~_alone(line.time_s, jump_s), "row(s) with a wild timestamp")
+    line.keep(~_outliers(line.time_s, jump_s), "row(s) with a wild timestamp")
     if np.count_nonzero(np.diff(line.time_s) < -jump_s) >= _SHUFFLED * len(line.time_s):
         _sort(line)
         return
     line.keep(~_spikes(line.time_s, jump_s), "row(s) with a misplaced timestamp")
-    line.keep(~_copies(line, values, repeats_values), "repeated row(s)")
+    line.keep(~_duplicates(line, values, repeats_values), "repeated row(s)")
     line.time_s, line.restarts = _after_restarts(line.time_s, jump_s)
     if line.restarts:
         line.repairs.append(f"the clock jumps backward {line.restarts} time(s); split there")
@@ -105,8 +105,8 @@ def _sort(line: Timeline) -> None:
         line.keep(np.argsort(line.time_s, kind="stable"))
 
 
-def _alone(time_s: np.ndarray, jump_s: float) -> np.ndarray:
-    """Rows far from every other row."""
+def _outliers(time_s: np.ndarray, jump_s: float) -> np.ndarray:
+    """The mask of rows whose time is far from every other row's."""
     ordered_s = time_s if (time_s[1:] >= time_s[:-1]).all() else np.sort(time_s)
     apart = np.concatenate([[True], np.diff(ordered_s) > jump_s, [True]])
     return np.isin(time_s, ordered_s[apart[:-1] & apart[1:]])
@@ -122,7 +122,7 @@ def _spikes(time_s: np.ndarray, jump_s: float) -> np.ndarray:
     return spikes
 
 
-def _copies(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.ndarray:
+def _duplicates(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.ndarray:
     """Rows with the time and the values of an earlier one."""
     time_s, copies = line.time_s, np.zeros(len(line.time_s), dtype=bool)
     if (time_s[1:] >= time_s[:-1]).all():
@@ -143,7 +143,7 @@ def _copies(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.ndar
 
 
 def _after_restarts(time_s: np.ndarray, jump_s: float) -> tuple[np.ndarray, int]:
-    """Move takes that share a stretch of the clock apart. Sorting would shuffle them together."""
+    """Shift takes apart that overlap after a clock restart. Sorting would interleave them."""
     runs = np.split(time_s, np.flatnonzero(np.diff(time_s) < -jump_s) + 1)
     if len(runs) == 1:
         return time_s, 0

@@ -8,12 +8,12 @@ _SAMPLED = 20_000
 # In typical steps: below the first a step is short, and above the second a sample is missing.
 _SHORT, _LONG = 0.5, 1.5
 _FEWEST_BURSTS, _LARGEST_BURST, _LARGEST_EVEN_BURST = 5, 1000, 50
-# A longer hole ends a recording, and is no loss of packets.
+# A longer gap ends a recording, and does not count as packet loss.
 _LONGEST_LOSS_S = 1.0
 
 
 class Pace(NamedTuple):
-    """The mean time between samples, the longest step that is routine, and if stamps keep time."""
+    """The mean sampling interval, the longest step that is no gap, and whether steps are even."""
 
     step: float
     routine: float
@@ -46,7 +46,7 @@ def pace_of(times: np.ndarray, values: np.ndarray | None = None) -> Pace:
     if (long := _between_bursts(steps, median, values)).size:
         routine, whole = _median(steps[long]), steps[long[0] : long[-1]]
         return Pace(float(whole[np.abs(whole) <= 4 * routine].mean()), routine, False)
-    if median and _keeps_time(steps / median):
+    if median and _is_regular(steps / median):
         return Pace(typical_step(first), median, True)
     routine = float(np.percentile(steps[steps > 0], 90, method="lower"))
     step = float(steps[(steps >= 0) & (steps <= 4 * routine)].mean())
@@ -63,10 +63,10 @@ def _between_bursts(steps: np.ndarray, median: float, values: np.ndarray | None)
     steady = median > 0 and np.mean(np.abs(within / median - 1) < 0.25) > 0.9
     if (
         steps[is_long & (steps <= 4 * routine)].sum() <= within.sum()
-        or steps[steps < 0].sum() < -0.5 * steps[long].sum()  # wild stamps, there and back
+        or steps[steps < 0].sum() < -0.5 * steps[long].sum()  # outliers: a jump, and a jump back
     ):
         return none
-    # After a pause the signal is somewhere else, and after a burst it is not.
+    # The signal is continuous from one burst to the next, but jumps across a real pause.
     if values is not None:
         values = values[: len(steps) + 1]
         changes = np.abs(np.diff(values, axis=0)).sum(axis=1)
@@ -78,10 +78,10 @@ def _between_bursts(steps: np.ndarray, median: float, values: np.ndarray | None)
     return none if size > (_LARGEST_EVEN_BURST if steady else _LARGEST_BURST) else long
 
 
-def _keeps_time(steps: np.ndarray) -> bool:
-    """For steps in units of their median. Lost samples leave whole multiples of it."""
+def _is_regular(steps: np.ndarray) -> bool:
+    """Are these steps, in units of their median, free of jitter? Lost samples give integers."""
     if np.mean(np.abs(np.diff(steps, prepend=steps[0])) < 0.1 * steps) > 0.98:
-        return True  # at whichever rates
+        return True  # steady, even if the rate changes
     if np.count_nonzero(np.abs(steps) < _SHORT) > max(2, 0.01 * len(steps)):
         return False
     if np.count_nonzero(np.abs(steps - np.round(steps)) > 0.3) <= max(2, 0.1 * len(steps)):
@@ -92,7 +92,7 @@ def _keeps_time(steps: np.ndarray) -> bool:
 
 
 def stamps_are_true(time_s: np.ndarray, values: np.ndarray) -> bool:
-    """Does a sample lie nearer to its neighbours' line by the stamps than by even steps?"""
+    """Does linear interpolation predict samples better with the timestamps than with even steps?"""
     steps, values = np.diff(time_s[:_SAMPLED]), values[:_SAMPLED]
     if len(steps) < 2 or np.count_nonzero(steps <= 0) > 0.01 * len(steps):
         return False
@@ -101,10 +101,10 @@ def stamps_are_true(time_s: np.ndarray, values: np.ndarray) -> bool:
     return bool(np.abs(rise - share * change).sum() < 0.9 * np.abs(rise - change / 2).sum())
 
 
-def recovered(time_s: np.ndarray, pace: Pace) -> tuple[np.ndarray, float]:
-    """Even times and their step. Where samples are missing, the hole stays.
+def recover_clock(time_s: np.ndarray, pace: Pace) -> tuple[np.ndarray, float]:
+    """Evenly spaced times and their step. Gaps from missing samples are kept.
 
-    A stamp can be late but not early, so the clock follows the least delay of the next second.
+    A timestamp can be late but not early, so the clock follows the next second's minimum delay.
     That rises at once where samples were lost, and slowly where the clock drifts.
     """
     from scipy.ndimage import minimum_filter1d, uniform_filter1d
@@ -132,8 +132,8 @@ def recovered(time_s: np.ndarray, pace: Pace) -> tuple[np.ndarray, float]:
     return even_s + (start_s + early_s), step_s
 
 
-def caught_up(time_s: np.ndarray, step_s: float) -> tuple[np.ndarray, int]:
-    """Put back the few samples that were held up, and then stamped in a rush."""
+def respace_late(time_s: np.ndarray, step_s: float) -> tuple[np.ndarray, int]:
+    """Respace samples that were delayed and then stamped at once. Gives the times and a count."""
     late = np.flatnonzero(np.diff(time_s) < _SHORT * step_s)
     late = late[late > 0]
     if not late.size:
@@ -159,10 +159,10 @@ def packet_times(stamps: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 
 def lost_samples(time_s: np.ndarray, step_s: float) -> int:
-    """The samples that are missing in short holes, where other steps are regular enough to tell."""
+    """The number of samples missing in short gaps; 0 if the steps are too irregular to count."""
     steps_s = np.diff(time_s)
-    holes_s = steps_s[steps_s > _LONG * step_s]
-    holes_s = holes_s[holes_s <= _LONGEST_LOSS_S]
-    if not holes_s.size or np.percentile(steps_s[:_SAMPLED], 10) < 0.85 * step_s - 1e-3:
+    gaps_s = steps_s[steps_s > _LONG * step_s]
+    gaps_s = gaps_s[gaps_s <= _LONGEST_LOSS_S]
+    if not gaps_s.size or np.percentile(steps_s[:_SAMPLED], 10) < 0.85 * step_s - 1e-3:
         return 0
-    return int((np.round(holes_s / step_s) - 1).sum())
+    return int((np.round(gaps_s / step_s) - 1).sum())
