@@ -1,6 +1,5 @@
 import numpy as np
 import pandas as pd
-import pingouin
 import pytest
 from matplotlib.figure import Figure
 
@@ -10,6 +9,8 @@ import gaitexp as gx
 @pytest.mark.filterwarnings("ignore")  # pingouin's own
 @pytest.mark.parametrize(("n", "shift", "noise"), [(5, 0, 0.3), (12, 0.8, 0.2), (40, -0.3, 1.5)])
 def test_against_pingouin(n, shift, noise):
+    import pingouin  # slow, and at the top every worker would import it
+
     random = np.random.default_rng(n)
     first = random.normal(10, 1, n)
     second = first + shift + random.normal(0, noise, n)

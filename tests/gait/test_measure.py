@@ -106,7 +106,7 @@ def test_a_turn_and_a_stop_are_marked():
     assert list(np.flatnonzero(~strides["steady"])) == [0, 4, 5, 6, 12, 13, 17]
 
 
-def test_a_gyroscope_that_clips_is_mended_and_named():
+def test_a_gyroscope_that_clips_is_restored_and_noted():
     signals = foot(stride_s=1.0)
     signals[:, 3:] = signals[:, 3:].clip(-7, 7)
     (row,) = gx.measure(on_feet(signals)).summary.itertuples()
@@ -275,14 +275,14 @@ def test_the_command_on_a_study_on_files_and_against_a_reference(cli, tmp_path):
     files = ["left=study/1a_left.csv", "right=study/1a_right.csv"]
     assert cli("measure", *files, "--output", "one", "--plots", 0).status == 0
     assert pd.read_csv("one/summary.csv")["double_support_s"].notna().all()
-    for wrong, mend in (
+    for wrong, advice in (
         (["--place", "knee"], "foot, shank, back, other"),
         (["--place", "up=foot"], "left, right"),
         (["--sessions", "a", "c"], "session 'c'"),
         (["--output", "mat.csv"], "Name a folder"),
     ):
         done = cli("measure", "study", *wrong)
-        assert (done.status, mend in done.err) == (2, True), done.err
+        assert (done.status, advice in done.err) == (2, True), done.err
 
 
 def errors_ms(recording, events, kind):
@@ -329,8 +329,8 @@ def test_slow_and_uneven_walks_after_a_stroke(real):
     assert set(found.summary["group"]) == {"healthy", "stroke"}
 
 
-def test_a_loose_strap_does_not_turn_the_swing_round(ipol):
-    walk = Mounting(wrong=1, insecure=1)(next(each for each in ipol if each.subject == "7"))
+def test_a_loose_strap_does_not_turn_the_swing_round(real):
+    walk = Mounting(wrong=1, insecure=1)(Ipol(root=real("ipol"), subjects=["7"]).load()[0])
     true_s = np.array([e.time_s for e in walk.events if e[1:] == ("toe_off", "left")])
     found_s = SwingAnchoredStimuli()(walk, "lf").query("kind == 'toe_off'")["time_s"].to_numpy()
     assert len(matched_errors(true_s, found_s, 0.1)) > 0.7 * len(true_s)
@@ -339,7 +339,7 @@ def test_a_loose_strap_does_not_turn_the_swing_round(ipol):
     assert np.median(np.interp(true_s + 0.2, walk.time_s, rate)) > 2
 
 
-def test_felius_files_as_a_strangers_with_no_loader(real):
+def test_felius_files_read_without_their_loader(real):
     """Their clock counts tenths of milliseconds, and their gyroscopes have a bias."""
     for name, place, stride_s in (
         ("S009H*_Test_*leftfoot", "foot", 2.94),

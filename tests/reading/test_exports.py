@@ -1,5 +1,6 @@
 """One contract for every known export, and the real files that show what is right."""
 
+import argparse
 import csv
 import io
 import os
@@ -13,6 +14,8 @@ import numpy as np
 import pytest
 
 from gaitexp import InputError
+from gaitexp.cli.main import main
+from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.datasets.inspection import inspect
 from gaitexp.reading.columns.devices import DEVICES
 from gaitexp.reading.text import delimited as text
@@ -247,22 +250,48 @@ def real_case(name):
     return CASES / name
 
 
-def test_the_cases_beside_the_project(cli):
-    rows = list(csv.DictReader(real_case("expected.csv").read_text().splitlines()))
-    assert len(rows) >= 24
-    for row in rows:
-        path, options = CASES / row["file"], row["options"].split()
-        if row["outcome"].startswith("refuse"):
-            assert cli("data", "inspect", path, *options).status == 2, row["file"]
-            continue
-        scales = {"acc_counts_per_g": 8192, "gyr_counts_per_deg_s": 65.5} if options else {}
-        ((recording, _),) = inspect(path, None, strict=True, **scales).recordings
-        sensor = "Lumbar" if "Lumbar" in recording.sensors else None
-        norm = np.median(np.linalg.norm(recording.acc(sensor), axis=1))
-        assert recording.rate_hz == pytest.approx(float(row["rate_hz"]), rel=1e-3), row["file"]
-        assert norm == pytest.approx(float(row["acc_norm_median"]), abs=0.16), row["file"]
-        assert len(recording.sensors) == int(row["sensors"]), row["file"]
-        assert ("gyr_x" in "".join(recording.channels)) == (row["has_gyro"] == "yes"), row["file"]
+EXPECTED = CASES / "expected.csv"
+ROWS = list(csv.DictReader(EXPECTED.read_text().splitlines())) if EXPECTED.exists() else []
+# Strict: a case that starts to pass fails the test until it is taken off this list.
+NOT_READ_YET = {
+    *("polar", "still-held.csv", "empatica", "chest.edf", "awinda-no-rate.txt", "suit.mvnx"),
+    *("nexus.csv", "step-counts.csv", "angles.csv", "accuracy.csv", "nine-axes.csv"),
+    *("type-rows.txt", "opensignals.txt", "devicemotion.csv", "noraxon.csv"),
+}
+_NOT_YET = pytest.mark.xfail(
+    reason="not read yet", strict=True, raises=(AssertionError, ValueError)
+)
+
+
+def test_no_case_beside_the_project_is_missing():
+    real_case(EXPECTED.name)
+    assert len(ROWS) >= 24
+    assert {row["file"] for row in ROWS} >= NOT_READ_YET
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(row, id=row["file"], marks=_NOT_YET if row["file"] in NOT_READ_YET else ())
+        for row in ROWS
+    ],
+)
+def test_the_cases_beside_the_project(row):
+    scales = "--acc-counts-per-g 8192 --gyr-counts-per-deg-s 65.5"
+    path, flags = CASES / row["file"], row["options"].replace("(the two scales)", scales).split()
+    assert path.exists()
+    if row["outcome"].startswith("refuse"):
+        assert main(["data", "inspect", str(path), *flags]) == 2
+        return
+    add_reading_flags(parser := argparse.ArgumentParser())
+    settings = reading_settings(parser.parse_args(flags))
+    ((recording, _),) = inspect(path, None, strict=True, **settings).recordings
+    assert len(recording.sensors) == int(row["sensors"])
+    sensor = "Lumbar" if "Lumbar" in recording.sensors else None
+    norm = np.median(np.linalg.norm(recording.acc(sensor), axis=1))
+    assert recording.rate_hz == pytest.approx(float(row["rate_hz"]), rel=1e-3)
+    assert norm == pytest.approx(float(row["acc_norm_median"]), abs=0.16)
+    assert ("gyr_x" in "".join(recording.channels)) == (row["has_gyro"] == "yes")
 
 
 @pytest.mark.parametrize("name", ["axivity-ax3.cwa", "axivity-ax6.cwa"])

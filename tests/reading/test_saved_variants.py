@@ -266,11 +266,11 @@ UNCLEAR = {
 
 
 @pytest.mark.parametrize("kind", UNCLEAR)
-def test_what_is_unclear_names_the_setting_that_mends_it(kind):
-    content, message, mend = UNCLEAR[kind]
+def test_what_is_unclear_names_the_setting_that_fixes_it(kind):
+    content, message, options = UNCLEAR[kind]
     with pytest.raises(InputError, match=rf"walk\.csv.*{message}"):
         read(write(content))
-    assert_is_the_recording(read("walk.csv", **mend))
+    assert_is_the_recording(read("walk.csv", **options))
 
 
 def test_a_given_rate_that_the_clock_contradicts():
