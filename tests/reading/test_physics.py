@@ -1,7 +1,6 @@
 """What a file leaves unsaid is read from its values where they leave no doubt, and else asked."""
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -55,9 +54,8 @@ def test_a_gyroscope_in_another_scale_is_asked_about(per_deg_s):
 
 @pytest.mark.parametrize("dataset", [datasets.Ipol, datasets.MotionSense, datasets.Dsads])
 def test_unnamed_units_of_real_walks(real, dataset):
-    data = dataset(root=real(dataset.about.name), subjects=["2"])
-    pieces = (piece for each in data.read() for piece in each.split_at_gaps(data.max_gap_s))
-    for recording in islice((r for r in pieces if r.activity != "a02" and len(r) > 500), 3):
+    recordings = dataset(root=real(dataset.about.name), subjects=["2"]).load()
+    for recording in [r for r in recordings if r.activity != "a02" and len(r) > 500][:3]:
         for sensor in recording.sensors:
             acc, gyr = recording.acc(sensor), recording.gyr(sensor)
             for unit in (1, np.pi / 180):

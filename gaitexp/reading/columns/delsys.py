@@ -53,7 +53,7 @@ def _channels(table: Table) -> Iterator[_Channel]:
     at = int(np.argmax([sum(bool(_CHANNEL.match(cell)) for cell in row) for row in rows]))
     # Discover names each sensor above its first column, two rows above the channels.
     above = rows[max(0, at - 2)]
-    owners = list(accumulate(above, lambda left, cell: cell or left))
+    owners = list(accumulate(above[1:], lambda left, cell: cell or left, initial=above[0]))
     listed = dict(_LABEL.findall(table.preamble))
     clock = None
     for index, name in enumerate(rows[at][:width]):
