@@ -1,11 +1,15 @@
 """Every use of MLflow's private code and tables. Check this file when MLflow is upgraded."""
 
+import hashlib
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+import mlflow
+import sqlalchemy
 from mlflow.utils import autologging_utils
 
 # Each table and column of the database that holds the address of files.
@@ -25,9 +29,15 @@ FILE_ADDRESSES_QUERY = (
 
 def create_tables(uri: str) -> None:
     from mlflow.store.db.utils import _initialize_tables
-    from sqlalchemy import NullPool, create_engine
 
-    _initialize_tables(create_engine(uri, poolclass=NullPool))
+    _initialize_tables(sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool))
+
+
+def schema_key() -> str:
+    """Identify what `create_tables` depends on. Builds of one version may differ in migrations."""
+    migrations = Path(mlflow.__file__).parent.glob("store/db_migrations/versions/*.py")
+    parts = [sqlalchemy.__version__, sqlite3.sqlite_version, *sorted(p.name for p in migrations)]
+    return f"{mlflow.__version__}-{hashlib.sha256(' '.join(parts).encode()).hexdigest()[:12]}"
 
 
 def reconnect(uri: str, artifacts: Path) -> None:
@@ -45,7 +55,7 @@ def forget_addresses() -> None:
 
 @cache
 def schema_versions() -> list[str]:
-    """Those that the installed MLflow knows, the newest first."""
+    """The schema versions that the installed MLflow knows, the newest first."""
     from alembic.script import ScriptDirectory
     from mlflow.store.db.utils import _get_alembic_config
 

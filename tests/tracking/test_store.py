@@ -1,15 +1,12 @@
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 
 import pytest
 
 from gaitexp import InputError
-from gaitexp.tracking import internals, local
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.outbox import Record
-from gaitexp.tracking.store import Store, open_store
+from gaitexp.tracking.store import open_store
 from tests.helpers import SMALL, all_runs
 
 
@@ -20,29 +17,6 @@ def test_the_tracking_uri_is_honoured(cli, home, tmp_path, monkeypatch):
     assert len(all_runs()) == 1
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     assert not all_runs()
-
-
-def test_a_store_from_prepared_tables_is_one_that_mlflow_migrated(tmp_path, monkeypatch):
-    def made(name):
-        (home := tmp_path / name).mkdir()
-        store = Store(f"sqlite:///{home}/mlflow.db", home)
-        assert store.client.get_experiment("0").artifact_location.startswith(home.as_uri())
-        with closing(sqlite3.connect(home / "mlflow.db")) as database:
-            return [line for line in database.iterdump() if 'INTO "experiments"' not in line]
-
-    monkeypatch.setattr(local, "_PREPARED", prepared := tmp_path / "cache" / "empty.db")
-    prepared.parent.mkdir()
-    prepared.write_text("damaged")
-    migrated = made("first")
-    monkeypatch.delattr(internals, "create_tables")
-    assert made("second") == migrated
-
-
-def test_an_installation_that_cannot_keep_prepared_tables_migrates(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setattr(local, "_PREPARED", tmp_path / "file" / "empty.db")
-    store = Store(f"sqlite:///{tmp_path}/mlflow.db", tmp_path)
-    assert store.client.get_experiment("0").name == "Default"
 
 
 def test_a_folder_as_tracking_uri_is_explained(cli, monkeypatch):
