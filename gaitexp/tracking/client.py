@@ -1,4 +1,4 @@
-"""MLflow's client, with settings that last for one request: the user's own calls keep theirs."""
+"""MLflow's client, with settings that apply to our requests only, and not to the user's."""
 
 import logging
 import os
@@ -13,7 +13,7 @@ from gaitexp.core.environment import environment
 
 _UNLESS_SET = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
-    # MLflow would wait minutes for an absent server, where the result can wait on disk.
+    # MLflow would wait minutes for an unreachable server, though the outbox keeps the result.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
 }
 # It would print each run's address with the password in it.
@@ -26,17 +26,17 @@ def quietly() -> Iterator[None]:
     thread = threading.get_ident()
     handlers = list(logging.getLogger("mlflow").handlers)
 
-    def from_elsewhere(record: logging.LogRecord) -> bool:
+    def from_other_thread(record: logging.LogRecord) -> bool:
         return record.thread != thread
 
     for handler in handlers:
-        handler.addFilter(from_elsewhere)
+        handler.addFilter(from_other_thread)
     try:
         with environment({n: os.getenv(n, v) for n, v in _UNLESS_SET.items()} | _ALWAYS):
             yield
     finally:
         for handler in handlers:
-            handler.removeFilter(from_elsewhere)
+            handler.removeFilter(from_other_thread)
 
 
 class _Quiet:

@@ -26,14 +26,11 @@ class Declared(NamedTuple):
         floats = (
             t.filter(["true", "predicted"]).select_dtypes(float) for t in result.tables.values()
         )
-        return cls(
-            [
-                m if "*" in m.name else m._replace(name=storable_name(m.name))
-                for m in result.declared
-            ],
-            list(dict.fromkeys(test_sets)),
-            sorted({name for table in floats if len(table) for name in table}),
-        )
+        metrics = [
+            m if "*" in m.name else m._replace(name=storable_name(m.name)) for m in result.declared
+        ]
+        numeric = sorted({name for table in floats if len(table) for name in table})
+        return cls(metrics, list(dict.fromkeys(test_sets)), numeric)
 
     def tag(self) -> dict[str, str]:
         return {TAG: json.dumps(self._asdict(), separators=(",", ":"), default=bool)}
@@ -42,20 +39,17 @@ class Declared(NamedTuple):
     def of_run(
         cls, tags: Mapping[str, str], params: Mapping[str, str], scores: Collection[str]
     ) -> "Declared":
-        """A run from before the tag gets what its task declares today, or else our tasks do."""
+        """For a run older than the tag, use its task's declarations, or else all built-in ones."""
         if TAG in tags:
             stored = json.loads(tags[TAG])
             return cls(**stored | {"metrics": [Metric(*each) for each in stored["metrics"]]})
         from gaitexp import evaluation
 
-        ours = [getattr(evaluation, name) for name in evaluation.__all__]
-        tasks = [task] if getattr(task := task_class(params), "metrics", None) else ours
+        built_in = [getattr(evaluation, name) for name in evaluation.__all__]
+        tasks = [task] if getattr(task := task_class(params), "metrics", None) else built_in
+        metrics = [metric for each in tasks for metric in getattr(each, "metrics", ())]
         is_regression = any(name.endswith("/mae") for name in scores)
-        return cls(
-            [metric for each in tasks for metric in getattr(each, "metrics", ())],
-            ["other_session"],
-            ["true", "predicted"] * is_regression,
-        )
+        return cls(metrics, ["other_session"], ["true", "predicted"] * is_regression)
 
 
 def task_class(params: Mapping[str, str]) -> Any:

@@ -22,12 +22,12 @@ def log_dataset(client: MlflowClient, run_id: str, run: StoredRun) -> None:
 
 
 def log_model(client: MlflowClient, run_id: str, run: StoredRun, folder: Path) -> None:
-    """A copy of the run's folder `model`. Doing this twice gives one model."""
+    """Log a copy of the run's folder `model`. This is idempotent."""
     # Under the name "model", MLflow would look for the run's own folder in its global store.
     name = re.sub(r"\W+", "_", f"gaitexp {run.params.get('model', 'model')}")[:100].strip("_")
     stored = client.get_run(run_id)
     experiment_id = stored.info.experiment_id
-    # The run's scores are not the model's: it is the first of their repeats.
+    # No metrics: the run's scores average all repeats, and this model is only the first.
     tags = {"gaitexp.data": run.data_kind}
     groups = ("experiment", "dataset", "preprocess", "features", "model")
     params = {group: run.params[group] for group in groups if group in run.params}

@@ -30,7 +30,7 @@ def write_gallery(gallery: Gallery, path: Path, run_id: str | None = None) -> No
 
 
 def read_gallery(path: Path, run_id: str | None = None) -> Gallery | None:
-    """None if there is no such file."""
+    """Return None if there is no such file."""
     if not path.exists():
         return None
     try:
@@ -62,7 +62,7 @@ def read_gallery(path: Path, run_id: str | None = None) -> Gallery | None:
 
 
 def write_cohort(cohort: Cohort, path: Path) -> None:
-    """In half precision, about the mean and in units of the largest deviation from it."""
+    """Store the embeddings as float16, centred and scaled by their largest deviation."""
     mean = cohort.embeddings.mean(axis=0)
     scale = np.abs(cohort.embeddings - mean).max() or 1.0
     create_private(path)
@@ -71,7 +71,7 @@ def write_cohort(cohort: Cohort, path: Path) -> None:
 
 
 def read_cohort(path: Path) -> Cohort | None:
-    """None if there is no such file."""
+    """Return None if there is no such file."""
     if not path.exists():
         return None
     with np.load(path, allow_pickle=False) as arrays:

@@ -41,7 +41,7 @@ def schema_key() -> str:
 
 
 def reconnect(uri: str, artifacts: Path) -> None:
-    """Add the default experiment, and drop what MLflow remembers of an earlier database."""
+    """Add the default experiment, and drop MLflow's cached connections to this address."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
     if engine := SqlAlchemyStore._engine_map.get(uri):

@@ -32,7 +32,7 @@ def sqlite_uri(posix_path: str) -> str:
 
 
 def outbox_folder(home: Path, uri: str) -> Path:
-    """A result waits for the store that it was meant for, and goes to no other."""
+    """Each store has a separate outbox, so that no result is delivered to another store."""
     return home / "outbox" / hashlib.sha256(redacted(uri).encode()).hexdigest()[:16]
 
 
@@ -49,7 +49,7 @@ def store_label(uri: str | None = None) -> str:
 
 
 def shared_environment() -> dict[str, str]:
-    """What a worker in another process needs to know. A password is not sent along."""
+    """Return the environment variables for a worker process, but none with a password."""
     shared = {"GAITEXP_HOME": str(home_folder()), "GAITEXP_DATA": str(data_folder())}
     for name in ("MLFLOW_TRACKING_URI", "GAITEXP_CACHE_GB"):
         # Also if unset: a worker may have served an earlier sweep, which had it set.

@@ -1,7 +1,7 @@
 """Runs on their way to the store.
 
 A run is written here first, and removed once the store has all of it. Its process holds a lock
-on it meanwhile. So whatever lies here unlocked was left by a process that died, or that could not
+on it meanwhile. So an unlocked record was left by a process that died, or that could not
 reach the store, and the next command delivers it.
 """
 
@@ -66,7 +66,7 @@ class Outbox:
         return self._path(record_id, "json").exists()
 
     def take(self, record: Record, source: "Outbox", reason: str) -> None:
-        """Move a record here with its files, and say why beside it."""
+        """Move a record here with its files, and write the reason beside it."""
         self.folder.mkdir(exist_ok=True)
         self._path(record.record_id, "txt").write_text(f"{reason}\n", encoding="utf-8")
         if source.artifacts(record).is_dir():
@@ -90,7 +90,7 @@ class Outbox:
         return sorted(filter(None, found), key=lambda record: record.start_ms)
 
     def abandoned(self) -> Iterator[Record]:
-        """Each record that no process holds; it is locked until the next is asked for."""
+        """Yield each record that no process holds, and lock it until the next is requested."""
         for seen in self.records():
             with suppress(Timeout), self.holding(seen.record_id):
                 if record := self.read(seen.record_id):

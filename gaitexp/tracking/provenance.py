@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import subprocess
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -31,7 +32,7 @@ _LIBRARIES = (
 
 @cache
 def code_hash() -> str:
-    """SHA-256 of gaitexp's source, which also tells uncommitted changes apart."""
+    """SHA-256 of gaitexp's source, which also reflects uncommitted changes."""
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
         digest.update(path.relative_to(_PACKAGE).as_posix().encode() + b"\0" + path.read_bytes())
@@ -39,19 +40,13 @@ def code_hash() -> str:
 
 
 def _commit() -> str | None:
-    if (_PACKAGE.parent / ".git").exists():
-        command = ["git", "-C", str(_PACKAGE), "rev-parse", "HEAD"]
-        try:
-            return subprocess.run(
-                command, capture_output=True, text=True, check=True
-            ).stdout.strip()
-        except (OSError, subprocess.CalledProcessError):
-            return None
-    try:
+    with suppress(OSError, subprocess.CalledProcessError, metadata.PackageNotFoundError):
+        if (_PACKAGE.parent / ".git").exists():
+            command = ["git", "-C", str(_PACKAGE), "rev-parse", "HEAD"]
+            return subprocess.check_output(command, stderr=subprocess.DEVNULL, text=True).strip()
         origin = metadata.distribution("gaitexp").read_text("direct_url.json") or "{}"
-    except metadata.PackageNotFoundError:
-        return None
-    return json.loads(origin).get("vcs_info", {}).get("commit_id")
+        return json.loads(origin).get("vcs_info", {}).get("commit_id")
+    return None
 
 
 @cache
@@ -70,7 +65,5 @@ def version_tags() -> dict[str, str]:
 
 def code_behind(config: Any) -> list[Any]:
     """What identifies the code that a config runs: ours, the libraries', and the user's own."""
-    versions = {
-        name: value for name, value in version_tags().items() if name.startswith("version.")
-    }
+    versions = {tag: value for tag, value in version_tags().items() if tag.startswith("version.")}
     return [code_hash(), versions, [identities(target) for target in targets(config)]]

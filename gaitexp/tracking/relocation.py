@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 def follow_move(path: Path, home: Path) -> None:
-    """Each step can be repeated, and the database changes last, in one transaction."""
+    """Each step is idempotent, and the database changes last, in one transaction."""
     here = home / "artifacts"
     with closing(sqlite3.connect(path, timeout=20)) as database, database:
         for root, belongs in _other_roots(database, here, path.parent == home).items():
@@ -28,7 +28,7 @@ def follow_move(path: Path, home: Path) -> None:
             if not (belongs or any((here / each).exists() for each in below)):
                 continue  # another home that shares this store
             for each in below:
-                _fetch_stranded(_folder(root) / each, here / each)
+                _copy_left_behind(_folder(root) / each, here / each)
             if path.parent == home:
                 _adopt_outbox(home, root, path)
             for table, column in internals.ADDRESS_COLUMNS:
@@ -42,7 +42,7 @@ def follow_move(path: Path, home: Path) -> None:
 
 
 def _other_roots(database: sqlite3.Connection, here: Path, in_home: bool) -> dict[str, bool]:
-    """Each other home's artifacts, and whether the database plainly came from that home."""
+    """Map each other home's artifact root to whether the database was moved from there."""
     roots: dict[str, bool] = {}
     for number, address in database.execute(internals.EXPERIMENT_ADDRESSES_QUERY):
         # MLflow's own first experiment was put beside the database when that was created.
@@ -57,7 +57,7 @@ def _folder(address: str) -> Path:
     return Path(url2pathname(urlsplit(address).path))
 
 
-def _fetch_stranded(old: Path, new: Path) -> None:
+def _copy_left_behind(old: Path, new: Path) -> None:
     """Earlier releases went on writing to the old place."""
     if old.is_dir() and not new.exists():
         partial = new.with_name(f".{new.name}.partial")

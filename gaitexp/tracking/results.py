@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from gaitexp.core.result import FIELDS, Result
 from gaitexp.core.spreadsheet import write_csv
 from gaitexp.tracking.storable import storable_name
@@ -17,10 +19,10 @@ def flat_params(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
         name = f"{prefix}{key}"
         if isinstance(value, Mapping):
             params |= flat_params(value, f"{name}.")
+        elif isinstance(value, str):
+            params[name] = value
         else:
-            params[name] = (
-                value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            )
+            params[name] = json.dumps(value, ensure_ascii=False)
     return params
 
 
@@ -32,21 +34,20 @@ def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
     """Each mean with its intervals, the audit's shares, and the first repeat's learning curve."""
     taken = interval_keys(result.metrics) | {f"{name}_people" for name in result.metrics}
     for name, estimate in result.metrics.items():
-        # A group of subjects named "low" or "people" must not pass for the end of an interval.
+        # A group of subjects named "low" or "people" must not be mistaken for an interval's bound.
         name = storable_name(f"{name}_group" if name in taken else name)
         yield name, estimate.value, 0
         for end in FIELDS[1:]:
             if (value := getattr(estimate, end)) is not None:
                 yield f"{name}_{end}", value, 0
-    if (audit := result.tables.get("audit")) is not None:
+    if "test_set" in (audit := result.tables.get("audit", pd.DataFrame())):
         shares = audit.set_index("test_set").filter(like="leak_").stack()
         yield from ((storable_name("/".join(names)), share, 0) for names, share in shares.items())
-    if (curves := result.tables.get("learning_curves")) is not None:
-        for point in curves[curves["repeat"] == 0].drop(columns="repeat").to_dict("records"):
-            epoch = int(point.pop("epoch"))
-            yield from (
-                (storable_name(f"curve/{name}"), value, epoch) for name, value in point.items()
-            )
+    if {"repeat", "epoch"} <= set(curves := result.tables.get("learning_curves", pd.DataFrame())):
+        first = curves[curves["repeat"] == 0].drop(columns="repeat").set_index("epoch")
+        for epoch, point in first.select_dtypes("number").iterrows():
+            for name, value in point.items():
+                yield storable_name(f"curve/{name}"), float(value), int(epoch)
 
 
 def write_tables(result: Result, folder: Path) -> None:

@@ -1,8 +1,8 @@
 """A predictor as an MLflow model that holds no pickle.
 
 `MLmodel` names the format, `predictor.json` the preprocessing and the input, and
-`pipeline.skops` the fitted features and model. A model of people has their templates in
-`gallery.json`, and may have embeddings of others in `cohort.npz`. Loading builds only classes that
+`pipeline.skops` the fitted features and model. An open-set model has people's templates in
+`gallery.json`, and may have a cohort's embeddings in `cohort.npz`. Loading builds only classes that
 are known to be harmless, or that the user names as trusted.
 """
 
@@ -39,7 +39,7 @@ _TRUSTED = {
     "numpy.dtype",
     *FITTED_STATE,
 }
-# The hashes of the pipelines that this process has written. Among `trusted`, each vouches for one.
+# The hashes of the pipelines that this process has written. A hash in `trusted` trusts its file.
 SAVED_HERE: set[str] = set()
 
 
@@ -60,11 +60,8 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
         write_gallery(predictor.gallery, folder / "gallery.json")
     if predictor.cohort:
         write_cohort(predictor.cohort, folder / "cohort.npz")
-    import_skops().dump(
-        _for_inference(predictor.pipeline),
-        folder / "pipeline.skops",
-        compression=zipfile.ZIP_DEFLATED,
-    )
+    pipeline = _for_inference(predictor.pipeline)
+    import_skops().dump(pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
     with zipfile.ZipFile(folder / "pipeline.skops") as written:
         if b'"<lambda>"' in written.read("schema.json"):
             raise TypeError("a lambda has no name to be loaded by; use def")
@@ -105,18 +102,16 @@ def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
                 "--config-dir if the code is in your config folder. In Python, these are "
                 "arguments of load_run."
             )
-        return Predictor(
-            **description
-            | {
-                "steps": [_step(**step) for step in description["steps"]],
-                "pipeline": skops.load(folder / "pipeline.skops", trusted=pipeline_types),
-                "gallery": read_gallery(folder / "gallery.json"),
-                "cohort": read_cohort(folder / "cohort.npz"),
-                "reading": ReadOptions(**description["reading"]),
-                "sensors": tuple(description["sensors"]),
-                "channels": tuple(description["channels"]),
-            }
+        description.update(
+            steps=[resolve_name(step.pop("_target_"))(**step) for step in description["steps"]],
+            pipeline=skops.load(folder / "pipeline.skops", trusted=pipeline_types),
+            gallery=read_gallery(folder / "gallery.json"),
+            cohort=read_cohort(folder / "cohort.npz"),
+            reading=ReadOptions(**description["reading"]),
+            sensors=tuple(description["sensors"]),
+            channels=tuple(description["channels"]),
         )
+        return Predictor(**description)
     except InputError:
         raise
     except (ImportError, AttributeError) as error:
@@ -128,16 +123,12 @@ def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
         raise InputError(f"The stored model is damaged ({error!r}). Train it again.") from None
 
 
-def _step(_target_: str, **settings: Any) -> Any:
-    return resolve_name(_target_)(**settings)
-
-
 class _PyFunc:
     def __init__(self, predictor: Predictor) -> None:
         self.predictor = predictor
 
     def predict(self, data: pd.DataFrame | np.ndarray, params: Any = None) -> Any:
-        """Raw samples with a recording's columns give its windows; segments give their labels."""
+        """Return a row a window for a DataFrame of samples, or labels for segments' values."""
         if not isinstance(data, pd.DataFrame):
             return self.predictor.pipeline.predict(data)
         with tempfile.TemporaryDirectory() as folder:

@@ -28,7 +28,7 @@ def require_free(port: int) -> None:
 
 
 def free_port(wanted: int | None) -> int:
-    """macOS itself listens on 5000, so only a port that was asked for has to be that one."""
+    """Return `wanted`, or else the first free port from 5000, which macOS itself may use."""
     *first, last = range(5000, 5020) if wanted is None else [wanted]
     for port in first:
         with suppress(InputError):
@@ -39,7 +39,7 @@ def free_port(wanted: int | None) -> int:
 
 
 def serve(store: Store, port: int) -> NoReturn:
-    """Become the MLflow server, so that a signal to this process stops it."""
+    """Replace this process with the MLflow server, so that a signal to it stops the server."""
     environment = {
         # The UI needs neither MLflow's job workers nor its links to language models online.
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",

@@ -39,11 +39,11 @@ def identities(target: str) -> dict[str, str]:
         for module, path in _files_along(name):
             if module in found:
                 continue
-            if version := _published_version(top, path):
+            if _INSTALLED & set(path.parts) and (version := _published_version(top)):
                 found[top] = version
                 break
             source = path.read_bytes()
-            found[module] = _as_it_runs(module, hashlib.sha256(source).hexdigest())
+            found[module] = _imported_hash(module, hashlib.sha256(source).hexdigest())
             package = module if path.stem == "__init__" else module.rpartition(".")[0]
             with suppress(SyntaxError, ValueError):  # a compiled module has only its bytes
                 waiting += _imports(ast.parse(source), package)
@@ -53,14 +53,10 @@ def identities(target: str) -> dict[str, str]:
 def _files_along(name: str) -> Iterator[tuple[str, Path]]:
     """The files of `a`, `a.b` and `a.b.c`, as far as those are modules. None is imported."""
     parts, locations = name.split("."), None
-    for depth in range(1, len(parts) + 1):
+    for depth, part in enumerate(parts, start=1):
         module = ".".join(parts[:depth])
         try:
-            spec = (
-                find_spec(module)
-                if depth == 1
-                else PathFinder.find_spec(parts[depth - 1], locations)
-            )
+            spec = find_spec(part) if depth == 1 else PathFinder.find_spec(part, locations)
         except (ImportError, ValueError):
             return
         if spec and spec.has_location and spec.origin:
@@ -78,19 +74,13 @@ def _imports(tree: ast.AST, package: str) -> Iterator[str]:
             yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def _published_version(top: str, path: Path) -> str | None:
-    """A package installed from a folder or from git may change under one version number."""
-    return _version_of(top) if _INSTALLED & set(path.parts) else None
-
-
 @cache
-def _version_of(top: str) -> str | None:
+def _published_version(top: str) -> str | None:
+    """None for a package installed from a folder or git, which may change under one version."""
     names = ["scikit-learn"] if top == "sklearn" else _distributions().get(top, [])
     found = [metadata.distribution(name) for name in names]
-    if any(
-        "archive_info" not in (each.read_text("direct_url.json") or "archive_info")
-        for each in found
-    ):
+    origins = (each.read_text("direct_url.json") for each in found)
+    if any(origin and "archive_info" not in origin for origin in origins):
         return None
     return " ".join(each.version for each in found) or None
 
@@ -99,10 +89,10 @@ def _version_of(top: str) -> str | None:
 _distributions = cache(metadata.packages_distributions)
 
 
-def _as_it_runs(module: str, on_disk: str) -> str:
+def _imported_hash(module: str, on_disk: str) -> str:
     """Python keeps a module that it has imported, so a notebook may run older code than the file.
 
-    Such a job must not pass for one of the new code.
+    Such a job must not get the fingerprint of the new code.
     """
     spec = getattr(sys.modules.get(module), "__spec__", None)  # a reload makes a new one
     known_spec, imported = _first_seen.get(module, (None, on_disk))

@@ -28,7 +28,7 @@ from gaitexp.tracking.stored_run import is_newer
 
 log = logging.getLogger(__name__)
 FINISHED_JOBS = "attributes.status = 'FINISHED' and tags.gaitexp.fingerprint != ''"
-# The store understood the request, and will say the same next time.
+# Permanent errors, for which a retry would not help.
 _REFUSALS = {
     *("INVALID_PARAMETER_VALUE", "BAD_REQUEST", "INVALID_STATE", "PERMISSION_DENIED"),
     *("RESOURCE_DOES_NOT_EXIST", "RESOURCE_ALREADY_EXISTS"),
@@ -44,7 +44,7 @@ class Store:
     def __init__(self, uri: str, home: Path) -> None:
         self.uri, self.home, self.file = uri, home, database_file(uri)
         self._experiments: dict[str, str] = {}
-        self._passed_over: set[str] = set()
+        self._warned_of: set[str] = set()
         home.mkdir(parents=True, exist_ok=True)
         # Processes that open a new store together break its schema migration.
         self._lock = FileLock(home / "mlflow.lock")
@@ -66,10 +66,9 @@ class Store:
 
     @property
     def replaced(self) -> bool:
-        """Was its file removed or exchanged since, as happens while a notebook stays open?"""
-        return bool(
-            self.file and not (self.file.exists() and self.file.stat().st_ino == self._inode)
-        )
+        """Whether its file was removed or replaced since, as while a notebook stays open."""
+        file = self.file
+        return bool(file and not (file.exists() and file.stat().st_ino == self._inode))
 
     def _experiment_id(self, name: str) -> str:
         if name not in self._experiments:
@@ -95,16 +94,16 @@ class Store:
         run = StoredRun.of_record(record)
         experiment_id = self._experiment_id(record.experiment)
         made = self.client.create_run(experiment_id, record.start_ms, dict(run.tags), run.name)
-        return self._describe(made.info.run_id, run)
+        return self._log_inputs(made.info.run_id, run)
 
-    def _describe(self, run_id: str, run: StoredRun) -> str:
+    def _log_inputs(self, run_id: str, run: StoredRun) -> str:
         self.client.log_batch(run_id, params=[Param(*item) for item in run.params.items()])
         with self._lock:  # two runs that add the same data set at once would collide
             entities.log_dataset(self.client, run_id, run)
         return run_id
 
     def finish(self, record: Record, artifacts: Path) -> str:
-        """Complete the record's run, making it if need be. Doing so twice does no harm."""
+        """Complete the record's run, creating it if need be. This is idempotent."""
         try:
             return self._complete(record.run_id or self._started(record), record, artifacts)
         except MlflowException as error:
@@ -118,9 +117,9 @@ class Store:
         return next(self.search(f"tags.gaitexp.record = '{record_id}'"), None)
 
     def _started(self, record: Record) -> str:
-        """The store may have made the run without our hearing of it."""
+        """The store may have created the run although its response was lost."""
         if made := self.of_record(record.record_id):
-            return self._describe(made.run_id, StoredRun.of_record(record))
+            return self._log_inputs(made.run_id, StoredRun.of_record(record))
         return self.start(record)
 
     def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
@@ -142,7 +141,7 @@ class Store:
         return run_id
 
     def give_up(self, record: Record) -> None:
-        """Close what exists of a run that cannot be completed."""
+        """Mark a run that cannot be completed as failed, if the store has it."""
         if made := self.of_record(record.record_id):
             self.client.set_terminated(made.run_id, "FAILED")
 
@@ -170,7 +169,7 @@ class Store:
         return found[0]
 
     def experiments(self) -> dict[str, str]:
-        """Each name with its id."""
+        """Return each experiment's id, by its name."""
         return {each.name: each.experiment_id for each in paged(self.client.search_experiments)}
 
     def search(self, condition: str, experiment_id: str | None = None) -> Iterator[StoredRun]:
@@ -179,8 +178,8 @@ class Store:
         for run in paged(self.client.search_runs, ids, condition) if ids else ():
             if not is_newer(run):
                 yield StoredRun.of(run)
-            elif run.info.run_id not in self._passed_over:
-                self._passed_over.add(run.info.run_id)
+            elif run.info.run_id not in self._warned_of:
+                self._warned_of.add(run.info.run_id)
                 log.warning("Run %s is from a newer gaitexp, and is left out.", run.info.run_id)
 
     def files(self, run_id: str) -> list[str]:
@@ -204,7 +203,7 @@ class Store:
 
 
 def table_of(store: Store | None, run: StoredRun, name: str) -> pd.DataFrame:
-    """Also of a run that waits on disk."""
+    """Return a run's table, from the store or from the outbox."""
     if run.folder:
         return read_csv(run.folder / f"{name}.csv", run.declared.numeric)
     if store is None:
@@ -216,7 +215,7 @@ _opened: dict[tuple[str, Path], Store] = {}
 
 
 def store_at(uri: str, home: Path) -> Store:
-    """Opened once a process."""
+    """Return the store, which each process opens only once."""
     known = _opened.get((uri, home))
     if known is None or known.replaced:
         _opened[uri, home] = Store(uri, home)

@@ -1,6 +1,7 @@
 """A run's parameters, tags and metrics, whether or not they have reached the store."""
 
 import json
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,8 @@ from gaitexp.tracking.storable import LONGEST_VALUE, storable_name, storable_tex
 # The layout of a run's tags, metrics and artifacts, described in docs/tracking.md.
 RUN_FORMAT = 1
 _LONGEST_RUN_NAME = 250
+# The leakage audit's metrics. Any other name that starts with leak_ is a task's score.
+_LEAK = re.compile("(.*)/leak_(overlap|copy|recording|session|subject|pretrained)")
 
 
 def is_newer(run: Run) -> bool:
@@ -57,7 +60,7 @@ class StoredRun:
 
     @classmethod
     def of_record(cls, record: Record) -> "StoredRun":
-        """The run as the store has it, or will."""
+        """Return the run as it will be read back from the store."""
         return cls(
             record.run_id or "",
             storable_text(record.name, _LONGEST_RUN_NAME),
@@ -82,7 +85,7 @@ class StoredRun:
     @property
     def scores(self) -> list[str]:
         """The metrics that are means on a test set, the strictest test set's last."""
-        names = [n for n in self.metrics if not n.startswith("curve/") and "/leak_" not in n]
+        names = [n for n in self.metrics if not (n.startswith("curve/") or _LEAK.fullmatch(n))]
         means = set(names) - interval_keys(names)
         order = {name: at for at, name in enumerate(self.declared.test_sets)}
         return sorted(means, key=lambda name: (order.get(name.rpartition("/")[0], -1), name))
@@ -105,9 +108,8 @@ class StoredRun:
         """For each test set, the shares of its segments that leak, by kind."""
         shares: dict[str, dict[str, float]] = {}
         for name, value in self.metrics.items():
-            test_set, found, kind = name.partition("/leak_")
-            if found:
-                shares.setdefault(test_set, {})[kind] = value
+            if found := _LEAK.fullmatch(name):
+                shares.setdefault(found[1], {})[found[2]] = value
         return shares
 
     @property

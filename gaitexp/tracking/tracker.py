@@ -1,4 +1,4 @@
-"""Track runs so that no dead process, absent store or refusal loses a finished result."""
+"""Track runs so that no crash, unreachable store or rejected request loses a finished result."""
 
 import errno
 import logging
@@ -38,10 +38,10 @@ def _now_ms() -> int:
 
 
 class Tracker:
-    """`refused` holds what the store rejected.
+    """Writes runs through the outbox. `refused` holds those that the store rejected.
 
     `receipts` has a copy of each job that a remote store took, named for its fingerprint, so that
-    none is computed again merely because the store is away.
+    none is computed again merely because the store is unreachable.
     """
 
     def __init__(self, uri: str, home: Path) -> None:
@@ -49,7 +49,7 @@ class Tracker:
         self.outbox = Outbox(outbox_folder(home, uri))
         self.refused = Outbox(self.outbox.folder / "refused")
         self.receipts = Outbox(self.outbox.folder / "receipts")
-        self._absent_until_s = 0.0
+        self._retry_at_s = 0.0
 
     @property
     def store(self) -> Store:
@@ -57,11 +57,11 @@ class Tracker:
 
     @property
     def away(self) -> bool:
-        return time.monotonic() < self._absent_until_s
+        return time.monotonic() < self._retry_at_s
 
     def require_usable(self) -> None:
-        """Raise for a store that will never take a result. One that is away may come back."""
-        self._absent_until_s = 0
+        """Raise for a store that can never accept a result, but not for an unreachable one."""
+        self._retry_at_s = 0
         try:
             store_at(self.uri, self.home)
         except UnusableStoreError:
@@ -70,7 +70,7 @@ class Tracker:
             self._failed(error)
 
     def ask(self, request: Callable[[Store], T]) -> T | None:
-        """The store's answer, or None if it gives none after MLflow's own retries."""
+        """Return the request's result, or None if it fails after MLflow's retries."""
         if self.away:
             return None
         try:
@@ -82,14 +82,14 @@ class Tracker:
     def _failed(self, error: Exception) -> None:
         if is_local(self.uri) and _is_disk_full(error, self.home):
             raise DiskFullError(self.home) from None
-        # These are no warnings, which would become notes of the result.
-        if _is_unreachable(error) or not self._answers():
-            self._absent_until_s = time.monotonic() + _PAUSE_S
+        # Logged as errors, because warnings would become notes of the result.
+        if _is_unreachable(error) or not self._is_healthy():
+            self._retry_at_s = time.monotonic() + _PAUSE_S
             log.error("The run store %s did not answer: %s", redacted(self.uri), _cause(error))
         else:
             log.error("The run store did not take a request: %s", _cause(error))
 
-    def _answers(self) -> bool:
+    def _is_healthy(self) -> bool:
         """An error's code does not always tell whether the store or the request is at fault."""
         with suppress(*STORE_ERRORS):
             self.store.client.search_experiments(max_results=1)
@@ -100,7 +100,7 @@ class Tracker:
     def run(
         self, experiment: str, name: str, tags: Mapping[str, str], params: Mapping[str, str]
     ) -> Iterator[tuple[Record, Path]]:
-        """Give a record to fill in, and a folder for its files."""
+        """Yield a record to fill in, and a folder for its files."""
         record = Record(
             experiment=experiment,
             name=redacted(name),
@@ -108,7 +108,7 @@ class Tracker:
             params=_without_passwords(params),
             start_ms=_now_ms(),
         )
-        with _saying_when_full(self.home), self.outbox.holding(record.record_id):
+        with _reporting_full_disk(self.home), self.outbox.holding(record.record_id):
             self.outbox.write(record)
             try:
                 record.run_id = self.ask(lambda store: store.start(record))
@@ -136,8 +136,8 @@ class Tracker:
             return False
         try:
             record.run_id = self.store.finish(record, folder)
-        except Exception as error:  # a store's files may be with a service that has its own errors
-            if not (is_refusal(error) and self._answers()):
+        except Exception as error:  # an artifact store, such as S3, raises other error types
+            if not (is_refusal(error) and self._is_healthy()):
                 self._failed(error)
                 return False
             log.error("The run store refused %s: %s", record.name, _cause(error))
@@ -157,13 +157,13 @@ class Tracker:
     def catch_up(self, insist: bool = False) -> None:
         """Deliver the results that were kept on disk, and close the runs of dead processes."""
         if insist:
-            self._absent_until_s = 0
+            self._retry_at_s = 0
         for record in self.outbox.abandoned():
             if died := record.status == "RUNNING":
                 record.status = "KILLED"
             if self._deliver(record, with_files=not died):
-                said = "Closed as killed" if died else "Logged the kept result of"
-                log.info("%s: %s", said, record.name)
+                action = "Closed as killed" if died else "Logged the kept result of"
+                log.info("%s: %s", action, record.name)
             elif self.away:
                 return
 
@@ -228,7 +228,7 @@ class Tracker:
         return self.store.files(run.run_id)
 
     def _require_home(self) -> None:
-        """A notebook's results outlive a rename, and must not make the old folder anew."""
+        """A notebook's results outlive a renamed home, and must not recreate the old folder."""
         if not self.home.is_dir():
             raise UnusableStoreError(
                 f"{self.home} was moved or removed. Set GAITEXP_HOME to where it is now, and get "
@@ -241,14 +241,12 @@ class Tracker:
         (self.home / "locks").mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.home / "locks" / f"{fingerprint[:4]}.lock")
         try:
-            lock.acquire(timeout=0)
+            held = lock.acquire(timeout=0)
         except Timeout:
             log.info("Waiting for another process, which is running %s", name)
-            lock.acquire()
-        try:
+            held = lock.acquire()
+        with held:
             yield
-        finally:
-            lock.release()
 
 
 def _cause(error: Exception) -> str:
@@ -256,7 +254,7 @@ def _cause(error: Exception) -> str:
 
 
 def _is_unreachable(error: BaseException | None) -> bool:
-    """Then asking whether the store answers would only double the wait."""
+    """After a connection error or a timeout, a health check would only double the wait."""
     while error and not isinstance(error, requests.ConnectionError | requests.Timeout):
         error = error.__context__
     return error is not None
@@ -267,13 +265,13 @@ def _without_passwords(values: Mapping[str, str]) -> dict[str, str]:
 
 
 def _is_disk_full(error: BaseException, folder: Path) -> bool:
-    said = os.strerror(errno.ENOSPC) in str(error) or "disk is full" in str(error)
-    # SQLite has other words for it when it cannot grow its journal.
-    return said or (folder.exists() and shutil.disk_usage(folder).free < 2**16)
+    reported = os.strerror(errno.ENOSPC) in str(error) or "disk is full" in str(error)
+    # SQLite reports a different error when it cannot grow its journal.
+    return reported or (folder.exists() and shutil.disk_usage(folder).free < 2**16)
 
 
 @contextmanager
-def _saying_when_full(folder: Path) -> Iterator[None]:
+def _reporting_full_disk(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -9,6 +9,7 @@ from gaitexp.tracking.store import Store, StoredRun
 
 # More ids than this do not fit in a tag.
 _MOST_LISTED = 64
+_STATE_TAG = "mlflow.sharedViewState."
 
 
 def sweep_page(parent: StoredRun) -> str:
@@ -48,16 +49,17 @@ def save_view(
         ],
         "compareRunCharts": _charts(keys[:4], scores),
     }
-    name = f"mlflow.sharedViewState.{parent_id}"
-    store.client.set_experiment_tag(
-        parent.experiment_id, name, json.dumps(state, separators=(",", ":"))
-    )
+    _store_state(store, parent, state)
     page = sweep_page(parent)
     links = f"[Table of the runs]({page}) | [Charts]({page}&compareRunsMode=CHART)"
-    store.client.set_tag(
-        parent_id, "mlflow.note.content", f"{links} | The summary is under Artifacts."
-    )
+    note = f"{links} | The summary is under Artifacts."
+    store.client.set_tag(parent_id, "mlflow.note.content", note)
     store.client.set_tag(parent_id, "gaitexp.view", ",".join(keys)[:1000])
+
+
+def _store_state(store: Store, parent: StoredRun, state: dict[str, Any]) -> None:
+    text = json.dumps(state, separators=(",", ":"))
+    store.client.set_experiment_tag(parent.experiment_id, _STATE_TAG + parent.run_id, text)
 
 
 def _ascending(runs: Iterable[StoredRun], score: str) -> bool:
@@ -66,14 +68,13 @@ def _ascending(runs: Iterable[StoredRun], score: str) -> bool:
 
 def correct_order(store: Store, parent: StoredRun) -> None:
     """Put the best run first in a view that was saved before runs knew their direction."""
-    name = f"mlflow.sharedViewState.{parent.run_id}"
-    state = json.loads(store.client.get_experiment(parent.experiment_id).tags.get(name, "{}"))
+    tags = store.client.get_experiment(parent.experiment_id).tags
+    state = json.loads(tags.get(_STATE_TAG + parent.run_id, "{}"))
     if state.get("orderByAsc") is False:
         score = state["orderByKey"].removeprefix("metrics.").strip("`")
         runs = islice(store.search(state["searchFilter"]), _MOST_LISTED)
         if _ascending(runs, score):
-            text = json.dumps(state | {"orderByAsc": True}, separators=(",", ":"))
-            store.client.set_experiment_tag(parent.experiment_id, name, text)
+            _store_state(store, parent, state | {"orderByAsc": True})
 
 
 def _charts(keys: Sequence[str], scores: Sequence[str]) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import gzip
 import multiprocessing
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -33,10 +34,12 @@ def use_cache(monkeypatch, folder):
 
 @pytest.fixture(scope="module")
 def migrated(tmp_path_factory):
-    """A store that MLflow migrated because the cache folder was missing, and the file it left."""
+    """A store that MLflow migrated because the cached file was damaged, and the new file."""
     folder = tmp_path_factory.mktemp("migrated")
     with pytest.MonkeyPatch.context() as patch:
-        cache = use_cache(patch, folder / "missing")
+        cache = use_cache(patch, folder)
+        empty_store.write("version", b"database")
+        next(cache.iterdir()).write_text("damaged")
         return new_store(folder), *cache.iterdir()
 
 
@@ -54,14 +57,12 @@ def test_a_store_from_the_cache_is_one_that_mlflow_migrated(migrated, cached, ho
     assert new_store(home) == migrated[0]
 
 
-def test_a_damaged_file_is_never_used_and_is_replaced(migrated, cached, home):
+def test_a_damaged_file_is_never_used(cached):
     sound = cached.read_bytes()
     flipped = [sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1 :] for at in (20, 5000, -6)]
     for content in (b"", b"text", gzip.compress(b"text"), sound[:-1], sound[:999], *flipped):
         cached.write_bytes(content)
         assert empty_store.read() == ("", b"")
-    assert new_store(home) == migrated[0]
-    assert empty_store.read()[0] == internals.schema_versions()[0]
 
 
 def test_a_cache_that_cannot_be_written(migrated, home, tmp_path, monkeypatch):
@@ -93,7 +94,7 @@ def test_processes_that_write_at_once_always_read_a_whole_file(migrated, cached,
         assert new_store(tmp_path / name) == migrated[0]
 
     sound = empty_store.read()
-    cached.unlink()
+    shutil.rmtree(cached.parent)
     workers = [multiprocessing.get_context("fork").Process(target=work, args=[n]) for n in "ab"]
     for worker in workers:
         worker.start()

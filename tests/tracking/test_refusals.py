@@ -30,7 +30,11 @@ def sql(path, script):
         database.executescript(script)
 
 
-@given(st.text() | st.text("./ a@"), st.text() | st.text("./ a@"))
+# The characters of st.text(), which would first try to encode every code point.
+NAMES = st.text(st.characters(exclude_categories=["Cs"])) | st.text("./ a@")
+
+
+@given(NAMES, NAMES)
 @example("P(1)", "P[1]")
 @example("a" * 300, "a" * 301)
 @example("a/../b", "\udce9\0")
