@@ -1,4 +1,4 @@
-"""Training segments as they might have been recorded on another day."""
+"""Data augmentation: random changes that imitate a recording on another day."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -13,32 +13,33 @@ from gaitexp.core.channels import ACC, GYR, columns_of, sensors_of
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, NonNegative, settings
 from gaitexp.moved import alias
+from gaitexp.preprocess.arrays import require_array
 
 # A random curve over time or frequency passes through this many independent points.
 _KNOTS = 9
 # Clothes and shoes change the impacts, and hardly the stride, so `ringing` grows up to here.
 _RINGING_HZ = 6.0
-# A mirror across x reverses acceleration along x, and turning about the other two axes.
+# A mirror across x reverses acceleration along x, and rotation about the other two axes.
 _MIRRORED = dict(zip(ACC + GYR, (-1, 1, 1, 1, -1, -1), strict=True))
 
 
 @settings
 class Augmentation:
-    """Vary the training segments as another day might, so that a model relies less on one day.
+    """Change the training segments at random, so that a model generalises to other days.
 
-    Each setting but `copies` is the size of one random change, and 0 leaves that out.
+    Each setting but `copies` is the size of one random change, and 0 switches it off.
 
     Args:
         speed: The largest relative change of the pace.
         amplitude: The largest change of the motion's size, as the logarithm of a factor: 0.2 is
             about 20%.
-        distortion: The deviation of a linear map of the motion about its mean, as when the sensor
-            sits elsewhere on the limb.
+        distortion: The standard deviation of a random linear map of the motion about its mean, as
+            when the sensor sits elsewhere on the limb.
         wobble_rad: How far a loose sensor tilts to and fro, in radians.
-        ringing: The deviation of log gain and of phase in a random filter, as with other shoes.
+        ringing: The standard deviation of a random filter's log gain and phase, as with new shoes.
         mirror: The chance that a segment is reflected, as in the other pocket.
-        rotation: The share of a random turn; 1 gives any orientation.
-        copies: The variants of each segment that a model gets. A network gets new ones in every
+        rotation: The share of a random rotation's angle; 1 gives any orientation.
+        copies: The number of augmented copies of each segment. A network gets new ones in every
             epoch instead, and `WhitenedNeighbours` always takes two.
 
     Example:
@@ -68,8 +69,9 @@ class Augmentation:
         rate_hz: float | None,
         random: np.random.Generator,
     ) -> np.ndarray:
-        """A variant of each segment. Without a rate, a segment counts as a stride of one second."""
-        values = self._retimed(values, random) if self.speed else values
+        """Return an augmented copy of `values`. Without a rate, a segment lasts one second."""
+        require_array(self, values, channels, dimensions=[3])
+        values = self._time_scaled(values, random) if self.speed else values
         mean = values.mean(axis=2, keepdims=True)
         motion = values - mean
         if self.ringing:
@@ -89,7 +91,7 @@ class Augmentation:
             out[:, columns] = moved
         return out
 
-    def _retimed(self, values: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    def _time_scaled(self, values: np.ndarray, random: np.random.Generator) -> np.ndarray:
         count, _, length = values.shape
         last = length - 1
         speed = 1 + self.speed * random.uniform(-1, 1, (count, 1))
@@ -125,11 +127,12 @@ class Augmentation:
 
 
 def _curves(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
-    """Straight lines through standard normal knots, along the last axis."""
-    return random.standard_normal((*shape[:-1], _KNOTS), dtype=np.float32) @ _hats(shape[-1])
+    """Linear interpolation of standard normal knots, along the last axis."""
+    knots = random.standard_normal((*shape[:-1], _KNOTS), dtype=np.float32)
+    return knots @ _linear_basis(shape[-1])
 
 
 @cache
-def _hats(length: int) -> np.ndarray:
+def _linear_basis(length: int) -> np.ndarray:
     distances = np.abs(np.linspace(0, _KNOTS - 1, length) - np.arange(_KNOTS)[:, None])
     return np.maximum(1 - distances, 0).astype(np.float32)

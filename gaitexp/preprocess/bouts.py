@@ -16,9 +16,9 @@ class WalkingBouts:
 
     Args:
         max_pause_s: Bouts that are no further apart stay one piece, as around a turn.
-        sensor: The one that decides for all; by default the data set's timing sensor.
-        place: Where that is: `foot`, `shank`, `back` or `other`. By default its name tells, or
-            else its signals.
+        sensor: The sensor in which strides are detected; by default the data set's timing sensor.
+        place: Its location: `foot`, `shank`, `back` or `other`. By default it is inferred from
+            the sensor's name, or else from its signals.
 
     Example:
         >>> from gaitexp.datasets import Synthetic

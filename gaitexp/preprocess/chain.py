@@ -16,6 +16,7 @@ from gaitexp.interfaces import Segmenter, Step, provides, require
 from gaitexp.preprocess.windows import windows_at
 
 log = logging.getLogger(__name__)
+_ALREADY_CUT = "Cycles that are already cut skip all preprocessing but the choice of channels."
 
 
 class NothingLeftError(InputError):
@@ -41,29 +42,30 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
         >>> segment(walks, [preprocess.Butterworth(), preprocess.FixedWindows(window_s=2)])
         <Segments: 20 of 100 samples at 50 Hz, 6 channels of pocket, 2 subject(s)>
     """
-    if isinstance(recordings, Recording) or not all(isinstance(r, Recording) for r in recordings):
+    given = list(recordings) if isinstance(recordings, Iterable) else []
+    if not given or not all(isinstance(each, Recording) for each in given):
         raise InputError(
-            "segment takes a list of recordings. Get them from gaitexp.read, "
+            "segment takes a list of recordings. Get them from a data set's load(), gaitexp.read, "
             "Recording.from_frame or Recording.from_numpy, and put a single one in a list."
         )
-    transforms, segmenter = split_chain(list(steps))
+    transforms, segmenter = split_chain(list(steps) if isinstance(steps, Iterable) else [steps])
     parts: list[Segments] = []
-    expected = {recording.name for recording in recordings}
+    expected = {recording.name for recording in given}
     # For each step, the longest piece that it let through: this explains an empty result.
     longest_s = [0.0] * (len(transforms) + 1)
-    with progress(len(recordings), "preprocessing") as advance:
-        for recording in recordings:
-            if recording.cycle_samples:
-                parts.append(_already_cut(recording, recording.cycle_samples, transforms))
-                continue
-            pieces = [recording]
+    with progress(len(given), "preprocessing") as advance:
+        for recording in given:
+            pieces, cycle = [recording], recording.cycle_samples
+            if cycle:
+                log.warning(_ALREADY_CUT)
             longest_s[0] = max(longest_s[0], recording.duration_s)
             for index, step in enumerate(transforms, start=1):
-                pieces = [out for piece in pieces for out in _apply(step, piece)]
+                if not cycle or getattr(step, "applies_to_cycles", False):
+                    pieces = _apply(step, pieces)
                 if getattr(step, "drops_recordings", False) and not pieces:
                     expected.discard(recording.name)
                 longest_s[index] = max([longest_s[index], *(p.duration_s for p in pieces)])
-            parts += map(segmenter.cut, pieces)
+            parts += (_cycles(p, cycle) if cycle else _cut(segmenter, p) for p in pieces)
             advance()
     if parts and getattr(segmenter, "may_find_nothing", False):
         return Segments.join([part for part in parts if len(part)] or parts[:1])
@@ -76,10 +78,10 @@ def segment(recordings: Sequence[Recording], steps: Iterable[Any]) -> Segments:
 
 
 def transformed(recordings: Sequence[Recording], steps: Iterable[Any]) -> list[Recording]:
-    """The recordings as the segmenter gets them."""
+    """Return the recordings after every step but the segmenter."""
     pieces = list(recordings)
     for step in split_chain(list(steps))[0]:
-        pieces = [out for piece in pieces for out in _apply(step, piece)]
+        pieces = _apply(step, pieces)
     return pieces
 
 
@@ -98,19 +100,21 @@ def split_chain(steps: list[Any]) -> tuple[list[Step], Segmenter]:
     return transforms, segmenters[0]
 
 
-def _apply(step: Any, recording: Recording) -> list[Recording]:
-    out = step(recording)
-    pieces = list(out) if isinstance(out, Iterable) else [out]
+def _apply(step: Step, recordings: list[Recording]) -> list[Recording]:
+    results = map(step, recordings)
+    pieces = [piece for out in results for piece in (out if isinstance(out, Iterable) else [out])]
     if not all(isinstance(piece, Recording) for piece in pieces):
         raise InputError(f"The step {step!r} must return a Recording, or a list of them.")
     return pieces
 
 
-def _already_cut(recording: Recording, length: int, transforms: list[Any]) -> Segments:
-    log.warning("Cycles that are already cut skip all preprocessing but the choice of channels.")
-    for step in transforms:
-        if getattr(step, "applies_to_cycles", False):
-            recording = step(recording)
+def _cut(segmenter: Segmenter, recording: Recording) -> Segments:
+    if not isinstance(segments := segmenter.cut(recording), Segments):
+        raise InputError(f"cut of {segmenter!r} must return Segments. Segments.of makes them.")
+    return segments
+
+
+def _cycles(recording: Recording, length: int) -> Segments:
     starts = np.arange(0, len(recording), length)
     return replace(windows_at(recording, starts, length), rate_hz=None)
 

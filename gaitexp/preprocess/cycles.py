@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitexp.core.recording import Recording
+from gaitexp.core.recording import Recording, require_recording
 from gaitexp.core.segments import Segmenter, Segments
 from gaitexp.core.settings import Positive, settings
 from gaitexp.preprocess.strides import StrideSearch
@@ -29,6 +29,8 @@ class CycleWindows(StrideSearch, Segmenter):
     window_s: Positive = 2.0
 
     def cut(self, recording: Recording) -> Segments:
+        """Return a window for each stride of one recording."""
+        require_recording(self, recording)
         norm = np.linalg.norm(recording.acc(self.sensor), axis=1)
         starts = np.concatenate([np.empty(0, dtype=int), *self.peaks(norm, recording.rate_hz)])
         return windows_at(recording, starts, window_samples(self.window_s, recording))

@@ -10,7 +10,7 @@ from gaitexp.core.settings import Labels, settings
 class Exclude:
     """Leave out some sessions or activities.
 
-    Names that a data set does not have are passed over, so one list serves several.
+    Names that a data set does not have are ignored, so one list serves several.
 
     Args:
         sessions: The sessions to drop.

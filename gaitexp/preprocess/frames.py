@@ -1,4 +1,4 @@
-"""Whole gait cycles, brought to one length."""
+"""Whole gait cycles, time-normalised to one length."""
 
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -10,25 +10,25 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from gaitexp.core.channels import GRAVITY_M_S2
-from gaitexp.core.recording import Recording
+from gaitexp.core.recording import Recording, require_recording
 from gaitexp.core.segments import Segmenter, Segments
 from gaitexp.core.settings import NonNegative, Positive, settings
 from gaitexp.preprocess.strides import StrideSearch
 
 Length = Annotated[int, Field(ge=2, le=100_000)]
-# Of the recording's strong strides, the share below which a stride counts as standing.
+# A stride whose range is below this share of the 90th percentile counts as standing.
 _WEAK = 0.4
-# The heel strikes within this share of a stride before the foot is at its stillest.
+# The heel strikes within this share of a stride before mid-stance.
 _STRIKE_TO_REST = 0.45
 _STILLNESS_S = 0.12
 
 
 @settings
 class _Cycles(StrideSearch, Segmenter):
-    """Cuts all sensors between the starts that a subclass finds, and splines each cycle.
+    """Cuts all sensors between the starts that a subclass finds, and resamples each cycle.
 
     Args:
-        length: The number of samples that each cycle is brought to.
+        length: The number of samples that each cycle is resampled to.
         min_range_m_s2: A cycle counts only if the acceleration along some axis spans more than
             this, in m/s².
     """
@@ -37,10 +37,11 @@ class _Cycles(StrideSearch, Segmenter):
     min_range_m_s2: NonNegative = 1.0
 
     def starts(self, recording: Recording) -> list[np.ndarray]:
-        """Runs of consecutive cycle starts, in samples."""
+        """Return the starts of the cycles in samples: an array for each unbroken run."""
         raise NotImplementedError
 
     def cut(self, recording: Recording) -> Segments:
+        """Return the gait cycles of one recording."""
         bounds = np.array([pair for run in self.starts(recording) for pair in pairwise(run)])
         bounds = self._plausible(recording, bounds.reshape(-1, 2))
         values = np.empty((0, self.length, len(recording.channels)))
@@ -52,7 +53,7 @@ class _Cycles(StrideSearch, Segmenter):
         return Segments.of(recording, values.swapaxes(1, 2), first, after - 1, None)
 
     def _plausible(self, recording: Recording, bounds: np.ndarray) -> np.ndarray:
-        """Without what is too weak to be a stride, or too unlike its neighbours in duration."""
+        """Drop cycles that are too weak to be strides, or are outliers in duration."""
         bounds = bounds[bounds[:, 1] - bounds[:, 0] >= 2]
         if not len(bounds):
             return bounds
@@ -60,8 +61,8 @@ class _Cycles(StrideSearch, Segmenter):
         ranges = np.array([np.ptp(acc[a:b], axis=0).max() for a, b in np.ceil(bounds).astype(int)])
         bounds = bounds[ranges > max(self.min_range_m_s2, _WEAK * np.percentile(ranges, 90))]
         durations = pd.Series(bounds[:, 1] - bounds[:, 0])
-        usual = durations.rolling(9, center=True, min_periods=1).median()
-        return bounds[(np.abs(durations / usual - 1) <= self.margin).to_numpy()]
+        median = durations.rolling(9, center=True, min_periods=1).median()
+        return bounds[(np.abs(durations / median - 1) <= self.margin).to_numpy()]
 
 
 @settings
@@ -88,6 +89,7 @@ class HeelOffCycles(_Cycles):
     min_period_s: Positive = 0.55
 
     def starts(self, recording: Recording) -> list[np.ndarray]:
+        require_recording(self, recording)
         acc = recording.acc(self.sensor)
         signal = acc[:, "xyz".index(self.axis)]
         runs = [run for run in self.peaks(-signal, recording.rate_hz, acc) if len(run) > 1]
@@ -121,12 +123,13 @@ class GaitFrames(_Cycles):
     length: Length = 134
 
     def starts(self, recording: Recording) -> list[np.ndarray]:
+        require_recording(self, recording)
         acc = recording.acc_with_gravity(self, self.sensor)
         norm = np.linalg.norm(acc, axis=1)
-        unrest = gaussian_filter1d(np.abs(norm - GRAVITY_M_S2), _STILLNESS_S * recording.rate_hz)
-        unrest = np.minimum(unrest, np.percentile(unrest, 40))  # a dip in mid-swing is no rest
+        motion = gaussian_filter1d(np.abs(norm - GRAVITY_M_S2), _STILLNESS_S * recording.rate_hz)
+        motion = np.minimum(motion, np.percentile(motion, 40))  # a dip in mid-swing is not stance
         starts = []
-        for rests in self.peaks(-unrest, recording.rate_hz, acc):
+        for rests in self.peaks(-motion, recording.rate_hz, acc):
             if len(rests) > 1:
                 reach = max(2, round(_STRIKE_TO_REST * np.median(np.diff(rests))))
                 firsts = [(max(0, rest - reach), rest) for rest in rests]

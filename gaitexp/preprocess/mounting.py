@@ -28,11 +28,11 @@ class Mounting:
     Args:
         wrong: The share of a fixed random rotation's angle that is applied; 1 gives any
             orientation.
-        insecure: Scales the motion of a lightly damped spring that the body's own motion drives; 0
-            is a tight strap and 1 a loose one.
+        insecure: Scales the motion of a lightly damped spring that the body's motion drives; 0 is
+            a tight strap and 1 a loose one.
         resonance_hz: The spring's frequency. Each strap's lies within 15% of this.
         damping: The spring's damping ratio, between 0 and 1.
-        seed: Decides the rotations and the straps.
+        seed: The random seed of the rotations and the straps.
 
     Example:
         >>> import numpy as np
@@ -60,16 +60,13 @@ class Mounting:
         for sensor in recording.sensors:
             node = f"{recording.subject or recording.name}/{recording.session}/{sensor}"
             random = np.random.default_rng([self.seed, zlib.crc32(node.encode())])
-            turn = Rotation.from_rotvec(
-                self.wrong * Rotation.from_quat(random.normal(size=4)).as_rotvec()
-            )
+            full_turn = Rotation.from_quat(random.normal(size=4)).as_rotvec()
+            turn = Rotation.from_rotvec(self.wrong * full_turn).as_matrix()
             columns = columns_of(recording.channels, [sensor])
-            own = values[:, columns]
+            axes = values[:, columns]
             if self.insecure:
-                own += self.insecure * self._swing(own, recording, random.uniform(-1, 1))
-            values[:, columns] = (own.reshape(len(own), -1, 3) @ turn.as_matrix()).reshape(
-                own.shape
-            )
+                axes += self.insecure * self._swing(axes, recording, random.uniform(-1, 1))
+            values[:, columns] = (axes.reshape(len(axes), -1, 3) @ turn).reshape(axes.shape)
         return replace(recording, values=values)
 
     def _swing(self, values: np.ndarray, recording: Recording, strap: float) -> np.ndarray:
@@ -80,8 +77,7 @@ class Mounting:
                 f"A strap resonance near {self.resonance_hz:g} Hz is above the Nyquist frequency "
                 f"of {recording.name}. Set mounting.resonance_hz below {rate_hz / 2.4:.3g}."
             )
-        omega = (
-            2 * rate_hz * np.tan(np.pi * self.resonance_hz * (1 + _STRAP_SPREAD * strap) / rate_hz)
-        )
+        detuning = 1 + _STRAP_SPREAD * strap
+        omega = 2 * rate_hz * np.tan(np.pi * self.resonance_hz * detuning / rate_hz)  # prewarped
         b, a = signal.bilinear([-1, 0, 0], [1, 2 * self.damping * omega, omega**2], rate_hz)
         return signal.lfilter(b, a, values - values[0], axis=0)

@@ -12,21 +12,22 @@ from gaitexp.core.channels import ACC, GRAVITY_M_S2
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording, require_recording
 from gaitexp.core.settings import Natural, settings
+from gaitexp.preprocess.arrays import require_array
 
 
 @settings
 class GaussianNoise:
-    """Add white noise to every acceleration, to see how much a method bears.
+    """Add white noise to every acceleration, to test a method's robustness.
 
     This follows Bichave et al. 2018, section IV. As an experiment's `noise` it is added to the
     segments, training and test, afresh in each repeat. As a preprocessing step it is added once to
     the recordings.
 
     Args:
-        variance_db: The variance is 10^(variance_db / 10) g², so -20 is a deviation of 0.1 g. None
-            adds no noise.
+        variance_db: The variance is 10^(variance_db / 10) g², so -20 is a standard deviation of
+            0.1 g. None adds no noise.
         before_preprocessing: As an experiment's `noise`, add it once to the recordings instead.
-        seed: Decides the noise that is added to recordings.
+        seed: The random seed of the noise that is added to recordings.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -51,7 +52,8 @@ class GaussianNoise:
     def added(
         self, values: np.ndarray, channels: Sequence[str], random: np.random.Generator
     ) -> np.ndarray:
-        """The second axis of `values` is the channel."""
+        """Return `values` with noise added. Their second axis is the channel."""
+        require_array(self, values, channels, dimensions=[2, 3])
         if self.variance_db is None:
             return values
         deviation_m_s2 = GRAVITY_M_S2 * 10 ** (self.variance_db / 20)
@@ -66,7 +68,7 @@ class GaussianNoise:
 
 
 def _standard_normal(count: int, random: np.random.Generator) -> np.ndarray:
-    """Box and Muller's pairs. With vector instructions, they take a third of numpy's own time."""
+    """The Box-Muller transform. With SIMD, it takes a third of the time of numpy's sampler."""
     bits = random.integers(2**64, size=-(-count // 2), dtype=np.uint64)
     pairs = bits.view(np.int32).astype(np.float32).reshape(2, -1)
     radius, angle = pairs

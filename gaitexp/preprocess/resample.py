@@ -12,17 +12,16 @@ from gaitexp.core.settings import Positive, settings
 from gaitexp.preprocess.filters import lowpass
 
 MAX_RESAMPLED_SAMPLES = 250_000_000
-# In nominal steps. Through samples this close, or across a hole this long, a spline swings wide.
+# In sampling intervals. A spline overshoots through samples this close, or across such a gap.
 _CROWDED, _HOLE = 0.3, 10
 
 
 @settings
 class SplineResample:
-    """Bring samples to one even rate, by cubic splines (Nelson 2020, section 3.1.1).
+    """Resample to one even rate, by cubic splines (Nelson 2020, section 3.1.1).
 
     The thesis only raises the rate. Where it is lowered, the signal is first low-passed, so that
-    impacts do not alias. Samples that crowd together or leave a hole make no peak that the
-    recording does not have.
+    impacts do not alias. Samples that are very close together or far apart cause no overshoot.
 
     Args:
         rate_hz: The new rate. None keeps each recording's nominal rate.
@@ -67,12 +66,12 @@ def _on_grid(recording: Recording, rate_hz: float) -> Recording:
         return replace(recording, rate_hz=rate_hz)
     steps = np.diff(elapsed_s, prepend=-1 / recording.rate_hz) * recording.rate_hz
     crowded = steps < _CROWDED
-    # A few crowded samples can be spared. For many, take a curve that cannot overshoot.
+    # A few crowded samples can be dropped. For many, use a curve that cannot overshoot.
     curve = PchipInterpolator if crowded.mean() > 0.01 else CubicSpline
     kept = ~crowded if curve is CubicSpline and crowded.any() else slice(None)
     in_holes = np.flatnonzero((steps > _HOLE)[np.searchsorted(elapsed_s[:-1], grid_s)])
     values = np.empty((count, len(recording.channels)))
-    for column, signal in enumerate(recording.values.T):  # a spline is four times its signal
+    for column, signal in enumerate(recording.values.T):  # a spline takes 4x the memory
         values[:, column] = curve(elapsed_s[kept], signal[kept])(grid_s)
         values[in_holes, column] = np.interp(grid_s[in_holes], elapsed_s, signal)
     return replace(recording, time_s=recording.time_s[0] + grid_s, values=values, rate_hz=rate_hz)

@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
 from gaitexp.core.channels import columns_of
-from gaitexp.core.recording import Recording
+from gaitexp.core.recording import Recording, require_recording
 from gaitexp.core.segments import Segmenter, Segments
 from gaitexp.core.settings import NonNegative, Positive, settings
 from gaitexp.preprocess.windows import window_samples, windows_at
@@ -30,7 +30,7 @@ class StimulusPieces(Segmenter):
 
     Args:
         window_s: A piece's length in seconds.
-        smoothing_s: The deviation of the Gaussian that first smooths the gyroscope, in seconds.
+        smoothing_s: The standard deviation of the Gaussian that first smooths the gyroscope.
         threshold_rad_s3: A peak of the sensors' mean curvature must pass this, in rad/s³.
         min_distance_s: The least time between two peaks, in seconds.
         sensors: Those to use and keep, as in `"LA+RA"`; by default all.
@@ -54,18 +54,22 @@ class StimulusPieces(Segmenter):
     one_sensor: bool = False
 
     def nodes(self, recording: Recording) -> list[str]:
+        """Return the names of the sensors to use."""
+        require_recording(self, recording)
         if self.sensors:
             return [name.strip() for name in self.sensors.split("+")]
         return [recording.default_sensor] if self.one_sensor else list(recording.sensors)
 
     def curvature(self, recording: Recording) -> np.ndarray:
-        """The curvature at each sample, in rad/s³: the mean over the sensors."""
-        gyros = map(recording.gyr, self.nodes(recording))
+        """Return the curvature at each sample, in rad/s³: the mean over the sensors."""
+        gyros = [recording.gyr(sensor) for sensor in self.nodes(recording)]
         return np.mean([curvature(gyr, recording.rate_hz, self.smoothing_s) for gyr in gyros], 0)
 
     def cut(self, recording: Recording) -> Segments:
+        """Return a piece around each stimulus of one recording."""
+        signal = self.curvature(recording)
         distance = max(1, round(self.min_distance_s * recording.rate_hz))
-        peaks, _ = find_peaks(self.curvature(recording), self.threshold_rad_s3, distance=distance)
+        peaks, _ = find_peaks(signal, self.threshold_rad_s3, distance=distance)
         # An odd width puts the stimulus in the middle of the piece's time span.
         half = window_samples(self.window_s, recording) // 2
         nodes = recording.with_columns(columns_of(recording.channels, self.nodes(recording)))

@@ -8,9 +8,9 @@ from gaitexp.core.settings import Fraction, Positive, settings
 
 # The period is estimated anew over this much signal, so that the pace may change.
 _BLOCK_S = 20.0
-# A multiple of the period is nearly as high as the period itself.
+# The autocorrelation peaks at multiples of the period too, so the first peak this high is taken.
 _NEARLY_AS_HIGH = 0.85
-# Tracking moves to the other step of the stride once that was this much stronger, this often.
+# Tracking moves to the other step of the stride once it is this much stronger, this often.
 _STRONGER, _STRIDES_BEFORE_MOVING = 1.2, 3
 
 
@@ -22,7 +22,7 @@ class StrideSearch:
         min_period_s: The shortest stride time to look for, in seconds.
         max_period_s: The longest stride time to look for, in seconds.
         margin: The share by which a stride's time may differ from that of the strides around it.
-        sensor: The one that decides for all; by default the data set's timing sensor.
+        sensor: The sensor in which strides are detected; by default the data set's timing sensor.
     """
 
     min_period_s: Positive = 0.65
@@ -37,6 +37,7 @@ class StrideSearch:
     def peaks(
         self, signal: np.ndarray, rate_hz: float, periodic: np.ndarray | None = None
     ) -> list[np.ndarray]:
+        """Return one peak of `signal` a stride, in samples: an array for each unbroken run."""
         return stride_peaks(
             signal, rate_hz, self.min_period_s, self.max_period_s, self.margin, periodic
         )
@@ -92,14 +93,14 @@ def stride_peaks(
             search_from = block_ends[block]
             continue
         current = strongest(peaks[candidate], peaks[candidate] + period)
-        run, outdone = [], 0
-        while current is not None and outdone < _STRIDES_BEFORE_MOVING:
+        run, times_weaker = [], 0
+        while current is not None and times_weaker < _STRIDES_BEFORE_MOVING:
             at = peaks[current]
             run.append(at)
             period = periods[np.searchsorted(block_ends, at, side="right")] or period
             rival = strongest(at + 1, at + (1 - margin) * period - 1)
             weaker = rival is not None and strength[rival] > _STRONGER * strength[current]
-            outdone = outdone + 1 if weaker else 0
+            times_weaker = times_weaker + 1 if weaker else 0
             current = strongest(at + (1 - margin) * period, at + (1 + margin) * period)
         runs.append(np.array(run))
         search_from = run[-1] + max(1, round(margin * period))

@@ -1,4 +1,4 @@
-"""Tell walking from standing."""
+"""Separate walking from standing."""
 
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
@@ -8,8 +8,8 @@ from gaitexp.core.recording import Recording, require_recording, true_runs
 from gaitexp.core.settings import NonNegative, Positive, settings
 
 _VARIANCE_WINDOW_S = 1.0
-# A walk's level is the highest that it keeps for half of this time, which no jolt does.
-_KEPT_UP_S = 10.0
+# A walk's level is the maximum of a moving median over this time, which ignores single jolts.
+_MEDIAN_WINDOW_S = 10.0
 _SHARE_OF_LEVEL = 0.6
 
 
@@ -17,12 +17,12 @@ _SHARE_OF_LEVEL = 0.6
 class WalkingDetection:
     """Keep the stretches with enough movement to be walking (Nelson 2020, section 6.3).
 
-    Movement is the sliding mean of the distance between the acceleration norm and gravity.
+    Movement is the moving average of the distance between the acceleration norm and gravity.
 
     Args:
         threshold_m_s2: Movement above this is walking, in m/s².
-        window_s: The mean slides over this many seconds, and shorter stretches are dropped.
-        sensor: The one that decides for all; by default the data set's timing sensor.
+        window_s: The average is over this many seconds, and shorter stretches are dropped.
+        sensor: The sensor in which walking is detected; by default the data set's timing sensor.
         gentlest_m_s2: A slow walk at the lower back never reaches the thesis's threshold. If this
             is set, such a recording gets 60% of its own level as the threshold, but no less than
             this, in m/s².
@@ -48,9 +48,9 @@ class WalkingDetection:
         if self.gentlest_m_s2:
             # About the norm's own mean, as a poorly calibrated sensor is further than this from g.
             motion = uniform_filter1d(np.abs(norm - uniform_filter1d(norm, width)), width)
-            kept_up = median_filter(motion, max(1, round(_KEPT_UP_S * recording.rate_hz)))
-            if (own_m_s2 := _SHARE_OF_LEVEL * kept_up.max()) < self.threshold_m_s2:
-                walking |= motion > max(own_m_s2, self.gentlest_m_s2)
+            level = median_filter(motion, max(1, round(_MEDIAN_WINDOW_S * recording.rate_hz)))
+            if (adaptive_m_s2 := _SHARE_OF_LEVEL * level.max()) < self.threshold_m_s2:
+                walking |= motion > max(adaptive_m_s2, self.gentlest_m_s2)
         return recording.pieces_where(walking, width)
 
 

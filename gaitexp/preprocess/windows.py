@@ -3,14 +3,14 @@
 import numpy as np
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.recording import Recording
+from gaitexp.core.recording import Recording, require_recording
 from gaitexp.core.segments import Segmenter, Segments
 from gaitexp.core.settings import Positive, Probability, settings
 
 
 @settings
 class FixedWindows(Segmenter):
-    """Cut evenly spaced windows of one length, wherever the strides fall.
+    """Cut evenly spaced windows of one length, regardless of the strides.
 
     Args:
         window_s: A window's length in seconds.
@@ -27,6 +27,8 @@ class FixedWindows(Segmenter):
     overlap: Probability = 0.0
 
     def cut(self, recording: Recording) -> Segments:
+        """Return the windows of one recording."""
+        require_recording(self, recording)
         width = window_samples(self.window_s, recording)
         hop = max(1, round(width * (1 - self.overlap)))
         return windows_at(recording, np.arange(0, len(recording), hop), width)
@@ -43,7 +45,7 @@ def window_samples(window_s: float, recording: Recording) -> int:
 
 
 def windows_at(recording: Recording, starts: np.ndarray, width: int) -> Segments:
-    """The windows that start at the given samples and fit in the recording."""
+    """Return the windows that start at the given samples and fit in the recording."""
     width = min(width, len(recording) + 1)  # a window that cannot fit allocates nothing
     starts = starts[starts + width <= len(recording)]
     values = recording.values[starts[:, None] + np.arange(width)].transpose(0, 2, 1)

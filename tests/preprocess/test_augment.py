@@ -15,25 +15,25 @@ TAKES = Synthetic(n_subjects=2, duration_s=20, idle_fraction=0, locations=["foot
 SEGMENTS = segment(TAKES, [FixedWindows()])
 
 
-def varied(values=SEGMENTS.values, **changes):
+def augmented(values=SEGMENTS.values, **changes):
     channels = SEGMENTS.channels[: values.shape[1]]
-    return replace(NOTHING, **changes).varied(values, channels, 50, np.random.default_rng(0))
+    return replace(NOTHING, **changes).augment(values, channels, 50, np.random.default_rng(0))
 
 
 def test_no_change_is_the_identity():
-    np.testing.assert_allclose(varied(), SEGMENTS.values, atol=1e-5)
+    np.testing.assert_allclose(augmented(), SEGMENTS.values, atol=1e-5)
 
 
 @pytest.mark.parametrize("change", ["amplitude", "distortion", "ringing"])
 def test_these_change_the_motion_and_leave_gravity(change):
-    out = varied(**{change: 0.2})
+    out = augmented(**{change: 0.2})
     assert (out.dtype, np.abs(out - SEGMENTS.values).max() > 0.5) == (np.float32, True)
     np.testing.assert_allclose(out.mean(axis=2), SEGMENTS.values.mean(axis=2), atol=1e-4)
 
 
 def test_speed_scales_time_within_its_range():
     ramps = np.broadcast_to(np.arange(100, dtype=np.float32), (500, 3, 100))
-    slopes = np.median(np.diff(varied(ramps, speed=0.2)[:, 0]), axis=1)
+    slopes = np.median(np.diff(augmented(ramps, speed=0.2)[:, 0]), axis=1)
     np.testing.assert_allclose(np.quantile(slopes, [0, 0.5, 1]), [0.8, 1, 1.2], atol=0.03)
 
 
@@ -43,7 +43,7 @@ def test_a_rotation_turns_both_instruments_of_a_sensor_alike():
             "nat,nat->nt", values[:, first : first + 3], values[:, second : second + 3]
         )
 
-    out = varied(rotation=1)
+    out = augmented(rotation=1)
     for pair in ((0, 0), (0, 3), (6, 9)):
         np.testing.assert_allclose(
             products(out, *pair), products(SEGMENTS.values, *pair), atol=1e-3
@@ -54,7 +54,7 @@ def test_a_rotation_turns_both_instruments_of_a_sensor_alike():
 def test_a_mirror_keeps_angular_velocity_true_to_the_motion():
     values = SEGMENTS.values[:, :6].copy()
     values[:, 3:] = np.cross(values[:, :3], np.gradient(values[:, :3], axis=2), axis=1)
-    out = varied(values, mirror=1)
+    out = augmented(values, mirror=1)
     expected = np.cross(out[:, :3], np.gradient(out[:, :3], axis=2), axis=1)
     np.testing.assert_allclose(out[:, 3:], expected, atol=1e-3)
     np.testing.assert_allclose(out[:, 0], -values[:, 0], atol=1e-5)
@@ -62,12 +62,12 @@ def test_a_mirror_keeps_angular_velocity_true_to_the_motion():
 
 def test_wobble_tilts_gravity_by_about_its_angle():
     still = np.broadcast_to(np.float32([0, 0, 9.8])[:, None], (300, 3, 100))
-    assert varied(still, wobble_rad=0.1)[:, 0, 0].std() == pytest.approx(0.98, rel=0.15)
+    assert augmented(still, wobble_rad=0.1)[:, 0, 0].std() == pytest.approx(0.98, rel=0.15)
 
 
 def test_a_missing_axis():
     with pytest.raises(InputError, match="augment=none"):
-        varied(SEGMENTS.values[:, :2])
+        augmented(SEGMENTS.values[:, :2])
 
 
 class Spy(DummyClassifier):
@@ -80,7 +80,7 @@ class Spy(DummyClassifier):
         return super().predict(X)
 
 
-def test_only_training_segments_are_varied():
+def test_only_training_segments_are_augmented():
     spy = (
         Experiment(
             dataset=TAKES,

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -67,12 +69,17 @@ def test_a_flat_signal_has_no_cycles(segmenter, noise):
         segment([recording(np.random.default_rng(0).normal(9.8, noise, (3000, 3)))], [segmenter])
 
 
+@cache
+def straight_walks(take):
+    return Exclude(activities=["stand", "turn"])(Butterworth(cutoff_hz=12.5)(take))
+
+
 @pytest.mark.parametrize("segmenter", [HeelOffCycles(), GaitFrames()])
 def test_cycles_are_ipols_annotated_strides(ipol, segmenter):
-    steps = [Butterworth(cutoff_hz=12.5), Exclude(activities=["stand", "turn"]), segmenter]
     found, annotated = [], 0
     for take in ipol:
-        found.append(borders_in_strides(segment([take], steps), take, "heel_strike", "left"))
+        cut = segment(straight_walks(take), [segmenter])
+        found.append(borders_in_strides(cut, take, "heel_strike", "left"))
         strikes_s = times(take, "heel_strike", "left")
         annotated += sum(
             ((strikes_s > a) & (strikes_s < b)).sum() - 1
