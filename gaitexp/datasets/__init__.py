@@ -1,4 +1,4 @@
-"""Data sets. Each has a method `load()` that gives recordings in SI units."""
+"""Data sets. Each has a method `load()` that returns recordings in SI units."""
 
 from gaitexp.datasets.dsads import Dsads
 from gaitexp.datasets.felius import Felius

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar
+
+import numpy as np
 
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError, unknown_name
@@ -22,6 +24,13 @@ DataKind = Literal["original", "open", "synthetic", "user"]
 TakeT = TypeVar("TakeT")
 
 
+def with_progress(takes: Sequence[TakeT], what: str = "reading") -> Iterator[TakeT]:
+    with progress(len(takes), what) as advance:
+        for take in takes:
+            yield take
+            advance()
+
+
 class Take(NamedTuple):
     """A recording that has been found but not yet read."""
 
@@ -29,6 +38,15 @@ class Take(NamedTuple):
     subject: str
     session: str
     activity: str
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return {"subject": self.subject, "session": self.session, "activity": self.activity}
+
+    def recording(
+        self, name: str, time_s: np.ndarray, values: np.ndarray, **fields: Any
+    ) -> Recording:
+        return Recording(name=name, time_s=time_s, values=values, **self.labels | fields)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +64,7 @@ class About:
     sha256: str | None = None
 
     def kind(self, paper: str | None) -> DataKind:
-        """What a number measured on this data may claim about `paper`."""
+        """Return how this data relates to `paper`: its original data, or which substitute."""
         if self.paper is not None and paper in (None, self.paper):
             return "original"
         kinds: dict[str, DataKind] = {"public": "open", "simulated": "synthetic"}
@@ -67,8 +85,18 @@ class MissingDataError(InputError):
     """The files of a data set are not where they are looked for."""
 
 
+class CacheOptIn:
+    """`cacheable` is not inherited, since a subclass may read more than its parent's `files()`."""
+
+    cacheable: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.cacheable = vars(cls).get("cacheable", False)
+
+
 @settings
-class FileDataset:
+class FileDataset(CacheOptIn):
     """A data set that is read from files. Its `about` has its source, citation and licence.
 
     Args:
@@ -89,7 +117,7 @@ class FileDataset:
 
     @property
     def folder(self) -> Path:
-        """Where its files are looked for."""
+        """The folder that holds its files."""
         return self.root.expanduser() if self.root else data_folder() / self.about.name
 
     @property
@@ -98,33 +126,30 @@ class FileDataset:
         return ReadOptions()
 
     def read(self) -> Iterable[Recording]:
+        """Return the recordings, not yet split at their gaps."""
         raise NotImplementedError
 
     def read_every_sensor(self) -> Iterable[Recording]:
-        """Also those that share no clock, and that `read` therefore gives only one of."""
+        """Return the recordings of all sensors. `read` picks one if they share no clock."""
         return self.read()
 
-    @property
-    def cacheable(self) -> bool:
-        """Does `load` read nothing but `files()`? A subclass must say so itself."""
-        return type(self).__module__.startswith("gaitexp.")
-
     def files(self) -> list[Path]:
-        """Every file that `load` may read."""
+        """Return every file that `load` may read."""
         return [path for path in visible_files(self.folder) if path.suffix.lower() in SUFFIXES]
 
     def load(self) -> list[Recording]:
-        """Read the files, and give the recordings in SI units."""
+        """Read the files, and return the recordings in SI units."""
         return [p for recording in self.read() for p in recording.split_at_gaps(self.max_gap_s)]
 
     def missing(self, what: str) -> MissingDataError:
+        """Return the error for a folder that lacks `what`."""
         return MissingDataError(
             f"The data set {self.about.name} is missing: there is no {what} in {self.folder}. "
             f"{self.about.how_to_get}. If it is elsewhere, set GAITEXP_DATA or dataset.root=DIR."
         )
 
     def chosen(self, takes: Sequence[TakeT], unlabelled: bool = False) -> list[TakeT]:
-        """The takes that the settings keep. `unlabelled` ones may yet get a label, and stay."""
+        """Return the takes that the settings select. `unlabelled` keeps empty labels too."""
         kept = list(takes)
         for field, labels in self._wanted().items():
             present = natural_order(getattr(take, field) for take in kept)
@@ -136,6 +161,7 @@ class FileDataset:
         return kept
 
     def keeps(self, take: object) -> bool:
+        """Return whether the settings select this take."""
         return all(getattr(take, field) in labels for field, labels in self._wanted().items())
 
     def _wanted(self) -> dict[str, Labels]:
@@ -145,38 +171,30 @@ class FileDataset:
     def one_file_each(
         self, takes: Sequence[Take], sensor: str, name_of: Callable[[Path], str]
     ) -> Iterator[Recording]:
-        with progress(len(takes), "reading") as advance:
-            for path, subject, session, activity in takes:
-                yield aligned(
-                    {sensor: read_streams(path, self.reading)},
-                    self.max_gap_s,
-                    name=name_of(path),
-                    subject=subject,
-                    session=session,
-                    activity=activity,
-                )[0]
-                advance()
+        """Yield a recording for each take, whose file holds one sensor."""
+        for take in with_progress(takes):
+            streams = {sensor: read_streams(take.path, self.reading)}
+            yield aligned(streams, self.max_gap_s, name=name_of(take.path), **take.labels)[0]
 
     def find(
         self, pattern: str, example: str, but: str = "$^"
     ) -> list[tuple[Path, dict[str, str]]]:
-        """Files at any depth whose path ends in `pattern`, with the pattern's named groups.
+        """Return the files at any depth whose path ends in `pattern`, with its named groups.
 
-        Paths that hold `but` are passed over.
+        Paths that match `but` are skipped.
         """
         expression = re.compile(f"(?:^|/){pattern}$", re.IGNORECASE)
         found: dict[tuple[str, ...], tuple[Path, dict[str, str]]] = {}
         for path in visible_files(self.folder):
-            if (match := expression.search(path.as_posix())) and not re.search(
-                but, path.as_posix()
-            ):
-                key = tuple(group.lower() for group in match.groups())
-                if key in found:
-                    raise InputError(
-                        f"{found[key][0]} and {path} are the same recording twice. "
-                        "Remove one, or point dataset.root at one copy."
-                    )
-                found[key] = (path, match.groupdict())
+            match = expression.search(path.as_posix())
+            if not match or re.search(but, path.as_posix()):
+                continue
+            if (key := tuple(group.lower() for group in match.groups())) in found:
+                raise InputError(
+                    f"{found[key][0]} and {path} are the same recording twice. "
+                    "Remove one, or point dataset.root at one copy."
+                )
+            found[key] = (path, match.groupdict())
         if not found:
             raise self.missing(f"file like {example}")
         return [found[key] for key in sorted(found, key=lambda key: natural_key("/".join(key)))]

@@ -1,4 +1,4 @@
-"""The numbers of a CSV file whose columns are known, for data sets of hundreds of files."""
+"""A fast reader of CSV files whose columns are known, for data sets of hundreds of files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +10,7 @@ from gaitexp.core.errors import InputError
 
 
 def numbers_in(path: Path, columns: Sequence[str], fewest_rows: int) -> np.ndarray:
-    """`(rows, columns)`. An empty cell is not a number, and its row keeps its place."""
+    """Return an array `(rows, columns)`. An empty cell is NaN, and its row is kept."""
     try:
         with path.open(encoding="utf-8-sig", errors="replace") as file:
             header, first = file.readline(), file.readline()

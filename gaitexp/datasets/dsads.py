@@ -12,16 +12,16 @@ from pydantic import Field
 from gaitexp.core.channels import channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import natural_order
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording, Span
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.reading.formats.files import read_tables
 from gaitexp.reading.options import ReadOptions
 
 log = logging.getLogger(__name__)
 _RATE_HZ, _ROWS, _COLUMNS = 25.0, 125, 45
 _CHANNELS = channel_names(["T", "RA", "LA", "RL", "LL"])
+_SHARED = {"channels": _CHANNELS, "rate_hz": _RATE_HZ, "timing_sensor": "RL"}
 # Each unit has nine columns, of which the last three are its magnetometer.
 _KEPT = [9 * unit + axis for unit in range(5) for axis in range(6)]
 _STANDING = "a02"
@@ -56,12 +56,10 @@ class Dsads(FileDataset):
         page="https://archive.ics.uci.edu/dataset/256/daily+and+sports+activities",
         url="https://archive.ics.uci.edu/static/public/256/daily+and+sports+activities.zip",
     )
+    cacheable = True
+    reading = ReadOptions(columns=dict(zip(_CHANNELS, _KEPT, strict=True)), rate_hz=_RATE_HZ)
 
     splice_s: Annotated[int, Field(ge=5, le=300, multiple_of=5)] | None = None
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(columns=dict(zip(_CHANNELS, _KEPT, strict=True)), rate_hz=_RATE_HZ)
 
     def read(self) -> Iterator[Recording]:
         files = self.find(r"a(?P<a>\d\d)/p(?P<p>\d+)/s(?P<s>\d+)\.txt", "a09/p1/s01.txt")
@@ -70,41 +68,26 @@ class Dsads(FileDataset):
         if self.splice_s:
             log.warning("These sequences are spliced from separate recordings of each activity.")
             for subject in natural_order(take.subject for take in takes):
-                own, all_own = (
-                    [t for t in each if t.subject == subject] for each in (takes, found)
-                )
-                yield _spliced(own, [t for t in all_own if t.activity == _STANDING], self.splice_s)
+                standing = [t for t in found if (t.subject, t.activity) == (subject, _STANDING)]
+                yield _spliced([t for t in takes if t.subject == subject], standing, self.splice_s)
             return
-        groups = [list(group) for _, group in groupby(takes, lambda take: take[1:])]
-        with progress(len(groups), "reading") as advance:
-            for group in groups:
-                yield from _recordings(group)
-                advance()
+        for group in with_progress([list(each) for _, each in groupby(takes, lambda t: t.labels)]):
+            yield from _recordings(group)
 
 
 def _recordings(takes: list[Take]) -> Iterator[Recording]:
-    _, subject, session, activity = takes[0]
-    name = f"{activity}/p{subject}"
+    first = takes[0]
+    name = f"{first.activity}/p{first.subject}"
     values = np.concatenate([_read(take.path) for take in takes])
     numbers = np.array([int(take.path.stem[1:]) - 1 for take in takes])
     rows = (_ROWS * numbers[:, None] + np.arange(_ROWS)).ravel()
-    sound = np.isfinite(values).all(axis=1) & np.all(values.reshape(-1, 5, 6).any(axis=2), axis=1)
-    if not sound.all():
-        log.warning("dsads %s: %d all-zero or missing row(s) left out.", name, (~sound).sum())
-    pieces = np.zeros_like(rows) if activity in _CONTINUOUS else rows // _ROWS
-    for piece in np.unique(pieces[sound]):
-        kept = sound & (pieces == piece)
-        yield Recording(
-            name=name,
-            time_s=rows[kept] / _RATE_HZ,
-            values=values[kept],
-            channels=_CHANNELS,
-            rate_hz=_RATE_HZ,
-            subject=subject,
-            session=session,
-            activity=activity,
-            timing_sensor="RL",
-        )
+    valid = np.isfinite(values).all(axis=1) & np.all(values.reshape(-1, 5, 6).any(axis=2), axis=1)
+    if not valid.all():
+        log.warning("dsads %s: %d all-zero or missing row(s) left out.", name, (~valid).sum())
+    pieces = np.zeros_like(rows) if first.activity in _CONTINUOUS else rows // _ROWS
+    for piece in np.unique(pieces[valid]):
+        kept = valid & (pieces == piece)
+        yield first.recording(name, rows[kept] / _RATE_HZ, values[kept], **_SHARED)
 
 
 def _spliced(takes: list[Take], standing: list[Take], each_s: int) -> Recording:
@@ -119,21 +102,10 @@ def _spliced(takes: list[Take], standing: list[Take], each_s: int) -> Recording:
         stretches += [action, standing[number : number + 1]]
     signals = [np.concatenate([piece.values for piece in _recordings(each)]) for each in stretches]
     borders_s = pairwise(np.cumsum([0, *map(len, signals)]) / _RATE_HZ)
-    values = np.concatenate(signals)
-    return Recording(
-        name=f"spliced/p{takes[0].subject}",
-        time_s=np.arange(len(values)) / _RATE_HZ,
-        values=values,
-        channels=_CHANNELS,
-        rate_hz=_RATE_HZ,
-        subject=takes[0].subject,
-        session="spliced",
-        spans=tuple(
-            Span(*times_s, each[0].activity)
-            for times_s, each in zip(borders_s, stretches, strict=True)
-        ),
-        timing_sensor="RL",
-    )
+    spans = tuple(Span(*at, one[0].activity) for at, one in zip(borders_s, stretches, strict=True))
+    values, take = np.concatenate(signals), takes[0]._replace(session="spliced", activity="")
+    time_s = np.arange(len(values)) / _RATE_HZ
+    return take.recording(f"spliced/p{take.subject}", time_s, values, spans=spans, **_SHARED)
 
 
 def _read(path: Path) -> np.ndarray:

@@ -11,10 +11,9 @@ from scipy.ndimage import median_filter
 from gaitexp.core.channels import GRAVITY_M_S2, channel_names
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.labels import natural_key
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.datasets.columns import numbers_in
 from gaitexp.reading.options import ReadOptions
 
@@ -57,12 +56,10 @@ class Felius(FileDataset):
         page="https://github.com/RichardFel/VAE",
         url="https://github.com/RichardFel/VAE/archive/HEAD.zip",
     )
+    cacheable = True
+    reading = ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     sensor: str | None = None
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     def read(self) -> Iterator[Recording]:
         sensor = self.sensor or SENSORS[0]
@@ -73,33 +70,24 @@ class Felius(FileDataset):
             )
         if sensor not in SENSORS:
             raise unknown_name("sensor of felius", sensor, SENSORS)
-        takes = self.chosen(self._takes(sensor))
-        wild_rows = []
-        with progress(len(takes), "reading") as advance:
-            for path, subject, session, activity in takes:
-                rows = _rows(path)
-                kept = rows[_on_the_clock(rows[:, 0])]
-                wild_rows.append(len(rows) - len(kept))
-                time_s = (kept[:, 0] - kept[0, 0]) * _TICK_S
-                rate_hz = 1 / np.median(np.diff(time_s))
-                yield Recording(
-                    name=path.name,
-                    time_s=time_s,
-                    values=kept[:, 1:] * _TO_SI,
-                    channels=channel_names([sensor]),
-                    rate_hz=min(_NOMINAL_RATES_HZ, key=lambda nominal: abs(nominal - rate_hz)),
-                    subject=subject,
-                    session=session,
-                    activity=activity,
-                    labels={"group": "stroke" if "_stroke_" in path.name.lower() else "healthy"},
-                )
-                advance()
-        if any(wild_rows):
-            log.warning(
-                "%d row(s) with a wild timestamp are left out, in %d of felius's files.",
-                sum(wild_rows),
-                np.count_nonzero(wild_rows),
+        outliers = []
+        for take in with_progress(self.chosen(self._takes(sensor))):
+            rows = _rows(take.path)
+            kept = rows[_without_outliers(rows[:, 0])]
+            outliers.append(len(rows) - len(kept))
+            time_s = (kept[:, 0] - kept[0, 0]) * _TICK_S
+            rate_hz = 1 / np.median(np.diff(time_s))
+            yield take.recording(
+                take.path.name,
+                time_s,
+                kept[:, 1:] * _TO_SI,
+                channels=channel_names([sensor]),
+                rate_hz=min(_NOMINAL_RATES_HZ, key=lambda nominal: abs(nominal - rate_hz)),
+                labels={"group": "stroke" if "_stroke_" in take.path.name.lower() else "healthy"},
             )
+        if any(outliers):
+            message = "%d row(s) with a wild timestamp are left out, in %d of felius's files."
+            log.warning(message, sum(outliers), np.count_nonzero(outliers))
 
     def read_every_sensor(self) -> Iterator[Recording]:
         sensors = [self.sensor] if self.sensor else SENSORS
@@ -128,8 +116,8 @@ def _rows(path: Path) -> np.ndarray:
     return rows
 
 
-def _on_the_clock(ticks: np.ndarray) -> np.ndarray:
-    """The rows whose tick is within a step of where the rows around them put it."""
+def _without_outliers(ticks: np.ndarray) -> np.ndarray:
+    """Return the rows whose timestamp is within one step of what their neighbours predict."""
     step = np.median(np.diff(ticks))
     ahead = ticks - step * np.arange(len(ticks))
     rows = np.flatnonzero(np.abs(ahead - median_filter(ahead, _NEIGHBOURS, mode="mirror")) < step)

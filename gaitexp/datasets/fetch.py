@@ -1,4 +1,4 @@
-"""Download a data set, check it, and unpack it in one piece or not at all."""
+"""Download a data set, check it, and unpack it atomically."""
 
 import hashlib
 import logging

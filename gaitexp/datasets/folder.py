@@ -11,10 +11,9 @@ from typing import ClassVar
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import Spellings, further_labels, listed, natural_key
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.datasets.manifest import (
     LABELS,
     Entry,
@@ -37,7 +36,7 @@ from gaitexp.reading.options import ReadOptions, ReadSettings
 
 log = logging.getLogger(__name__)
 Read = tuple[Recording, list[Stream]]
-# The subject of a study whose pattern and files name none.
+# The default subject, where neither the pattern nor the file names one.
 ONLY_SUBJECT = "1"
 
 
@@ -46,14 +45,14 @@ class Folder(ReadSettings, FileDataset):
     """Your own recordings, listed in a manifest or found by a pattern.
 
     `root` may also be one long table that labels its own rows. Settings such as `acc_unit` hold for
-    all files; a manifest's own cells come first.
+    all files; a manifest's cells take precedence.
 
     Args:
         manifest: A table with the columns `file` and `subject`; by default manifest.csv in `root`.
         pattern: In place of a manifest, the files' paths, as in
             `"{subject}/{session}_{sensor}.csv"`.
-        align: `clock` joins the files of a take by their timestamps. `start` takes them to begin
-            together, whatever their clocks say.
+        align: `clock` joins the files of a take by their timestamps. `start` assumes that they
+            begin together, whatever their clocks say.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -66,7 +65,8 @@ class Folder(ReadSettings, FileDataset):
     about = About(
         name="folder", title="your own recordings, listed in a manifest.csv", access="own"
     )
-    # Presets for the papers' private data sets set these.
+    cacheable = True
+    # A preset's default read options, path pattern and expected labels.
     usual: ClassVar[ReadOptions | None] = None
     usual_pattern: ClassVar[str | None] = None
     usual_labels: ClassVar[dict[str, tuple[str, ...]]] = {}
@@ -83,19 +83,10 @@ class Folder(ReadSettings, FileDataset):
     def files(self) -> list[Path]:
         entries = self.entries()
         named = [self._manifest(), *(path for e in entries for path in (e.path, e.spans, e.events))]
-        beside = [
-            path
-            for e in entries
-            for kind in ("spans", "events")
-            for path in _annotation_files([e], kind)
-        ]
+        beside = [path for e in entries for paths in _annotation_files([e]) for path in paths]
         paths = dict.fromkeys(filter(None, [*named, *beside, self._subject_table()]))
-        return [
-            file
-            for path in paths
-            for file in (visible_files(path) if path.is_dir() else [path])
-            if file.exists()
-        ]
+        files = (file for p in paths for file in (visible_files(p) if p.is_dir() else [p]))
+        return [file for file in files if file.exists()]
 
     def _manifest(self) -> Path | None:
         if self.manifest:
@@ -109,6 +100,7 @@ class Folder(ReadSettings, FileDataset):
         return None if found == manifest else found  # a long table may have that name
 
     def entries(self) -> list[Entry]:
+        """Return each file with its labels, from the manifest or else the pattern."""
         manifest = self._manifest()
         if manifest and not self.pattern:
             return self._listed_in(manifest)
@@ -132,48 +124,39 @@ class Folder(ReadSettings, FileDataset):
         return (recording for recording, _ in self.read_with_streams())
 
     def read_with_streams(self, strict: bool = True) -> Iterator[Read]:
-        def labels(entry: Entry) -> list[object]:
-            return [
-                natural_key(x) for x in (entry.subject, entry.session, entry.activity, entry.take)
-            ]
+        """Yield each recording, with the streams that it was assembled from."""
+
+        def labels(e: Entry) -> list[object]:
+            return [natural_key(label) for label in (e.subject, e.session, e.activity, e.take)]
 
         entries = self.chosen(self._with_usual_labels(self.entries()), unlabelled=True)
         groups = [list(group) for _, group in groupby(sorted(entries, key=labels), labels)]
         spellings = {name: Spellings(getattr(e, name) for e in entries) for name in LABELS[:3]}
         seen: dict[bytes, Path] = {}
-        met, table = [], SubjectTable(self._subject_table(), self.encoding)
-        with progress(len(groups), "reading") as advance:
-            for group in groups:
-                sources = {stream: entry for entry in group for stream in _streams(entry, strict)}
-                report_copies(list(sources), seen)
-                for sensors in takes(list(sources)):
-                    streams = [stream for each in sensors.values() for stream in each]
-                    recording = self._recording(sensors, [sources[s] for s in streams])
-                    recording = _in_one_spelling(recording, spellings)
-                    met.append(Take(self.folder, *(getattr(recording, n) for n in spellings)))
-                    if self.keeps(recording):
-                        own = [pair for stream in streams for pair in sources[stream].further]
-                        further = further_labels([*own, *table.labels_of(recording)])
-                        yield replace(recording, labels=further) if further else recording, streams
-                advance()
+        found, table = [], SubjectTable(self._subject_table(), self.encoding)
+        for group in with_progress(groups):
+            sources = {stream: entry for entry in group for stream in _streams(entry, strict)}
+            report_copies(list(sources), seen)
+            for sensors in takes(list(sources)):
+                streams = [stream for each in sensors.values() for stream in each]
+                recording = self._recording(sensors, [sources[s] for s in streams])
+                recording = _merge_spellings(recording, spellings)
+                found.append(Take(self.folder, *(getattr(recording, n) for n in spellings)))
+                if self.keeps(recording):
+                    pairs = [pair for stream in streams for pair in sources[stream].further]
+                    further = further_labels([*pairs, *table.labels_of(recording)])
+                    yield replace(recording, labels=further) if further else recording, streams
         table.report()
-        self.chosen(met)  # names a wanted label that no file turned out to have
+        self.chosen(found)  # raises for a selected label that no file has
         for name, forms in ((n, forms) for n, each in spellings.items() for forms in each.merged):
-            quoted = ", ".join(f"'{form}'" for form in forms)
-            log.warning(
-                "%d spellings of one %s were merged as '%s': %s.",
-                len(forms),
-                name,
-                forms[0],
-                quoted,
-            )
+            message = "%d spellings of one %s were merged as '%s': %s."
+            log.warning(message, len(forms), name, forms[0], ", ".join(f"'{f}'" for f in forms))
 
     def _with_usual_labels(self, entries: list[Entry]) -> list[Entry]:
-        """Fill in a label of which the study has only one, and report those it does not have."""
+        """Fill in a label for which the preset has one value, and warn of unexpected labels."""
         for field, usual in self.usual_labels.items():
-            spelled = {label.casefold(): label for label in usual} | {
-                "": usual[0] if len(usual) == 1 else ""
-            }
+            spelled = {label.casefold(): label for label in usual}
+            spelled[""] = usual[0] if len(usual) == 1 else ""
             labels = [spelled.get(getattr(e, field).casefold(), getattr(e, field)) for e in entries]
             if odd := set(labels) - set(usual):
                 log.warning(
@@ -184,12 +167,8 @@ class Folder(ReadSettings, FileDataset):
         return entries
 
     def _recording(self, sensors: dict[str, list[Stream]], entries: list[Entry]) -> Recording:
-        first = entries[0]
-        name = Path(
-            os.path.relpath(
-                first.path, self.folder.parent if self.folder.is_file() else self.folder
-            )
-        ).as_posix()
+        first, root = entries[0], self.folder.parent if self.folder.is_file() else self.folder
+        name = Path(os.path.relpath(first.path, root)).as_posix()
         recording, origin_s = aligned(
             sensors,
             self.max_gap_s,
@@ -203,36 +182,35 @@ class Folder(ReadSettings, FileDataset):
             raise InputError(f"{first.row} has no subject. Fill it in, or remove the line.")
         if not recording.subject:
             recording = replace(recording, subject=ONLY_SUBJECT)
-        spans, events = (_annotation_files(entries, kind) for kind in ("spans", "events"))
-        return (
-            annotated(recording, origin_s, spans, events, self.encoding)
-            if spans or events
-            else recording
-        )
+        spans, events = _annotation_files(entries)
+        if spans or events:
+            return annotated(recording, origin_s, spans, events, self.encoding)
+        return recording
 
 
 def _streams(entry: Entry, strict: bool) -> list[Stream]:
     settled = [name for name in LABELS if getattr(entry, name)]
-    if _annotation_files([entry], "spans") or _annotation_files([entry], "events"):
+    if any(_annotation_files([entry])):
         settled += ["session", "activity", "take"]  # their times count from the file's start
     try:
         return streams_in(entry.path, entry.sensor, replace(entry.options, strict=strict), settled)
     except NoSignalsError as error:
         if entry.row or entry.path.suffix.lower() not in (".json", ".bin"):
             raise
-        log.warning("Skipped %s", error)  # a pattern with * also meets notes and the like
+        log.warning("Skipped %s", error)  # a pattern with * also matches metadata files
         return []
 
 
-def _in_one_spelling(recording: Recording, spellings: dict[str, Spellings]) -> Recording:
+def _merge_spellings(recording: Recording, spellings: dict[str, Spellings]) -> Recording:
     labels = {name: each.usual(getattr(recording, name)) for name, each in spellings.items()}
     spans = tuple(s._replace(label=spellings["activity"].usual(s.label)) for s in recording.spans)
     same = spans == recording.spans and all(getattr(recording, n) == labels[n] for n in labels)
     return recording if same else replace(recording, spans=spans, **labels)  # type: ignore[arg-type]
 
 
-def _annotation_files(entries: list[Entry], kind: str) -> list[Path]:
-    """Those that the manifest names, or else those like walk.spans.csv beside walk.csv."""
-    named = [path for entry in entries if (path := getattr(entry, kind))]
-    beside = [entry.path.with_name(f"{title_of(entry.path)}.{kind}.csv") for entry in entries]
-    return list(dict.fromkeys(named or filter(Path.is_file, beside)))
+def _annotation_files(entries: list[Entry]) -> Iterator[list[Path]]:
+    """Yield the files of spans, then of events: the manifest's, or else those like a.spans.csv."""
+    for kind in ("spans", "events"):
+        named = [path for entry in entries if (path := getattr(entry, kind))]
+        beside = [entry.path.with_name(f"{title_of(entry.path)}.{kind}.csv") for entry in entries]
+        yield list(dict.fromkeys(named or filter(Path.is_file, beside)))

@@ -39,17 +39,15 @@ class GaitmapExample(FileDataset):
         licence="MIT",
         page="https://github.com/mad-lab-fau/gaitmap (the folder example_data)",
     )
+    cacheable = True
+    reading = ReadOptions(rate_hz=_RATE_HZ, acc_unit="m/s2", gyr_unit="deg/s")
 
     gravity_aligned: bool = True
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(rate_hz=_RATE_HZ, acc_unit="m/s2", gyr_unit="deg/s")
 
     def read(self) -> Iterator[Recording]:
         name = "imu_sample.csv" if self.gravity_aligned else "imu_sample_not_rotated.csv"
         ((path, _),) = self.find(name.replace(".", r"\."), name)
-        self.chosen([Take(path, "1", "1", "walk")])
+        (take,) = self.chosen([Take(path, "1", "1", "walk")])
         streams = read_streams(path, self.reading)
         sensors = {
             f"{side}_foot": [stream for stream in streams if stream.sensor.startswith(side)]
@@ -58,12 +56,9 @@ class GaitmapExample(FileDataset):
         if not all(sensors.values()):
             raise InputError(f"{path} lacks left_sensor or right_sensor. Download it again.")
         columns = dict.fromkeys(["foot", "ic", "tc"], "")
-        events = [
+        events = sorted(
             Event(row.number(column) / _RATE_HZ, kind, row.cells["foot"])
             for row in read_rows(path.with_name("stride_events_sample.csv"), columns, list(columns))
             for column, kind in (("ic", "heel_strike"), ("tc", "toe_off"))
-        ]
-        labels = {"subject": "1", "session": "1", "activity": "walk"}
-        yield aligned(
-            sensors, self.max_gap_s, "clock", name=name, events=tuple(sorted(events)), **labels
-        )[0]
+        )
+        yield aligned(sensors, self.max_gap_s, name=name, events=tuple(events), **take.labels)[0]

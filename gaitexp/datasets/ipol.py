@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Event, Recording, Span
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.reading.assembly.align import aligned
 from gaitexp.reading.assembly.streams import read_streams
 from gaitexp.reading.options import ReadOptions
@@ -43,28 +42,22 @@ class Ipol(FileDataset):
         page="https://www.ipol.im/pub/art/2023/497/",
         url="https://www.ipol.im/pub/art/2023/497/GaitData.zip",
     )
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(rate_hz=_RATE_HZ)
+    cacheable = True
+    reading = ReadOptions(rate_hz=_RATE_HZ)
 
     def read(self) -> Iterator[Recording]:
         files = self.find(r"(?P<subject>\d+)-(?P<trial>\d+)\.json", "1-1.json")
-        takes = self.chosen([Take(p, at["subject"], at["trial"], "walk") for p, at in files])
-        with progress(len(takes), "reading") as advance:
-            for take in takes:
-                yield self._recording(take)
-                advance()
+        takes = [Take(path, at["subject"], at["trial"], "walk") for path, at in files]
+        for take in with_progress(self.chosen(takes)):
+            yield self._recording(take)
 
     def _recording(self, take: Take) -> Recording:
         stem = take.path.stem
-        paths = {
-            sensor: take.path.with_name(f"{stem}_{sensor}.txt") for sensor in ("lf", "rf", "lb")
+        sensors = {
+            sensor: read_streams(take.path.with_name(f"{stem}_{sensor}.txt"), self.reading)
+            for sensor in ("lf", "rf", "lb")
         }
-        sensors = {sensor: read_streams(path, self.reading) for sensor, path in paths.items()}
-        recording, origin_s = aligned(
-            sensors, self.max_gap_s, name=stem, subject=take.subject, session=take.session
-        )
+        recording, origin_s = aligned(sensors, self.max_gap_s, name=stem, **take.labels)
         try:
             notes = json.loads(take.path.read_bytes())
             events = [
@@ -77,14 +70,11 @@ class Ipol(FileDataset):
             turn_s, back_s = (count / _RATE_HZ for count in notes["UTurnBoundaries"])
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{take.path} is damaged ({error!r}). Unpack it again.") from None
+        there, back = Span(start_s, turn_s, "walk"), Span(back_s, end_s, "walk")
         return replace(
             recording,
             time_s=np.round((recording.time_s + origin_s) * _RATE_HZ) / _RATE_HZ,
             activity="stand",
             events=tuple(sorted(events)),
-            spans=(
-                Span(start_s, turn_s, "walk"),
-                Span(turn_s, back_s, "turn"),
-                Span(back_s, end_s, "walk"),
-            ),
+            spans=(there, Span(turn_s, back_s, "turn"), back),
         )

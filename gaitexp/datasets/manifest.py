@@ -1,4 +1,4 @@
-"""Which files there are and whose they are: from a manifest, or from a path pattern."""
+"""List a study's files with their labels, from a manifest or from a path pattern."""
 
 import logging
 import re
@@ -41,9 +41,9 @@ _COLUMNS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """`row` is where a manifest lists it, and empty if a pattern found it.
+    """A file and its labels. `row` is its line in the manifest, and empty for a pattern's match.
 
-    `further` has the heading and the cell of the manifest's other columns.
+    `further` has a `(heading, cell)` pair for each of the manifest's other columns.
     """
 
     path: Path
@@ -77,21 +77,19 @@ def _find_table(folder: Path, titles: Sequence[str]) -> Path | None:
 
 
 def from_manifest(manifest: Path, options: ReadOptions) -> list[Entry]:
-    def all_there(rows: list[Row]) -> bool:
+    def all_exist(rows: list[Row]) -> bool:
         return all(_locate(manifest.parent, row.cells["file"]) for row in rows)
 
-    rows = read_rows(manifest, _COLUMNS, ["file", "subject"], options.encoding, all_there)
+    rows = read_rows(manifest, _COLUMNS, ["file", "subject"], options.encoding, all_exist)
     if not rows:
         raise InputError(f"{manifest} lists no file. Add a line for each recording.")
     entries = [_entry(manifest.parent, row, options) for row in rows]
     first_rows: dict[object, Row] = {}
     for row, entry in zip(rows, entries, strict=True):
-        first = first_rows.setdefault(
-            (entry.path.resolve(), entry.sensor, entry.options.variable), row
-        )
-        if first is not row:
+        key = (entry.path.resolve(), entry.sensor, entry.options.variable)
+        if (first := first_rows.setdefault(key, row)) is not row:
             raise InputError(f"{row.where} lists the file of {first.where} again. Remove one.")
-    return _one_spelling(entries)
+    return _merge_spellings(entries)
 
 
 def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
@@ -100,23 +98,18 @@ def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
         raise InputError(f"{row.where} is in a format of a newer gaitexp. Upgrade to read it.")
     if not cells["file"]:
         raise InputError(f"{row.where} has no file. Fill it in, or remove the line.")
-    paths = {
-        name: _locate(folder, cells[name]) for name in ("file", "spans", "events") if cells[name]
-    }
+    paths = {key: _locate(folder, cells[key]) for key in ("file", "spans", "events") if cells[key]}
     for name, path in paths.items():
         if path is None:
             raise InputError(
                 f"{row.where}: there is no file '{cells[name]}'. Give its path from {folder}."
             )
-    # A file's own unit also replaces a scale that was given for all.
-    own: dict[str, Any] = {scale: None for unit, scale in _SCALES.items() if cells[unit]}
-    own |= {
-        name: row.number(name) if name in _NUMBERS else cells[name]
-        for name in _SETTINGS
-        if cells[name]
-    }
+    # A row's unit also cancels a scale that was set for all files.
+    changes: dict[str, Any] = {scale: None for unit, scale in _SCALES.items() if cells[unit]}
+    for name in filter(cells.get, _SETTINGS):
+        changes[name] = row.number(name) if name in _NUMBERS else cells[name]
     try:
-        options = replace(options, **own)
+        options = replace(options, **changes)
     except ValidationError as error:
         problem = error.errors()[0]
         message = problem["msg"].removeprefix("Value error, ")
@@ -161,18 +154,17 @@ def from_pattern(folder: Path, pattern: str, options: ReadOptions) -> list[Entry
             if kind_in(words):
                 labels["sensor"] = "_".join(w for w in words if not kind_in([w]) and w != "total")
             entries.append(Entry(path=path, options=options, **labels))
-        elif path.suffix.lower() != ".json":  # most of those describe a recording
+        elif path.suffix.lower() != ".json":  # usually a recording's metadata
             unmatched.append(relative)
     if entries and unmatched:
         log.warning("%d file(s) do not match the pattern: %s", len(unmatched), listed(unmatched, 4))
-    return _one_spelling(entries)
+    return _merge_spellings(entries)
 
 
 def _expression(pattern: str) -> re.Pattern[str]:
     parts, seen = [], set()
-    for part in re.split(
-        r"(\{[^{}]*\}|\*)", unicodedata.normalize("NFC", pattern).replace("\\", "/")
-    ):
+    normalised = unicodedata.normalize("NFC", pattern).replace("\\", "/")
+    for part in re.split(r"(\{[^{}]*\}|\*)", normalised):
         if part.startswith("{") and part.endswith("}"):
             name = part[1:-1].replace("trial", "take")
             if name not in LABELS:
@@ -183,22 +175,18 @@ def _expression(pattern: str) -> re.Pattern[str]:
             parts.append("[^/]*" if part == "*" else re.escape(part))
     if "}*" in pattern or "}{" in pattern:
         raise InputError(
-            f"dataset.pattern={pattern} needs a sign after each field that ends it, "
+            f"dataset.pattern={pattern} needs a separator after each field, "
             "as in {subject}/{session}_*.csv."
         )
     return re.compile(f"(?:^|/){''.join(parts)}$", re.IGNORECASE)
 
 
-def _one_spelling(entries: Sequence[Entry]) -> list[Entry]:
-    """Labels that differ only in case or in a final period are one label, in its commonest form."""
-    mended = list(entries)
+def _merge_spellings(entries: list[Entry]) -> list[Entry]:
+    """Merge labels that differ only in case or in a final period into their commonest form."""
     for field in LABELS:
-        counts = Counter(getattr(entry, field) for entry in entries)
         spellings = Spellings()
-        for label, _ in counts.most_common():
+        for label, _ in Counter(getattr(entry, field) for entry in entries).most_common():
             if (first := spellings.usual(label)) != label:
                 log.warning("The %s '%s' is read as '%s'.", field, label, first)
-                mended = [
-                    e.labelled(field, first) if getattr(e, field) == label else e for e in mended
-                ]
-    return mended
+        entries = [e.labelled(field, spellings.usual(getattr(e, field))) for e in entries]
+    return entries

@@ -40,6 +40,7 @@ class McGill(FileDataset):
         url="https://www.cs.mcgill.ca/~jfrank8/data/gait-dataset.tar.gz",
         sha256="0e2da09c2d10fb5658c79d362e9e043a2f2822715723238b30cbebd2e7b425d9",
     )
+    cacheable = True
 
     def read(self) -> Iterator[Recording]:
         files = self.find(r"w(?P<subject>\d+)day(?P<day>\d)-raw\.csv", "w001day1-raw.csv")
@@ -54,11 +55,8 @@ class McGill(FileDataset):
 def _report_absences(takes: list[Take]) -> None:
     subjects = {take.subject for take in takes}
     if len(subjects) < _SUBJECTS:
-        log.warning(
-            "%d of McGill's %d subjects are used: an easier task than the thesis's.",
-            len(subjects),
-            _SUBJECTS,
-        )
+        message = "%d of McGill's %d subjects are used: an easier task than the thesis's."
+        log.warning(message, len(subjects), _SUBJECTS)
     for day in sorted({take.session for take in takes}):
         if absent := subjects - {take.subject for take in takes if take.session == day}:
             log.warning("McGill has no %s file for subject(s) %s.", day, listed(absent))

@@ -40,12 +40,10 @@ class MobilisedExample(FileDataset):
         licence="Apache-2.0",
         page="https://github.com/mobilise-d/mobgap (the folder example_data)",
     )
+    cacheable = True
+    reading = ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     reference: Literal["INDIP", "Stereophoto"] = "INDIP"
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     def read(self) -> Iterator[Recording]:
         found = []
@@ -77,15 +75,12 @@ class MobilisedExample(FileDataset):
             )
             if np.isfinite(time_s)
         }
-        return Recording(
-            name=f"{take.subject}/{take.session}",
-            time_s=kept / rate_hz,
-            values=values[kept],
+        return take.recording(
+            f"{take.subject}/{take.session}",
+            kept / rate_hz,
+            values[kept],
             channels=channel_names(["lower_back"]),
             rate_hz=rate_hz,
-            subject=take.subject,
-            session=take.session,
-            activity=take.activity,
             events=tuple(sorted(events)),
             spans=tuple(Span(b["Start"] - late_s, b["End"] - late_s, "walk") for b in bouts),
             labels={"group": cohort},

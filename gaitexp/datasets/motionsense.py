@@ -41,10 +41,8 @@ class MotionSense(FileDataset):
         page="https://github.com/mmalekzadeh/motion-sense",
         url="https://github.com/mmalekzadeh/motion-sense/raw/master/data/A_DeviceMotion_data.zip",
     )
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(rate_hz=50)
+    cacheable = True
+    reading = ReadOptions(rate_hz=50)
 
     def read(self) -> Iterator[Recording]:
         pattern = rf"(?P<activity>{'|'.join(_ACTIVITIES)})_(?P<trial>\d+)/sub_(?P<subject>\d+)\.csv"

@@ -2,31 +2,30 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from gaitexp.core.channels import ACC, channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording, accelerometers, needs_gravity
 from gaitexp.datasets.base import About
+from gaitexp.interfaces import Dataset, provides
 
 _SENSOR = "sensor"
 
 
 @dataclass(frozen=True)
 class Pool:
-    """Each accelerometer is a recording of its own, of the subject `data set/person/sensor`."""
+    """Each accelerometer becomes one recording, with the subject `data set/person/sensor`."""
 
     parts: Mapping[str, Any]
 
     @property
     def about(self) -> About:
-        accesses = {
-            getattr(getattr(p, "about", None), "access", "own") for p in self.parts.values()
-        }
-        if "simulated" in accesses:
-            return About(name="pool", title="several data sets", access="simulated")
-        public = accesses == {"public"}
-        return About(name="pool", title="several data sets", access="public" if public else "own")
+        kinds = {getattr(getattr(p, "about", None), "access", "own") for p in self.parts.values()}
+        access: Any = "public" if kinds == {"public"} else "own"
+        access = "simulated" if "simulated" in kinds else access
+        return About(name="pool", title="several data sets", access=access)
 
     def load(self) -> list[Recording]:
         if not self.parts:
@@ -34,7 +33,7 @@ class Pool:
         return [
             single
             for name, part in self.parts.items()
-            for recording in (part.load() if hasattr(part, "load") else part)
+            for recording in (part.load() if provides(part, Dataset) else part)
             for single in self._by_sensor(recording, name, source_of(part))
         ]
 
@@ -54,12 +53,11 @@ class Pool:
 
 
 def source_of(dataset: Any) -> str:
-    """A name within which one subject label means one person."""
-    about = getattr(dataset, "about", None)
-    if about is None:
+    """Return a name for the data set, within which a subject label identifies one person."""
+    if (about := getattr(dataset, "about", None)) is None:
         return type(dataset).__name__
-    if about.access == "simulated":
+    if about.access == "simulated" and hasattr(dataset, "seed"):
         return f"{about.name} (seed {dataset.seed})"
-    return (
-        f"{about.name} ({dataset.folder.resolve().name})" if about.access == "own" else about.name
-    )
+    if about.access == "own" and hasattr(dataset, "folder"):
+        return f"{about.name} ({Path(dataset.folder).resolve().name})"
+    return about.name

@@ -7,13 +7,11 @@ from typing import ClassVar
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed
-from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About
-from gaitexp.datasets.folder import Folder
+from gaitexp.datasets.folder import Folder, Read
 from gaitexp.datasets.manifest import Entry, find_manifest
 from gaitexp.reading.assembly.align import Alignment
-from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.formats.exports import visible_files
 from gaitexp.reading.options import ReadOptions
 
@@ -43,6 +41,7 @@ class RitGait(Folder):
         licence="not public",
         paper="bichave2018",
     )
+    cacheable = True
     usual = ReadOptions(rate_hz=200, acc_unit="g", gyr_unit="deg/s")
     usual_pattern = "{subject}/{activity}/*"
     usual_labels: ClassVar[_Labels] = {"sensor": ("heel",), "activity": ("walk", "jog", "run")}
@@ -71,6 +70,7 @@ class Toyohashi(Folder):
         licence="not public",
         paper="akiduki2018",
     )
+    cacheable = True
     usual = ReadOptions(rate_hz=100)
     usual_pattern = "{subject}/{session}_{sensor}.*"
     usual_labels: ClassVar[_Labels] = {
@@ -103,6 +103,7 @@ class UvaBsn(Folder):
         licence="not public",
         paper="gong2014",
     )
+    cacheable = True
     usual = ReadOptions(rate_hz=128)
     usual_pattern = "{subject}/{activity}_{session}_{sensor}.*"
     usual_labels: ClassVar[_Labels] = {
@@ -135,6 +136,7 @@ class EjustGinr(Folder):
         licence="on request from the authors",
         paper="adel2020",
     )
+    cacheable = True
     usual = ReadOptions(rate_hz=50, acc_unit="g", gyr_unit="deg/s")
     usual_labels: ClassVar[_Labels] = {"activity": ("walk",)}
 
@@ -147,24 +149,23 @@ class EjustGinr(Folder):
         if not files:
             raise self.missing("device folder with .npy files, like D5-LC/1.npy")
         entries = []
+        by_sensor: dict[str, set[str]] = {}
         for path in files:
             device = path.parent.name
             sensor = re.sub(r"(?i)^D\d+[-_ ]+", "", device)
-            # File names are unknown, and may repeat the device's.
-            own = rf"(?i)(?<![a-z0-9])({re.escape(device)}|{re.escape(sensor)})(?![a-z])"
-            subject = re.sub(own, "", path.stem).strip("-_ .") or path.stem
+            # The real file names are unknown, and may repeat the device's name.
+            in_name = rf"(?i)(?<![a-z0-9])({re.escape(device)}|{re.escape(sensor)})(?![a-z])"
+            subject = re.sub(in_name, "", path.stem).strip("-_ .") or path.stem
             entries.append(Entry(path=path, options=self.reading, subject=subject, sensor=sensor))
-        subjects = [
-            {e.subject for e in entries if e.sensor == s} for s in {e.sensor for e in entries}
-        ]
-        if not set.intersection(*subjects):
+            by_sensor.setdefault(sensor, set()).add(subject)
+        if not set.intersection(*by_sensor.values()):
             raise InputError(
                 f"{self.folder}: the device folders share no subject's file name "
-                f"({listed(set.union(*subjects), 6)}). List the files in a manifest.csv."
+                f"({listed(set.union(*by_sensor.values()), 6)}). List the files in a manifest.csv."
             )
         return entries
 
-    def read_with_streams(self, strict: bool = True) -> Iterator[tuple[Recording, list[Stream]]]:
+    def read_with_streams(self, strict: bool = True) -> Iterator[Read]:
         lost_s = 0.0
         for recording, streams in super().read_with_streams(strict):
             longest = max(len(stream.time_s) for stream in streams)

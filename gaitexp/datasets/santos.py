@@ -6,10 +6,9 @@ import numpy as np
 
 from gaitexp.core.channels import ACC, channel_names
 from gaitexp.core.errors import InputError
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.datasets.columns import numbers_in
 from gaitexp.reading.options import ReadOptions
 
@@ -41,23 +40,17 @@ class Santos(FileDataset):
         page="https://github.com/geisekss/gait_reliability_investigation",
         url="https://github.com/geisekss/gait_reliability_investigation/archive/HEAD.zip",
     )
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(rate_hz=_RATE_HZ, acc_unit="m/s2")
+    cacheable = True
+    reading = ReadOptions(rate_hz=_RATE_HZ, acc_unit="m/s2")
 
     def read(self) -> Iterator[Recording]:
         files = self.find(
             r"capture_user(?P<subject>\d+)_day(?P<day>\d)_(?P<walk>\d+)_nexus_walk\.csv",
             "capture_user01_day1_0001_nexus_walk.csv",
         )
-        takes = self.chosen(
-            [Take(path, str(int(at["subject"])), f"day{at['day']}", "walk") for path, at in files]
-        )
-        with progress(len(takes), "reading") as advance:
-            for take in takes:
-                yield _recording(take)
-                advance()
+        takes = [Take(p, str(int(at["subject"])), f"day{at['day']}", "walk") for p, at in files]
+        for take in with_progress(self.chosen(takes)):
+            yield _recording(take)
 
 
 def _recording(take: Take) -> Recording:
@@ -70,14 +63,6 @@ def _recording(take: Take) -> Recording:
         raise InputError(f"{imu_path} is damaged: its frames are out of order. Unpack it again.")
     rows = np.flatnonzero(np.isfinite(phone).all(axis=1) & (np.arange(len(phone)) <= frames[-1]))
     # The IMU skips a few frames, which would shift the rest of its walk against the phone's.
-    at_rows = [np.interp(rows, frames, axis) for axis in imu.T[1:]]
-    return Recording(
-        name=name,
-        time_s=rows / _RATE_HZ,
-        values=np.column_stack([phone[rows], *at_rows]),
-        channels=channel_names(("nexus", "imu"), ACC),
-        rate_hz=_RATE_HZ,
-        subject=take.subject,
-        session=take.session,
-        activity=take.activity,
-    )
+    values = np.column_stack([phone[rows], *(np.interp(rows, frames, x) for x in imu.T[1:])])
+    channels = channel_names(("nexus", "imu"), ACC)
+    return take.recording(name, rows / _RATE_HZ, values, channels=channels, rate_hz=_RATE_HZ)

@@ -15,7 +15,7 @@ _SUBJECT = ("(subject|participant|person)(id)?", "id|code|patient(id)?")
 
 
 class SubjectTable:
-    """A row that names a session holds for that session alone."""
+    """Labels by subject. A row that names a session applies to that session only."""
 
     def __init__(self, path: Path | None, encoding: str | None) -> None:
         self.path = path
@@ -26,28 +26,24 @@ class SubjectTable:
 
     def labels_of(self, recording: Recording) -> list[tuple[str, str]]:
         alike = self.rows.get(label_key(recording.subject), [])
-        own = [row for row in alike if row.cells["subject"] == recording.subject] or alike
-        own = [
-            row
-            for row in own
-            if label_key(row.cells["session"]) in ("", label_key(recording.session))
-        ]
-        if self.rows and not own:
+        exact = [row for row in alike if row.cells["subject"] == recording.subject]
+        sessions = ("", label_key(recording.session))
+        rows = [row for row in exact or alike if label_key(row.cells["session"]) in sessions]
+        if self.rows and not rows:
             self.unlisted.add(f"{recording.subject} {recording.session if alike else ''}".strip())
-        return [pair for row in own for pair in row.others]
+        return [pair for row in rows for pair in row.others]
 
     def report(self) -> None:
         if self.unlisted:
-            said = "%s has no row for %s, whose labels are missing. Check the spelling."
-            log.warning(said, self.path, listed(self.unlisted))
+            message = "%s has no row for %s, whose labels are missing. Check the spelling."
+            log.warning(message, self.path, listed(self.unlisted))
 
 
 def _rows(path: Path, encoding: str | None) -> list[Row]:
     for spellings in _SUBJECT:
+        columns = {"subject": spellings, "session": "sessionid"}
         try:
-            return read_rows(
-                path, {"subject": spellings, "session": "sessionid"}, ["subject"], encoding
-            )
+            return read_rows(path, columns, ["subject"], encoding)
         except NoHeaderError:
             continue
         except InputError as error:  # a run that needs none of its labels can go on

@@ -1,8 +1,8 @@
 """Simulated recordings."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
-from itertools import product, repeat
+from dataclasses import dataclass, fields, replace
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -12,7 +12,6 @@ from scipy.spatial.transform import Rotation
 
 from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording, Span
 from gaitexp.core.settings import (
     Count,
@@ -23,7 +22,7 @@ from gaitexp.core.settings import (
     Probability,
     settings,
 )
-from gaitexp.datasets.base import About, FileDataset
+from gaitexp.datasets.base import About, CacheOptIn, with_progress
 from gaitexp.datasets.simulator import timeline
 from gaitexp.datasets.simulator.body import locate
 from gaitexp.datasets.simulator.gaits import ACTION_SEQUENCE, GAITS
@@ -36,8 +35,8 @@ _MAX_VALUES = 10**9
 
 
 @settings
-class Synthetic:
-    """Simulated people who each have a gait of their own, with true gait events.
+class Synthetic(CacheOptIn):
+    """Simulated people who each have an individual gait, with true gait events.
 
     It needs no files. A setting left at None comes from the study named by `like`, or else is the
     default given here.
@@ -57,7 +56,7 @@ class Synthetic:
         duration_s: The length of each recording; 90.
         orientation: How the sensors are turned: nearly `aligned` with the body (the default), or
             `random`.
-        jitter: The deviation of a sample's time, as a share of the step; 0.
+        jitter: The standard deviation of a sample's time, in sampling intervals; 0.
         idle_fraction: The share of a recording that is standing; 0.1.
         day_change: The difference between one person's sessions, relative to that between people;
             0.5.
@@ -77,6 +76,7 @@ class Synthetic:
         access="simulated",
         licence="MIT",
     )
+    cacheable = True
 
     like: str | None = None
     seed: Natural = 0
@@ -93,13 +93,12 @@ class Synthetic:
     day_change: NonNegative | None = None
     patients: Annotated[float, Field(ge=0, le=1)] | None = None
 
-    cacheable = FileDataset.cacheable
-
     def files(self) -> list[Path]:
+        """Return an empty list: the simulator reads no files."""
         return []
 
     def load(self) -> list[Recording]:
-        """Simulate a recording for each person, session and activity."""
+        """Return a simulated recording for each person, session and activity."""
         study = self._study()
         subjects = [str(number + 1) for number in range(study.n_subjects)]
         takes = list(product(subjects, study.sessions, study.activities))
@@ -109,16 +108,14 @@ class Synthetic:
                 "dataset.rate_hz or dataset.n_subjects."
             )
         recordings = []
-        with progress(len(takes), "simulating") as advance:
-            for take in takes:
-                recordings.append(_Take(study, self.seed, *take, self._labels(take[0])).record())
-                advance()
+        for take in with_progress(takes, "simulating"):
+            recordings.append(_Take(study, self.seed, *take, self._labels(take[0])).record())
         return recordings
 
     def _labels(self, subject: str) -> dict[str, Any]:
         if self.patients is None:
             return {}
-        # Patients are spread evenly over the numbers, so that any first few people have the share.
+        # Patients are spread evenly over the numbers, so the first n people have that share too.
         ill = int(int(subject) * self.patients) > int((int(subject) - 1) * self.patients)
         random = generator(self.seed, "labels", subject)
         return {
@@ -141,33 +138,28 @@ class Synthetic:
         return study
 
 
+@dataclass
 class _Take:
     """One person doing one activity in one session."""
 
-    def __init__(
-        self,
-        study: Study,
-        seed: int,
-        subject: str,
-        session: str,
-        activity: str,
-        labels: dict[str, Any],
-    ) -> None:
-        self.study, self.seed, self.labels = study, seed, labels
-        self.subject, self.session, self.activity = subject, session, activity
+    study: Study
+    seed: int
+    subject: str
+    session: str
+    activity: str
+    labels: dict[str, Any]
 
     def record(self) -> Recording:
         study = self.study
         random = generator(self.seed, "timeline", self.subject, self.session, self.activity)
-        sequence = ACTION_SEQUENCE if self.activity == "actions" else None
+        n_actions = len(ACTION_SEQUENCE) if self.activity == "actions" else None
         stretches = timeline.moving_stretches(
-            study.duration_s, study.idle_fraction, len(sequence) if sequence else None, random
+            study.duration_s, study.idle_fraction, n_actions, random
         )
+        names = ACTION_SEQUENCE if n_actions else [self.activity] * len(stretches)
         pace = self._traits("pace").draw()
         bouts, spans = [], []
-        for name, (start_s, end_s) in zip(
-            sequence or repeat(self.activity), stretches, strict=False
-        ):
+        for name, (start_s, end_s) in zip(names, stretches, strict=True):
             gait = GAITS[name].impaired(self.labels.get("severity") or 0)
             stride_s = gait.stride_s * np.exp(gait.spread * pace) / study.paces.get(self.session, 1)
             if bout := timeline.bout(start_s, end_s, stride_s, gait, random):
@@ -175,8 +167,8 @@ class _Take:
                 spans.append(Span(bout.start_s, bout.end_s, name))
 
         count = max(1, round(study.duration_s * study.rate_hz))
-        lateness = np.clip(study.jitter * random.normal(size=count), -0.45, 0.45)
-        time_s = (np.arange(count) + lateness - lateness[0]) / study.rate_hz
+        jitter = np.clip(study.jitter * random.normal(size=count), -0.45, 0.45)
+        time_s = (np.arange(count) + jitter - jitter[0]) / study.rate_hz
         axes = ACC + GYR if study.gyroscope else ACC
         signals = [
             self._sense(time_s, bouts, at)[:, : len(axes)] for at in study.locations.values()

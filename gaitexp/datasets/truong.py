@@ -8,10 +8,9 @@ import numpy as np
 
 from gaitexp.core.channels import GRAVITY_M_S2, channel_names
 from gaitexp.core.errors import InputError
-from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
-from gaitexp.datasets.base import About, FileDataset, Take
+from gaitexp.datasets.base import About, FileDataset, Take, with_progress
 from gaitexp.datasets.columns import numbers_in
 from gaitexp.reading.options import ReadOptions
 
@@ -55,31 +54,24 @@ class Truong(FileDataset):
         licence="CC BY-NC-SA",
         page="https://www.ipol.im/pub/art/2019/265/",
     )
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(rate_hz=_RATE_HZ, acc_unit="g", gyr_unit="deg/s")
+    cacheable = True
+    reading = ReadOptions(rate_hz=_RATE_HZ, acc_unit="g", gyr_unit="deg/s")
 
     def read(self) -> Iterator[Recording]:
         files = self.find(r"(?P<subject>\d+)-(?P<trial>\d+)\.csv", "1-1.csv")
         takes = self.chosen([Take(p, at["subject"], at["trial"], "walk") for p, at in files])
-        with progress(len(takes), "reading") as advance:
-            for take in takes:
-                rows = numbers_in(take.path, _COLUMNS, fewest_rows=100)
-                kept = np.flatnonzero(np.isfinite(rows).all(axis=1))
-                yield Recording(
-                    name=take.path.stem,
-                    time_s=kept / _RATE_HZ,
-                    values=rows[kept] * _TO_SI,
-                    channels=channel_names(_SENSORS),
-                    rate_hz=_RATE_HZ,
-                    subject=take.subject,
-                    session=take.session,
-                    activity=take.activity,
-                    gravity_removed=_SENSORS,
-                    labels=_labels(take),
-                )
-                advance()
+        for take in with_progress(takes):
+            rows = numbers_in(take.path, _COLUMNS, fewest_rows=100)
+            kept = np.flatnonzero(np.isfinite(rows).all(axis=1))
+            yield take.recording(
+                take.path.stem,
+                kept / _RATE_HZ,
+                rows[kept] * _TO_SI,
+                channels=channel_names(_SENSORS),
+                rate_hz=_RATE_HZ,
+                gravity_removed=_SENSORS,
+                labels=_labels(take),
+            )
 
 
 def _labels(take: Take) -> dict[str, Any]:

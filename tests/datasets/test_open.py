@@ -68,27 +68,18 @@ def test_real_motionsense(real):
 
 def test_real_ipol_events_land_on_their_packets(real, ipol):
     assert len({take.subject for take in ipol}) >= 13
-    checked = 0
+    checked, paths = 0, {path.name: path for path in real("ipol").rglob("*")}
     for take in ipol:
-        path = next(real("ipol").rglob(f"{take.name}_lf.txt"))
-        raw = (
-            pd.read_csv(path, sep="\t", skiprows=1)
-            .drop_duplicates("PacketCounter")
-            .set_index("PacketCounter")
-        )
-        counts = [
-            pair[1]
-            for pair in json.loads(path.with_name(f"{take.name}.json").read_text())[
-                "LeftFootEvents"
-            ]
-        ]
-        strikes_s = [event.time_s for event in take.events if event[1:] == ("heel_strike", "left")]
-        for count, time_s in zip(counts, strikes_s, strict=True):
-            if count in raw.index:
-                np.testing.assert_allclose(
-                    take.acc("lf")[take.time_s == time_s][0], raw.loc[count].iloc[:3]
-                )
-                checked += 1
+        raw = pd.read_csv(paths[f"{take.name}_lf.txt"], sep="\t", skiprows=1, usecols=range(4))
+        raw = raw.drop_duplicates("PacketCounter").set_index("PacketCounter")
+        notes = json.loads(paths[f"{take.name}.json"].read_text())
+        counts = np.array([pair[1] for pair in notes["LeftFootEvents"]])
+        strikes_s = np.array([e.time_s for e in take.events if e[1:] == ("heel_strike", "left")])
+        present = np.isin(counts, raw.index)
+        rows = np.searchsorted(take.time_s, strikes_s[present])
+        np.testing.assert_array_equal(take.time_s[rows], strikes_s[present])
+        np.testing.assert_allclose(take.acc("lf")[rows], raw.loc[counts[present]])
+        checked += present.sum()
     assert checked > 1000
 
 

@@ -1,1 +1,1 @@
-"""A kinematic gait simulator. `gaitexp.datasets.Synthetic` is its public face."""
+"""A kinematic gait simulator. `gaitexp.datasets.Synthetic` is its public interface."""

@@ -1,8 +1,8 @@
 """How each part of the body moves through one stride, on average over people.
 
-A curve is a sum of bumps `(phase, width, height)`. Phase 0 is the heel strike of the part's own
-side and `TOE_OFF` its toe-off. Axes: x forward, y left, z up; turning is about y, forward swing
-positive. The shapes are sketches of textbook curves, not fits to any data set.
+A curve is a sum of Gaussian bumps `(phase, width, height)`. Phase 0 is the heel strike of the
+part's side and `TOE_OFF` its toe-off. Axes: x forward, y left, z up; turning is about y, forward
+swing positive. The shapes are sketches of textbook curves, not fits to any data set.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Part:
     turning_rad_s: Bumps
     forward_m_s2: Bumps
     upward_m_s2: Bumps
-    # The size of the sideways motion and of each person's own ripples.
+    # The size of the sideways motion and of each person's individual harmonics.
     sway_m_s2: float
     sway_rad: float
 
@@ -99,7 +99,7 @@ PARTS = {
 
 
 def locate(location: str) -> tuple[Part, bool]:
-    """The part for a name such as `left_wrist`, and whether it is on the left."""
+    """Return the part for a name such as `left_wrist`, and whether it is on the left."""
     name = location.removeprefix("left_").removeprefix("right_")
     if name not in PARTS:
         raise unknown_name("body location (left_ or right_ may precede it)", name, PARTS)

@@ -1,4 +1,4 @@
-"""What people do: gaits, and the other actions of Gong et al. 2014."""
+"""The simulated activities: gaits, and the other actions of Gong et al. 2014."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ class Gait:
     stride_s: float
     stance: float = 0.6
     vigour: float = 1.0
-    # Of the stride time, from one stride to the next; and of the pace, between people.
+    # Relative standard deviations of the stride time: between strides, and between people.
     variation: float = 0.025
     spread: float = 0.05
     parts: Mapping[Limb, Part] = field(default_factory=dict)

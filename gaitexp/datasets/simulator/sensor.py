@@ -12,7 +12,7 @@ from gaitexp.datasets.simulator.timeline import Bout
 
 _ACC_NOISE_M_S2, _GYR_NOISE_RAD_S = 0.06, 0.01
 _GAIN_VARIATION = 0.08
-# Motion that no two strides share, relative to the size of the stride's own.
+# The amplitude of aperiodic motion, relative to that of the periodic motion.
 _IRREGULARITY = 0.22
 _STEP_S = 1e-4
 
@@ -26,7 +26,7 @@ def measure(
 ) -> np.ndarray:
     """Specific force and angular velocity `(samples, 6)` in the sensor's axes.
 
-    Both come from one orientation, so gravity turns in the accelerometer as the gyroscope says.
+    Both derive from one orientation, so gravity's direction is consistent with the gyroscope.
     """
     acc = np.tile([0.0, 0.0, GRAVITY_M_S2], (len(time_s), 1))
     gyr = np.zeros_like(acc)
@@ -75,7 +75,7 @@ def _moving(
 
 
 def _smooth_noise(
-    strides: int, knots_a_stride: int, size: np.ndarray, random: np.random.Generator
+    strides: int, knots_per_stride: int, size: np.ndarray, random: np.random.Generator
 ) -> CubicSpline:
-    knots = np.arange(-knots_a_stride, (strides + 1) * knots_a_stride) / knots_a_stride
+    knots = np.arange(-knots_per_stride, (strides + 1) * knots_per_stride) / knots_per_stride
     return CubicSpline(knots, size * random.normal(size=(len(knots), len(size))))

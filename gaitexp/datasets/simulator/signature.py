@@ -13,17 +13,17 @@ _HARMONICS = np.arange(1, 7)
 
 
 def generator(seed: int, *key: object) -> np.random.Generator:
-    """Random numbers for one purpose, so that adding a sensor or a person changes no other."""
+    """Return a generator for this key alone, so adding a sensor or a person changes no other."""
     return np.random.default_rng([seed, zlib.crc32("/".join(map(str, key)).encode())])
 
 
+@dataclass
 class Traits:
     """Standard normal traits of a person, shifted by `day_change` of that spread in a session."""
 
-    def __init__(
-        self, person: np.random.Generator, day: np.random.Generator, day_change: float
-    ) -> None:
-        self.person, self.day, self.day_change = person, day, day_change
+    person: np.random.Generator
+    day: np.random.Generator
+    day_change: float
 
     def draw(self, *shape: int) -> np.ndarray:
         traits = self.person.normal(size=shape) + self.day_change * self.day.normal(size=shape)

@@ -22,11 +22,11 @@ class Study:
     idle_fraction: float = 0.1
     day_change: float = 0.5
     remounted: bool = True
-    # Session -> its cadence relative to the person's own.
+    # Session -> its cadence relative to the person's natural one.
     paces: Mapping[str, float] = field(default_factory=dict)
 
 
-# A twin has the design of a paper's study. Nothing in it is tuned toward the paper's results.
+# Each copies the design of a paper's study. Nothing is tuned toward the paper's results.
 TWINS = {
     "mcgill": Study(
         n_subjects=20,

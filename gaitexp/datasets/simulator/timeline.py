@@ -1,4 +1,4 @@
-"""When a person moves, and when each foot lands and leaves."""
+"""When a person moves, and the heel strikes and toe-offs."""
 
 from dataclasses import dataclass
 
@@ -58,7 +58,7 @@ class Bout:
 def bout(
     start_s: float, end_s: float, stride_s: float, gait: Gait, random: np.random.Generator
 ) -> Bout | None:
-    """As many strides as fit, each a little like the one before; None if there is no room."""
+    """Return as many strides as fit, with AR(1) durations; None if there is no room."""
     noise = random.normal(size=int(1.5 * (end_s - start_s) / stride_s) + 2)
     durations_s = stride_s * np.exp(gait.variation * lfilter([0.6], [1, -0.8], noise))
     strikes_s = start_s + _FADE * durations_s[0] + np.cumsum([0, *durations_s])
