@@ -37,7 +37,10 @@ T = TypeVar("T")
 
 @runtime_checkable
 class Dataset(Protocol):
-    """Gives recordings. With `cacheable = True` it reads nothing but its `files()`."""
+    """Gives recordings. With `cacheable = True` it reads nothing but its `files()`.
+
+    A subclass of one of our data sets does not inherit that, and must declare it again.
+    """
 
     def load(self) -> Iterable[Recording]:
         """Return the recordings, in SI units."""

@@ -272,7 +272,7 @@ def require_recording(taker: object, given: object) -> None:
     if not isinstance(given, Recording):
         raise InputError(
             f"{type(taker).__name__} takes one Recording, and not a {type(given).__name__}. "
-            "Recording.from_frame and Recording.from_numpy make one, and "
+            "gaitexp.read, Recording.from_frame and Recording.from_numpy make one, and "
             "gaitexp.preprocess.segment takes a list of them."
         )
 
