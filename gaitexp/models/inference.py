@@ -9,7 +9,6 @@ from torch import nn
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.threads import one_thread
-from gaitexp.models.network import resolved_device
 
 
 def _is_present(device: str) -> bool:
@@ -19,9 +18,12 @@ def _is_present(device: str) -> bool:
 
 
 def device_for(accelerator: str) -> str:
-    if not _is_present(device := resolved_device(accelerator)):
+    """Return the torch device that `accelerator` means on this machine."""
+    if accelerator == "auto":
+        return "cuda" if _is_present("cuda") else "cpu"
+    if not _is_present(accelerator):
         raise InputError(f"torch finds no {accelerator} device here. Set model.accelerator=auto.")
-    return device
+    return accelerator
 
 
 def probabilities(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
