@@ -1,5 +1,7 @@
 """What every feature method and every model in conf/ promises."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.base import clone, is_classifier
@@ -59,6 +61,8 @@ def test_feature(name):
     assert np.isfinite(feature.transform(np.full_like(x[:2], 9.8))).all()
     with pytest.raises(InputError, match="segments, channels, time"):
         feature.transform(x[0])
+    with pytest.raises(InputError, match="is expecting 6 features"):
+        feature.transform(x[:, :3])
     if hasattr(chosen.model, "check_input"):  # the model that comes with the features fits them
         chosen.model.check_input(out.shape[1:])
 
@@ -104,14 +108,27 @@ def check_classifier(name):
     if "members" in chosen.model.get_params():
         chosen.model.set_params(members=min(2, chosen.model.members))
     train, test = slice(0, None, 2), slice(1, None, 2)
-    fitted, again = (chosen.pipeline(seed=3).fit(X[train], Y[train]) for _ in range(2))
+    fitted = chosen.pipeline(seed=3).fit(X[train], Y[train])
     predicted = fitted.predict(X[test])
     assert list(fitted.classes_) == ["001", "002", "003"]
     assert np.mean(predicted == Y[test]) > 0.8
-    np.testing.assert_array_equal(again.predict(X[test]), predicted)
     assert fitted.predict(X[1:2])[0] == predicted[0]
     assert not hasattr(chosen.model, "classes_")
     if hasattr(fitted, "predict_proba"):
         probabilities = fitted.predict_proba(X[test])
         np.testing.assert_allclose(probabilities.sum(axis=1), 1, rtol=1e-6)
         np.testing.assert_array_equal(fitted.classes_[probabilities.argmax(axis=1)], predicted)
+    else:
+        best = fitted.decision_function(X[test]).argmax(axis=1)
+        np.testing.assert_array_equal(fitted.classes_[best], predicted)
+    check_repeatable(chosen)
+
+
+def check_repeatable(chosen):
+    """Every digit of the scores, which a short fit shows as well as a long one."""
+    brief = {"max_epochs": 2, "rounds": 3, "n_estimators": 5}
+    model = clone(chosen.model)
+    model.set_params(**{key: brief[key] for key in brief.keys() & model.get_params()})
+    fits = (replace(chosen, model=model).pipeline(seed=3).fit(X[::9], Y[::9]) for _ in range(2))
+    method = "predict_proba" if hasattr(model, "predict_proba") else "decision_function"
+    np.testing.assert_array_equal(*(getattr(fitted, method)(X[1::9]) for fitted in fits))

@@ -5,10 +5,12 @@ import numpy as np
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Natural
 from gaitexp.features.base import StatelessFeature
+from gaitexp.features.estimator import with_init
 
 
+@with_init
 class Autocorrelation(StatelessFeature):
-    """How like itself each channel is a few samples later (Adel et al. 2020, eq. 2-3).
+    """The autocorrelation of each channel at lags 0 to `max_lag` (Adel et al. 2020, eq. 2-3).
 
     The result is a one-channel image of lags x channels, so flattened it is the paper's lag-major
     vector. The estimate is the biased one. A constant channel has no autocorrelation and gives
@@ -23,8 +25,7 @@ class Autocorrelation(StatelessFeature):
         [1.0, -0.75, 0.5]
     """
 
-    def __init__(self, max_lag: Natural = 10) -> None:
-        self.max_lag = max_lag
+    max_lag: Natural = 10
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         length = segments.shape[2]
@@ -33,7 +34,7 @@ class Autocorrelation(StatelessFeature):
                 f"features.max_lag={self.max_lag} is not below the {length} samples of a segment. "
                 "Lower it, or use longer segments."
             )
-        # Taking off the first sample makes a constant exactly zero; its mean would leave rounding.
+        # Subtracting the first sample makes a constant exactly zero; its mean would leave rounding.
         x = segments - segments[..., :1]
         x -= (x @ np.full(length, 1 / length, dtype=x.dtype))[..., None]
         lags = range(self.max_lag + 1)

@@ -4,16 +4,28 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import check_params
+from gaitexp.features.estimator import ArrayEstimator, float_array
 
 _CHUNK_VALUES = 2**18
 
 
-class StatelessFeature(TransformerMixin, BaseEstimator):
+class Feature(TransformerMixin, ArrayEstimator):
+    """A transformer from `(segments, channels, time)` to float32 features."""
+
+    _takes_2d = False
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags
+
+
+class StatelessFeature(Feature):
     """The base for a feature of your own that depends on one segment alone.
 
     Such a feature needs no fitting, so it is computed once for all repeats. Subclasses write
@@ -31,34 +43,35 @@ class StatelessFeature(TransformerMixin, BaseEstimator):
     stateless = True
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
-        """The features of a float32 array `(segments, channels, time)`, a row a segment."""
+        """Return a row of features for each segment of a float32 `(segments, channels, time)`."""
         raise NotImplementedError
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Return the feature itself, which has learnt only the number of channels."""
+        self._validated(X, fitting=True)
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
+        """Return the features as float32, with a row for each segment."""
         check_params(self)
-        return in_chunks(self.compute, as_segments(X))
+        return in_chunks(self.compute, self._validated(as_segments(X)))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
-        tags.input_tags.three_d_array = True
         return tags
 
 
 def as_segments(X: np.ndarray) -> np.ndarray:
-    segments = np.asarray(X, dtype=np.float32)
-    if segments.ndim != 3 or not segments.size:
+    if (segments := float_array(X)).ndim != 3:
         raise InputError(
-            f"Features need a non-empty array (segments, channels, time), not {segments.shape}."
+            f"Features need an array (segments, channels, time), not {segments.shape}."
         )
     return segments
 
 
 def in_chunks(compute: Callable[[np.ndarray], np.ndarray], segments: np.ndarray) -> np.ndarray:
-    """`compute` over all segments, a few at a time so that its temporaries stay small."""
+    """Apply `compute` to the segments in chunks, so that its temporary arrays stay small."""
     size = max(1, _CHUNK_VALUES // segments[0].size)
     first = compute(segments[:size])
     out = np.empty((len(segments), *first.shape[1:]), dtype=np.float32)
@@ -73,7 +86,7 @@ def triples(segments: np.ndarray) -> np.ndarray:
     count, channels, length = segments.shape
     if channels % 3:
         raise InputError(
-            f"This feature needs three axes an instrument, and the segments have {channels} "
+            f"This feature needs three axes per instrument, and the segments have {channels} "
             "channel(s). Keep x, y and z, or use features=baseline or features=statistical."
         )
     return segments.reshape(count, channels // 3, 3, length)

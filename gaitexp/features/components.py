@@ -7,13 +7,13 @@ import numpy as np
 from gaitexp.features.base import StatelessFeature, triples
 
 _MAX_SWEEPS = 100
-_SETTLED_RAD = 1e-7
+_TOLERANCE_RAD = 1e-7
 
 
 class PrincipalComponents(StatelessFeature):
-    """Each segment along its own main directions of motion, whichever way the sensor is turned.
+    """The principal components (PCA) of each segment, which are invariant to rotation.
 
-    Each instrument's x, y and z are centred and become its principal components, by falling
+    Each instrument's x, y and z are centred and become its principal components, by decreasing
     variance (Nelson 2020, section 4.2.2). A component's sign makes its skewness positive, a rule
     that survives rotation.
 
@@ -25,15 +25,15 @@ class PrincipalComponents(StatelessFeature):
     """
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
-        return _skewed_right(_principal(segments)).reshape(segments.shape)
+        return _with_positive_skew(_principal(segments)).reshape(segments.shape)
 
 
 class IndependentComponents(StatelessFeature):
-    """Each segment unmixed into three independent signals an instrument (Nelson 2020, 4.2.3).
+    """Each segment unmixed into three independent components per instrument (Nelson 2020, 4.2.3).
 
-    They have unit variance and come by falling kurtosis; their signs follow the skewness. The
+    They have unit variance and are sorted by falling kurtosis; their signs follow the skewness. The
     thesis names no algorithm. This is JADE (Cardoso and Souloumiac 1993): it has no random start
-    and always settles, which FastICA does not on 100 samples.
+    and always converges, which FastICA does not on 100 samples.
 
     Example:
         >>> import numpy as np
@@ -45,12 +45,12 @@ class IndependentComponents(StatelessFeature):
     """
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
-        components = _skewed_right(_principal(segments))
+        components = _with_positive_skew(_principal(segments))
         deviation = components.std(axis=2, keepdims=True)
         # A direction with nothing but rounding in it stays zero instead of being blown up.
         present = deviation > 1e-5 * np.maximum(deviation[:, :1], 1)
         white = np.divide(components, deviation, out=np.zeros_like(components), where=present)
-        sources = _skewed_right(_unmixing(white) @ white)
+        sources = _with_positive_skew(_unmixing(white) @ white)
         order = np.argsort(-np.square(np.square(sources)).mean(axis=2), axis=1, kind="stable")
         return np.take_along_axis(sources, order[..., None], axis=1).reshape(segments.shape)
 
@@ -62,7 +62,7 @@ def _principal(segments: np.ndarray) -> np.ndarray:
     return axes[:, :, ::-1].swapaxes(1, 2) @ vectors
 
 
-def _skewed_right(components: np.ndarray) -> np.ndarray:
+def _with_positive_skew(components: np.ndarray) -> np.ndarray:
     third_moment = (np.square(components) * components).sum(axis=2, keepdims=True)
     return np.where(third_moment < 0, -components, components)
 
@@ -90,7 +90,7 @@ def _unmixing(white: np.ndarray) -> np.ndarray:
             matrices = turn[:, None] @ matrices @ turn[:, None].swapaxes(2, 3)
             unmixing[active] = turn @ unmixing[active]
             largest_rad = np.maximum(largest_rad, np.abs(angle))
-        moving = largest_rad > _SETTLED_RAD
+        moving = largest_rad > _TOLERANCE_RAD
         active, matrices = active[moving], matrices[moving]
         if not active.size:
             break

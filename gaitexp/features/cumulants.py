@@ -8,17 +8,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, Natural
 from gaitexp.features.base import StatelessFeature, norms
+from gaitexp.features.estimator import with_init
 
 
+@with_init
 class Cumulants(StatelessFeature):
     """Higher-order statistics of each instrument's magnitude, after Sprager and Juric 2015.
 
     These are the cumulants of orders 1 to 4: the mean, the autocovariance, and its counterparts for
-    three and four samples. Lags are sorted (i <= j <= k), which leaves 364 values an instrument at
+    three and four samples. Lags are sorted (i <= j <= k), which leaves 364 values per instrument at
     `max_lag=10`.
 
     Args:
-        max_lag: The lags run from 0 to this, counted in the samples that `step` leaves.
+        max_lag: The lags run from 0 to this, in samples after subsampling by `step`.
         step: Every `step`-th sample is used.
         root: Give order n a signed n-th root, so that all values have the signal's unit.
 
@@ -28,10 +30,9 @@ class Cumulants(StatelessFeature):
         (5, 364)
     """
 
-    def __init__(self, max_lag: Natural = 10, step: Count = 2, root: bool = True) -> None:
-        self.max_lag = max_lag
-        self.step = step
-        self.root = root
+    max_lag: Natural = 10
+    step: Count = 2
+    root: bool = True
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         x = norms(segments)[..., :: self.step].astype(np.float64)

@@ -6,7 +6,7 @@ The system is kept in modal form: A has complex poles z, B is all ones, and the 
 is h(t) = Re(c zᵗ). All pieces are fitted at once, and no piece affects another.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Fit:
             getattr(self, field.name)[rows] = getattr(other, field.name)
 
     def improve(self, other: "Fit") -> np.ndarray:
-        """Take over the other's pieces where they cost less, which is why the cost never rises."""
+        """Adopt the other fit's pieces that cost less, so the cost never rises. Return which."""
         better = other.cost < self.cost
         self.put(better, other.take(better))
         return better
@@ -45,7 +45,7 @@ def impulse_response(poles: np.ndarray, gains: np.ndarray, length: int) -> np.nd
 
 
 def response(fit: Fit) -> np.ndarray:
-    """C S(t), the system's answer to its stimulus, less its mean: `(pieces, time, channels)`."""
+    """C S(t), the centred response to the stimulus: `(pieces, time, channels)`."""
     return _centred(_real(_states(fit.stimulus, fit.poles))) @ _real_gains(fit.gains)
 
 
@@ -54,7 +54,7 @@ def fit_pieces(
 ) -> tuple[Fit, np.ndarray, np.ndarray]:
     """Fit `y (pieces, time, channels)`.
 
-    Gives the fit, which pieces converged, and the cost after each iteration `(iterations, pieces)`.
+    Returns the fit, which pieces converged, and the cost of each iteration `(iterations, pieces)`.
     The impulse response's sizes sum to `mu`, so the stimulus carries the motion's strength.
     """
     y = y - y.mean(axis=1, keepdims=True)
@@ -142,9 +142,9 @@ def _start(y: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     past = np.stack([y[:, order - lag : -lag] for lag in range(1, order + 1)], axis=-1)
     past, now = past.reshape(len(y), -1, order), y[:, order:].reshape(len(y), -1, 1)
     weights = _solve(past.swapaxes(1, 2) @ past, past.swapaxes(1, 2) @ now)
-    surprise = np.square(now - past @ weights).reshape(len(y), -1, y.shape[2]).sum(axis=2)
+    innovation = np.square(now - past @ weights).reshape(len(y), -1, y.shape[2]).sum(axis=2)
     stimulus = np.zeros(y.shape[:2])
-    stimulus[np.arange(len(y)), surprise.argmax(axis=1) + order - 1] = 1
+    stimulus[np.arange(len(y)), innovation.argmax(axis=1) + order - 1] = 1
     poles = -0.25 + 1j * 0.25 * 3.0 ** np.linspace(0, 1, order // 2)
     return stimulus, np.tile(poles, (len(y), 1))
 
@@ -184,7 +184,7 @@ def _better_poles(y: np.ndarray, fit: Fit, damping: np.ndarray) -> np.ndarray:
 
 
 def _with_best_stimulus(y: np.ndarray, fit: Fit, k: int) -> Fit:
-    """Choose k times by orthogonal least squares, then their sizes within [-1, 1]."""
+    """Choose k instants by orthogonal least squares, then their amplitudes within [-1, 1]."""
     count, length, _ = y.shape
     pieces = np.arange(count)
     gram, target = _normal_equations(y, fit)
@@ -192,9 +192,9 @@ def _with_best_stimulus(y: np.ndarray, fit: Fit, k: int) -> Fit:
     floor = 1e-6 * unexplained.max(axis=1, keepdims=True) + 1e-30
     times, factors = np.zeros((count, k), dtype=int), np.zeros((count, k, length))
     for n in range(k):
-        worth = np.where(unexplained > floor, left**2 / np.maximum(unexplained, floor), 0)
-        worth[pieces[:, None], times[:, :n]] = -1
-        times[:, n] = time = worth.argmax(axis=1)
+        reduction = np.where(unexplained > floor, left**2 / np.maximum(unexplained, floor), 0)
+        reduction[pieces[:, None], times[:, :n]] = -1
+        times[:, n] = time = reduction.argmax(axis=1)
         root = np.sqrt(np.maximum(unexplained[pieces, time], floor[:, 0]))[:, None]
         known = factors[pieces, :n, time][:, None] @ factors[:, :n]
         factors[:, n] = factor = (gram[pieces, time] - known[:, 0]) / root
@@ -208,9 +208,7 @@ def _with_best_stimulus(y: np.ndarray, fit: Fit, k: int) -> Fit:
         sizes[:, n] = np.clip(sizes[:, n] + change, -1, 1)
     stimulus = np.zeros((count, length))
     np.put_along_axis(stimulus, times, sizes, axis=1)
-    residual = (y - _centred(_real(_states(stimulus, fit.poles))) @ _real_gains(fit.gains)).reshape(
-        count, -1
-    )
+    residual = (y - response(replace(fit, stimulus=stimulus))).reshape(count, -1)
     return Fit(stimulus, fit.poles, fit.gains, np.vecdot(residual, residual))
 
 

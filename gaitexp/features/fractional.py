@@ -7,18 +7,18 @@ import numpy as np
 from differint.differint import GLcoeffs, RLmatrix
 from pydantic import Field
 from scipy.linalg import toeplitz
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, check_params
-from gaitexp.features.base import as_segments, norms, row_images
+from gaitexp.features.base import Feature, as_segments, norms, row_images
+from gaitexp.features.estimator import with_init
 
 Definition = Literal["caputo", "grunwald_letnikov", "riemann_liouville"]
 Order = Annotated[float, Field(ge=0, le=8)]
 
 
-class FractionalDerivativeImage(TransformerMixin, BaseEstimator):
+@with_init
+class FractionalDerivativeImage(Feature):
     """An image of each instrument's magnitude, differentiated a little more in each row.
 
     Order 0 is the signal, 1 its slope and 2 its curvature; fractional orders lie between (Nelson
@@ -40,25 +40,18 @@ class FractionalDerivativeImage(TransformerMixin, BaseEstimator):
         [16.0, 7.0, 2.0]
     """
 
-    def __init__(
-        self,
-        min_order: Order = 0.0,
-        max_order: Order = 2.0,
-        n_orders: Count = 32,
-        definition: Definition = "caputo",
-        standardise: bool = True,
-    ) -> None:
-        self.min_order = min_order
-        self.max_order = max_order
-        self.n_orders = n_orders
-        self.definition = definition
-        self.standardise = standardise
+    min_order: Order = 0.0
+    max_order: Order = 2.0
+    n_orders: Count = 32
+    definition: Definition = "caputo"
+    standardise: bool = True
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Return the feature, fitted with each row's mean and standard deviation."""
         check_params(self)
         if self.min_order > self.max_order:
             raise InputError("features.min_order is above features.max_order. Swap them.")
-        signals = norms(as_segments(X)).astype(np.float64)
+        signals = norms(self._validated(as_segments(X), fitting=True)).astype(np.float64)
         count, instruments, length = signals.shape
         self.mean_ = np.zeros((instruments, self.n_orders), dtype=np.float32)
         self.scale_ = np.ones_like(self.mean_)
@@ -74,8 +67,8 @@ class FractionalDerivativeImage(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
-        check_is_fitted(self)
-        signals = norms(as_segments(X))
+        """Return the images `(segments, instruments, orders, time)`."""
+        signals = norms(self._validated(as_segments(X)))
         images = row_images(signals, self._operators(signals.shape[2]))
         if self.standardise:
             images -= np.repeat(self.mean_[..., None], signals.shape[2], axis=2)
@@ -106,7 +99,7 @@ def fractional_operator(order: float, length: int, definition: Definition) -> np
     differences = np.diff(np.eye(length), n=int(whole), axis=0)
     if not len(differences):
         raise InputError(f"{length} samples are too few for order {order:g}. Use longer segments.")
-    # The first samples have no backward difference of their own, and take the first one.
+    # The first samples have no backward difference, so the first one is repeated.
     differences = np.pad(differences, ((int(whole), 0), (0, 0)), mode="edge")
     if remainder == 0:
         operator = differences

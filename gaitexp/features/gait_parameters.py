@@ -11,6 +11,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.segments import Segments
 from gaitexp.core.settings import Positive
 from gaitexp.features.base import StatelessFeature
+from gaitexp.features.estimator import with_init
 from gaitexp.gait.body import sense
 from gaitexp.gait.parameters import PARAMETERS
 from gaitexp.gait.places import Place
@@ -19,6 +20,7 @@ from gaitexp.gait.track import Track
 _SHORTEST_S = 4.0
 
 
+@with_init
 class GaitParameters(StatelessFeature):
     """Stride time, stance, stride length, their variability and the rest, for each sensor.
 
@@ -26,8 +28,8 @@ class GaitParameters(StatelessFeature):
     give, or that has too few strides, is 0.
 
     Args:
-        place: Where the sensors are: `foot`, `shank`, `back` or `other`. By default a sensor's
-            name tells, or else its signals.
+        place: Where the sensors are: `foot`, `shank`, `back` or `other`. By default it is inferred
+            from a sensor's name, or else from its signals.
         rate_hz: The segments' sampling rate. An experiment sets it.
         channels: The segments' channels. An experiment sets them; by default they are those of
             one sensor.
@@ -41,24 +43,18 @@ class GaitParameters(StatelessFeature):
         ('foot.stride_time_s', 15)
     """
 
-    def __init__(
-        self,
-        place: Place | None = None,
-        rate_hz: Positive = 50.0,
-        channels: Sequence[str] | None = None,
-    ) -> None:
-        self.place = place
-        self.rate_hz = rate_hz
-        self.channels = channels
+    place: Place | None = None
+    rate_hz: Positive = 50.0
+    channels: Sequence[str] | None = None
 
     def for_segments(self, segments: Segments) -> Self:
-        """A copy that has these segments' rate and channels."""
+        """Return a copy that has these segments' rate and channels."""
         if not segments.rate_hz:
             raise InputError("Gait parameters need windows in seconds. Use preprocess=bouts.")
         return clone(self).set_params(rate_hz=float(segments.rate_hz), channels=segments.channels)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """Each value's sensor and parameter."""
+        """Return `<sensor>.<parameter>` for each column."""
         names = channel_names(sensors_of(self.channels or ["imu."]), PARAMETERS)
         return np.array(names, dtype=object)
 
@@ -70,9 +66,11 @@ class GaitParameters(StatelessFeature):
                 f"and a segment has {segments.shape[1]} for {segments.shape[2] / self.rate_hz:.1f} "
                 "s. Use preprocess=bouts, or raise preprocess.segment.window_s."
             )
-        return np.nan_to_num([self._of(each.T.astype(float), channels) for each in segments])
+        return np.nan_to_num(
+            [self._parameters(each.T.astype(float), channels) for each in segments]
+        )
 
-    def _of(self, values: np.ndarray, channels: list[str]) -> list[float]:
+    def _parameters(self, values: np.ndarray, channels: list[str]) -> list[float]:
         tracks = {}
         for sensor in sensors_of(channels):
             acc, gyr = (
@@ -81,8 +79,8 @@ class GaitParameters(StatelessFeature):
                 else None
                 for names in (channel_names([sensor], ACC), channel_names([sensor], GYR))
             )
-            weighs = acc is not None and np.linalg.norm(acc.mean(axis=0)) > GRAVITY_M_S2 / 2
-            track = Track(rate_hz=self.rate_hz, acc=acc, gyr=gyr, has_gravity=bool(weighs))
+            has_gravity = acc is not None and np.linalg.norm(acc.mean(axis=0)) > GRAVITY_M_S2 / 2
+            track = Track(rate_hz=self.rate_hz, acc=acc, gyr=gyr, has_gravity=bool(has_gravity))
             tracks[sensor] = [track] if acc is not None or gyr is not None else []
         found = sense(tracks, dict.fromkeys(tracks, self.place) if self.place else {}, fewest=1)
         return [each.parameters[name] for each in found.values() for name in PARAMETERS]

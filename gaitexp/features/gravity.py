@@ -1,4 +1,4 @@
-"""Waveforms about the direction of gravity, which no turn of the sensor changes."""
+"""Waveforms relative to the direction of gravity."""
 
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -10,15 +10,17 @@ from gaitexp.core.channels import ACC, GYR, channel_names, sensors_of
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature
+from gaitexp.features.estimator import with_init
 
 
+@with_init
 class GravityComponents(StatelessFeature):
-    """Waveforms measured against the direction of gravity, which no turn of the sensor changes.
+    """Waveforms relative to the direction of gravity, which are invariant to rotation.
 
     Up is the segment's mean acceleration, and h the horizontal part. Each sensor gives the vertical
-    acceleration, the norm, the size of h, the turning of h about up, and a channel for each lag. A
+    acceleration, the norm, the norm of h, the rotation of h about up, and a channel per lag. A
     gyroscope adds its vertical part, its norm, and its horizontal part along and across h. Products
-    enter by their signed root.
+    enter by their signed square root.
 
     Args:
         lags: For each, the inner product of h that many samples before and after.
@@ -35,14 +37,11 @@ class GravityComponents(StatelessFeature):
 
     needs_gravity = transferable = True
 
-    def __init__(
-        self, lags: Sequence[Count] = (2, 5), channels: Sequence[str] | None = None
-    ) -> None:
-        self.lags = lags
-        self.channels = channels
+    lags: Sequence[Count] = (2, 5)
+    channels: Sequence[str] | None = None
 
     def for_channels(self, channels: Sequence[str]) -> Self:
-        """A copy for segments that have these channels."""
+        """Return a copy for segments that have these channels."""
         return clone(self).set_params(channels=list(channels))
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
@@ -64,21 +63,20 @@ class GravityComponents(StatelessFeature):
         return np.stack(waveforms, axis=1)
 
     def _about_gravity(self, acc: np.ndarray, gyr: np.ndarray | None) -> Iterator[np.ndarray]:
-        mean = acc.mean(axis=2, keepdims=True)
-        up = mean / np.maximum(np.linalg.norm(mean, axis=1, keepdims=True), 1e-12)
+        up = _unit(acc.mean(axis=2, keepdims=True))
         vertical = _dot(acc, up)
-        level = acc - vertical[:, None] * up
-        across = np.cross(up, level, axis=1)
-        yield from (vertical, _norm(acc), _norm(level))
-        yield _root(_dot(_shifted(across, -1), _shifted(level, 1)))
+        horizontal = acc - vertical[:, None] * up
+        across = np.cross(up, horizontal, axis=1)
+        yield from (vertical, _norm(acc), _norm(horizontal))
+        yield _signed_root(_dot(_shifted(across, -1), _shifted(horizontal, 1)))
         for lag in self.lags:
-            yield _root(_dot(_shifted(level, -lag), _shifted(level, lag)))
+            yield _signed_root(_dot(_shifted(horizontal, -lag), _shifted(horizontal, lag)))
         if gyr is not None:
             yield from (
                 _dot(gyr, up),
                 _norm(gyr),
-                _root(_dot(gyr, level)),
-                _root(_dot(gyr, across)),
+                _signed_root(_dot(gyr, horizontal)),
+                _signed_root(_dot(gyr, across)),
             )
 
 
@@ -97,7 +95,11 @@ def _norm(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(_dot(vectors, vectors))
 
 
-def _root(products: np.ndarray) -> np.ndarray:
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
+
+
+def _signed_root(products: np.ndarray) -> np.ndarray:
     return np.copysign(np.sqrt(np.abs(products)), products)
 
 

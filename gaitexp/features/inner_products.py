@@ -1,13 +1,15 @@
-"""Images of inner products, which no rotation changes (Nelson 2020, section 4.2.1)."""
+"""Rotation-invariant images of inner products (Nelson 2020, section 4.2.1)."""
 
 import numpy as np
 
 from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature, triples
+from gaitexp.features.estimator import with_init
 
 
+@with_init
 class TimeInnerProducts(StatelessFeature):
-    """An image of how alike every two samples of a segment are, which no rotation changes.
+    """The Gram matrix of a segment's samples, as an image that is invariant to rotation.
 
     Each instrument gives a time x time image of inner products (Nelson 2020, section 4.2.1).
 
@@ -20,16 +22,16 @@ class TimeInnerProducts(StatelessFeature):
         [[2.0, 1.0], [1.0, 5.0]]
     """
 
-    def __init__(self, gradient: bool = False) -> None:
-        self.gradient = gradient
+    gradient: bool = False
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         vectors = triples(np.diff(segments) if self.gradient else segments)
         return np.ascontiguousarray(vectors.swapaxes(2, 3)) @ vectors
 
 
+@with_init
 class FrequencyInnerProducts(StatelessFeature):
-    """An image of how alike every two frequencies of a segment move, which no rotation changes.
+    """The Gram matrix of a segment's spectrum, as an image that is invariant to rotation.
 
     Each instrument gives the modulus of the complex inner product of every pair of Fourier
     coefficients (Nelson 2020, section 4.2.1).
@@ -45,9 +47,8 @@ class FrequencyInnerProducts(StatelessFeature):
         (5, 2, 24, 24)
     """
 
-    def __init__(self, n_frequencies: Count = 24, root: bool = True) -> None:
-        self.n_frequencies = n_frequencies
-        self.root = root
+    n_frequencies: Count = 24
+    root: bool = True
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         spectra = np.fft.rfft(triples(segments), norm="ortho")[..., : self.n_frequencies]

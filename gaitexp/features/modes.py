@@ -4,19 +4,19 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import eigh
-from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.extmath import svd_flip
-from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, check_params
-from gaitexp.features.base import as_segments
+from gaitexp.features.base import Feature, as_segments
+from gaitexp.features.estimator import with_init
 
 
-class GaitModes(TransformerMixin, BaseEstimator):
-    """Describe each gait cycle by how much it holds of a few patterns (Akiduki et al. 2018, eq. 8).
+@with_init
+class GaitModes(Feature):
+    """Project each gait cycle onto a few SVD modes (Akiduki et al. 2018, eq. 8).
 
-    A frame is all channels of a cycle, end to end, and the patterns, or modes, are the leading left
+    A frame is all channels of a cycle, end to end, and the modes are the leading left
     singular vectors of the training frames' matrix. Each frame is standardised, not each feature,
     and nothing is centred across frames: mode 1 is the style that all share, and the later modes
     are characteristic. A flat frame gives zeros.
@@ -34,13 +34,13 @@ class GaitModes(TransformerMixin, BaseEstimator):
         True
     """
 
-    def __init__(self, n_modes: Count = 13, first_mode: Count = 1) -> None:
-        self.n_modes = n_modes
-        self.first_mode = first_mode
+    n_modes: Count = 13
+    first_mode: Count = 1
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Return the feature, fitted with `modes_` and `singular_values_`."""
         check_params(self)
-        frames = gait_frames(X)
+        frames = gait_frames(self._validated(as_segments(X), fitting=True))
         last = self.first_mode + self.n_modes - 1
         if last > min(frames.shape):
             raise InputError(
@@ -59,12 +59,18 @@ class GaitModes(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
-        check_is_fitted(self)
-        return (gait_frames(X) @ self.modes_.T).astype(np.float32)
+        """Return the coordinates `(segments, modes)`."""
+        frames = gait_frames(self._validated(as_segments(X)))
+        if frames.shape[1] != self.modes_.shape[1]:
+            raise InputError(
+                f"The modes have {self.modes_.shape[1]} values, and these frames "
+                f"{frames.shape[1]}. Use the preprocessing of the training frames."
+            )
+        return (frames @ self.modes_.T).astype(np.float32)
 
 
 def gait_frames(X: np.ndarray) -> np.ndarray:
-    """The transpose of the paper's D: a row a frame, with mean 0 and deviation 1."""
+    """The transpose of the paper's D: one frame per row, with mean 0 and deviation 1."""
     frames = as_segments(X).reshape(len(X), -1).astype(np.float64)
     frames -= frames.mean(axis=1, keepdims=True)
     deviation = frames.std(axis=1, keepdims=True)

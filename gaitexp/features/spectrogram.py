@@ -7,8 +7,10 @@ from scipy.signal import get_window
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count
 from gaitexp.features.base import StatelessFeature, norms
+from gaitexp.features.estimator import with_init
 
 
+@with_init
 class Spectrogram(StatelessFeature):
     """An image of each instrument's magnitude by frequency and time (Nelson 2020, section 4.3.1).
 
@@ -26,12 +28,9 @@ class Spectrogram(StatelessFeature):
         (5, 1, 13, 39)
     """
 
-    def __init__(
-        self, window_samples: Count = 24, hop_samples: Count = 2, log: bool = True
-    ) -> None:
-        self.window_samples = window_samples
-        self.hop_samples = hop_samples
-        self.log = log
+    window_samples: Count = 24
+    hop_samples: Count = 2
+    log: bool = True
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         if self.window_samples > segments.shape[2]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from gaitexp.features.gravity import GravityComponents
+from gaitexp.features.gravity import GravityComponents, _unit
 
 # Impacts differ from step to step, and would swing the forward axis about.
 _SMOOTHED_SAMPLES = 2
@@ -14,8 +14,8 @@ _SMOOTHED_SAMPLES = 2
 class WalkingFrame(GravityComponents):
     """`GravityComponents`, and for each sensor the motion forward and sideways, with its sign.
 
-    Forward is the horizontal direction that goes with a rising vertical acceleration. On a trunk
-    that is along the path, and anywhere it turns with the sensor, so no rotation changes a channel.
+    Forward is the horizontal direction that correlates with a rising vertical acceleration. On a
+    trunk that is along the path. It turns with the sensor, so all channels are rotation-invariant.
     Each sensor's channels of acceleration come first, and are the same without a gyroscope.
 
     Example:
@@ -29,15 +29,11 @@ class WalkingFrame(GravityComponents):
     def _about_gravity(self, acc: np.ndarray, gyr: np.ndarray | None) -> Iterator[np.ndarray]:
         waveforms = list(super()._about_gravity(acc, gyr))
         up, vertical = _unit(acc.mean(axis=2, keepdims=True)), waveforms[0]
-        level = acc - vertical[:, None] * up
+        horizontal = acc - vertical[:, None] * up
         rising = gaussian_filter1d(vertical, _SMOOTHED_SAMPLES * 2**0.5, axis=1, order=1)
-        forward = _unit(level @ rising[..., None])
+        forward = _unit(horizontal @ rising[..., None])
         axes = forward, np.cross(up, forward, axis=1)
         yield from ((acc * axis).sum(axis=1) for axis in axes)
         yield from waveforms
         if gyr is not None:
             yield from ((gyr * axis).sum(axis=1) for axis in axes)
-
-
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)

@@ -15,14 +15,15 @@ class RawAxes(StatelessFeature):
 
     @property
     def is_identity(self) -> bool:
-        return type(self).compute is RawAxes.compute
+        """Whether the output is the input, which a subclass may have changed."""
+        return (type(self).compute, type(self).transform) == (RawAxes.compute, RawAxes.transform)
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         return segments
 
 
 class Magnitude(StatelessFeature):
-    """The length of each accelerometer's and gyroscope's vector, which no rotation changes.
+    """The norm of each accelerometer's and gyroscope's vector, which is invariant to rotation.
 
     Example:
         >>> Magnitude().transform([[[3, 0], [4, 0], [0, 2]]]).tolist()  # x, y and z of two samples

@@ -8,10 +8,12 @@ import pywt
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.settings import Count, Positive
 from gaitexp.features.base import StatelessFeature, norms, row_images
+from gaitexp.features.estimator import with_init
 
 _PRECISION = 12
 
 
+@with_init
 class Scaleogram(StatelessFeature):
     """An image of each instrument's magnitude by time scale and time (Nelson 2020, section 4.3.2).
 
@@ -31,17 +33,10 @@ class Scaleogram(StatelessFeature):
         (5, 1, 8, 100)
     """
 
-    def __init__(
-        self,
-        wavelet: str = "haar",
-        min_scale: Positive = 2,
-        max_scale: Positive = 64,
-        n_scales: Count = 32,
-    ) -> None:
-        self.wavelet = wavelet
-        self.min_scale = min_scale
-        self.max_scale = max_scale
-        self.n_scales = n_scales
+    wavelet: str = "haar"
+    min_scale: Positive = 2
+    max_scale: Positive = 64
+    n_scales: Count = 32
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
         if self.min_scale > self.max_scale:
@@ -55,7 +50,7 @@ class Scaleogram(StatelessFeature):
 
 @lru_cache(maxsize=4)
 def wavelet_operators(name: str, scales: tuple[float, ...], length: int) -> np.ndarray:
-    """A `(length, length)` matrix a scale, with the sign, alignment and zero padding of pywt.
+    """A `(length, length)` matrix per scale, with the sign, alignment and zero padding of pywt.
 
     A sample counts as constant over its interval, so its weight is the wavelet's integral there.
     """
@@ -77,5 +72,5 @@ def wavelet_operators(name: str, scales: tuple[float, ...], length: int) -> np.n
         taps = offsets + (len(sampled) + 1) // 2
         inside = (taps >= 0) & (taps < len(weights))
         operators[row][inside] = weights[taps[inside]]
-    operators[np.abs(operators) < 1e-20] = 0  # subnormal numbers make the product crawl
+    operators[np.abs(operators) < 1e-20] = 0  # subnormal numbers make the product slow
     return operators.astype(np.complex64 if np.iscomplexobj(operators) else np.float32)

@@ -5,18 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 from sklearn.cluster import spectral_clustering
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, Natural, Positive, check_params
+from gaitexp.features.estimator import ArrayEstimator, with_init
 
 # Cluster means are taken over at most this many segments, which keeps the time linear.
-_MOST_MEMBERS = 150
-_STARTS_AT_ONCE = 256
+_MAX_MEMBERS = 150
+_CHUNK_STARTS = 256
 
 
-class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
+@with_init
+class AlignedClusterAnalysis(ClusterMixin, ArrayEstimator):
     """Divide a sequence into actions without labels, finding the borders and the clusters at once.
 
     This is ACA (Zhou, De la Torre and Hodgins 2013): kernel k-means over segments, which are
@@ -29,9 +31,9 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
             number of labelled actions.
         min_frames: The shortest segment, in frames; at most about half of `max_frames`.
         max_frames: The longest segment, in frames.
-        max_iter: The most iterations.
+        max_iter: The maximum number of iterations.
         random_state: The seed of the start.
-        width_share: Frames are alike within about this share of the median distance between frames.
+        width_share: The Gaussian kernel's width, as a share of the median distance between frames.
 
     Example:
         >>> import numpy as np
@@ -41,27 +43,19 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
         [59]
     """
 
-    width_share = 0.5  # that of objects saved before there was a choice
-
-    def __init__(
-        self,
-        n_clusters: Count | None = None,
-        min_frames: Count = 8,
-        max_frames: Count = 20,
-        max_iter: Count = 8,
-        random_state: Natural | None = None,
-        width_share: Positive = 0.5,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.min_frames = min_frames
-        self.max_frames = max_frames
-        self.max_iter = max_iter
-        self.random_state = random_state
-        self.width_share = width_share
+    n_clusters: Count | None = None
+    min_frames: Count = 8
+    max_frames: Count = 20
+    max_iter: Count = 8
+    random_state: Natural | None = None
+    width_share: Positive = 0.5
+    _dtype = np.float64
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Return the fitted model. `labels_` has each frame's cluster."""
         check_params(self)
-        frames = _balanced(np.asarray(X, dtype=np.float64).reshape(len(X), -1))
+        X = self._validated(X, fitting=True)
+        frames = _balanced(X.reshape(len(X), -1))
         count = max(-(-len(frames) // self.max_frames), (self.n_clusters or 0) + 1)
         if (
             not self.n_clusters
@@ -70,24 +64,22 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
         ):
             raise InputError(
                 f"ACA needs model.n_clusters (it is {self.n_clusters}), enough frames for one "
-                f"segment of model.min_frames more than that (there are {len(frames)} frames), and "
+                f"segment of model.min_frames more than that (X has {len(frames)} samples), and "
                 "a model.min_frames of at most half of model.max_frames."
             )
         borders = np.linspace(0, len(frames), count + 1).astype(int)
         width = self.width_share * _median_distance(frames) or 1.0
         labels = np.empty(0, dtype=int)
-        for _ in range(self.max_iter):
-            members = np.linspace(0, len(borders) - 2, min(len(borders) - 1, _MOST_MEMBERS)).astype(
-                int
-            )
+        for iteration in range(1, self.max_iter + 1):
+            self.n_iter_, count = iteration, len(borders) - 1
+            members = np.linspace(0, count - 1, min(count, _MAX_MEMBERS)).astype(int)
             starts, lengths = borders[members], np.diff(borders)[members]
             kernel = alignments(frames, starts, lengths, self.max_frames, width)
-            among = kernel[starts, lengths - 1]
-            own = labels[members] if labels.size else self._first_labels(among)
-            shares = (own[:, None] == np.unique(own)) / np.bincount(own)[np.unique(own)]
-            distances = (
-                1 - 2 * kernel @ shares.astype(np.float32) + np.diag(shares.T @ among @ shares)
-            )
+            gram = kernel[starts, lengths - 1]
+            known = labels[members] if labels.size else self._first_labels(gram)
+            weights = (known[:, None] == np.unique(known)) / np.bincount(known)[np.unique(known)]
+            mean_norms = np.diag(weights.T @ gram @ weights)
+            distances = 1 - 2 * kernel @ weights.astype(np.float32) + mean_norms
             previous = borders, labels
             borders, labels, self.cost_ = best_segmentation(distances, self.min_frames)
             if all(map(np.array_equal, previous, (borders, labels))):
@@ -95,11 +87,11 @@ class AlignedClusterAnalysis(ClusterMixin, BaseEstimator):
         self.labels_ = np.repeat(labels, np.diff(borders))
         return self
 
-    def _first_labels(self, among: np.ndarray) -> np.ndarray:
+    def _first_labels(self, gram: np.ndarray) -> np.ndarray:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about a graph that falls apart, which suits us
+            warnings.simplefilter("ignore")  # a disconnected graph is harmless here
             return spectral_clustering(
-                (among + among.T) / 2, n_clusters=self.n_clusters, random_state=self.random_state
+                (gram + gram.T) / 2, n_clusters=self.n_clusters, random_state=self.random_state
             )
 
 
@@ -119,20 +111,20 @@ def alignments(
 ) -> np.ndarray:
     """The kernel `(start, length - 1, member)` between every possible segment and the members."""
     depth = int(lengths.max())
-    theirs = frames[np.minimum(starts + np.arange(depth)[:, None], len(frames) - 1)]
+    members = frames[np.minimum(starts + np.arange(depth)[:, None], len(frames) - 1)]
     kernel = np.zeros((len(frames), longest, len(starts)), dtype=np.float32)
     padded = np.pad(frames, ((0, longest), (0, 0)), mode="edge")
-    for first in range(0, len(frames), _STARTS_AT_ONCE):
-        count = min(_STARTS_AT_ONCE, len(frames) - first)
-        ours = padded[first : first + count + longest]
-        squares = cdist(ours, theirs.reshape(-1, frames.shape[1]), "sqeuclidean")
-        likeness = np.exp(-squares / (2 * width**2), dtype=np.float32)
-        likeness = np.ascontiguousarray(likeness.reshape(len(ours), depth, -1).swapaxes(0, 1))
-        # best[j] is the best path's sum up to our frame i and the member's frame j - 1.
+    for first in range(0, len(frames), _CHUNK_STARTS):
+        count = min(_CHUNK_STARTS, len(frames) - first)
+        window = padded[first : first + count + longest]
+        squares = cdist(window, members.reshape(-1, frames.shape[1]), "sqeuclidean")
+        similarity = np.exp(-squares / (2 * width**2), dtype=np.float32)
+        similarity = np.ascontiguousarray(similarity.reshape(len(window), depth, -1).swapaxes(0, 1))
+        # best[j] is the best path's sum up to the segment's frame i and the member's frame j - 1.
         best = np.full((depth + 1, count, len(starts)), -np.inf, dtype=np.float32)
         best[0] = 0
         for i in range(longest):
-            here = likeness[:, i : i + count]
+            here = similarity[:, i : i + count]
             from_above = np.maximum(best[1:], best[:-1] + here)
             best[0] = -np.inf
             for j in range(depth):

@@ -12,7 +12,7 @@ from scipy.linalg import lapack
 
 # Directions tracked beyond d_time. The error of a power step falls with the first one left out.
 _SPARE_DIRECTIONS = 4
-# Where the spectrum is flat, as under heavy noise, power steps crawl and exact ones take over.
+# Where the spectrum is flat, as under heavy noise, power steps are slow and exact ones take over.
 _POWER_ITERATIONS = 10
 
 
@@ -34,14 +34,15 @@ def objective(cycles: np.ndarray, axis: np.ndarray, time: np.ndarray) -> np.ndar
 def with_tensorly(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: float) -> Bases:
     from tensorly.decomposition import partial_tucker
 
-    (_, (axis, time)), _ = partial_tucker(
+    (_, (axis, time)), errors = partial_tucker(
         cycles.transpose(1, 2, 0), [d_axis, d_time], modes=[0, 1], n_iter_max=max_iter, tol=tol
     )
-    return Bases(axis, time, [float(objective(cycles, axis, time).sum())])
+    energy = np.square(cycles).sum()
+    return Bases(axis, time, [float(energy * (1 - error**2)) for error in errors])
 
 
 def tuned(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: float) -> Bases:
-    """HOOI that never decomposes the long time mode anew.
+    """HOOI with subspace iteration in place of an SVD of the long time mode.
 
     It carries a few more time directions than it needs. Each iteration improves them by four power
     steps, and then solves eq. 3 and 4 exactly within them. Neither can lower the objective.
@@ -64,12 +65,12 @@ def tuned(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: floa
         flat = inside.reshape(count, -1)
         blocks = (flat.T @ flat).reshape(n_axes, width, n_axes, width).swapaxes(1, 2)
         blocks = blocks.reshape(n_axes**2, width**2)
-        turn = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)[1]
-        axis = _top((blocks @ (turn @ turn.T).ravel()).reshape(n_axes, n_axes), d_axis)[1]
+        rotation = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)[1]
+        axis = _top((blocks @ (rotation @ rotation.T).ravel()).reshape(n_axes, n_axes), d_axis)[1]
         mixing = axis @ axis.T
-        energies, turn = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)
+        energies, rotation = _top((mixing.ravel() @ blocks).reshape(width, width), d_time)
         objectives.append(float(energies.sum()))
-        time = span @ turn
+        time = span @ rotation
         if iteration and objectives[-1] - objectives[-2] <= tol * objectives[-1]:
             break
         mixed = (axis.T @ cycles).reshape(-1, length)
@@ -84,7 +85,7 @@ def tuned(cycles: np.ndarray, d_axis: int, d_time: int, max_iter: int, tol: floa
 
 @lru_cache(maxsize=8)
 def _fixed_start(length: int, width: int) -> np.ndarray:
-    """A little of every direction, so that none that the first rows lack is missed."""
+    """A small fixed perturbation, so that the start has a component in every direction."""
     return 1e-3 * np.random.default_rng(0).normal(size=(length, width))
 
 

@@ -31,7 +31,7 @@ def probabilities(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
 
 
 def embeddings(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
-    """What the network's own `embed` gives, or else what its last linear layer is given."""
+    """Return the network's `embed`, or else the input of its last linear layer."""
     if callable(embed := getattr(network, "embed", None)):
         return embed(batch)
     seen: list[torch.Tensor] = []

@@ -14,11 +14,11 @@ _LONGEST_UNSTRIDED = 24
 # Cosines lie within ±1, which is too narrow for logits.
 COSINE_SCALE = 16.0
 # Far more than a fit has batches.
-_MASK_PLACES = 2**16
+_MASK_OFFSETS = 2**16
 
 
 class Dropout(nn.Module):
-    """Each mask is a stretch of one long random sequence, from a random place.
+    """Each mask is a slice of one long random sequence, at a random offset.
 
     On a CPU, drawing a new mask for each batch takes as long as a convolution.
     """
@@ -32,8 +32,8 @@ class Dropout(nn.Module):
         if not self.training or not self.rate:
             return x
         size, kept = x.numel(), self._kept
-        if len(kept) < size + _MASK_PLACES or (kept.dtype, kept.device) != (x.dtype, x.device):
-            drawn = torch.rand(size + 2 * _MASK_PLACES, device=x.device)
+        if len(kept) < size + _MASK_OFFSETS or (kept.dtype, kept.device) != (x.dtype, x.device):
+            drawn = torch.rand(size + 2 * _MASK_OFFSETS, device=x.device)
             self._kept = kept = drawn.ge_(self.rate).div_(1 - self.rate).to(x.dtype)
         # In the order of x in memory, where the product is fastest.
         strides = torch.empty_like(x, device="meta").stride()
@@ -74,7 +74,7 @@ def waveform_network(
 
 
 class CosineEnsemble(nn.Module):
-    """Members see the same batches, and each learns alone from its own start and dropout."""
+    """Members see the same batches, and learn independently: weights and dropout differ."""
 
     def __init__(
         self,
@@ -90,21 +90,23 @@ class CosineEnsemble(nn.Module):
         self.members = nn.ModuleList(_embedder(shape, widths) for _ in range(members))
         self.directions = nn.Parameter(0.05 * torch.randn(members, widths[-1], n_classes))
 
-    def _thinned(self, x: torch.Tensor) -> torch.Tensor:
-        """A dropped channel stands at its mean, and the others keep their size."""
+    def _drop_channels(self, x: torch.Tensor) -> torch.Tensor:
+        """A dropped channel is zero, which is its mean. The others are not rescaled."""
         return x * torch.rand_like(x[..., :1]).ge_(self.channel_dropout) if self.training else x
 
     def _cosines(self, x: torch.Tensor) -> torch.Tensor:
-        units = normalize(torch.stack([member(self._thinned(x)) for member in self.members]), dim=2)
+        units = normalize(
+            torch.stack([member(self._drop_channels(x)) for member in self.members]), dim=2
+        )
         return units @ normalize(self.directions, dim=1)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         return COSINE_SCALE * self._cosines(x).mean(dim=0)
 
     def embed(self, x: torch.Tensor) -> torch.Tensor:
-        """Every block's mean over time, member after member.
+        """Return every block's mean over time, member after member.
 
-        The last block alone knows little but the trained classes, and tells strangers apart badly.
+        The last block alone is specific to the training classes, and separates unseen people badly.
         """
         means = []
         for member in self.members:
@@ -116,7 +118,7 @@ class CosineEnsemble(nn.Module):
         return torch.cat(means, dim=1)
 
     def with_margin(self, x: torch.Tensor, y: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        """Every member's training logits, and their targets."""
+        """Return every member's logits with the CosFace margin, and their targets."""
         cosines = self._cosines(x) - self.margin * one_hot(y, self.directions.shape[2])
         return COSINE_SCALE * cosines.flatten(0, 1), y.repeat(len(self.members))
 

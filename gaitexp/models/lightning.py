@@ -17,25 +17,25 @@ from torch.nn.functional import cross_entropy, mse_loss
 from gaitexp.core.progress import progress
 from gaitexp.core.threads import one_thread
 from gaitexp.models.inference import device_for
-from gaitexp.models.layers import CosineEnsemble
-from gaitexp.models.lightning_setup import OwnSignals, new_trainer
+from gaitexp.models.lightning_setup import SignalGuard, new_trainer
+from gaitexp.models.shapes import Augment
+from gaitexp.moved import formerly
 
 Examples = tuple[np.ndarray, np.ndarray]
 Batch = tuple[torch.Tensor, torch.Tensor]
-# Gives fresh features for these rows of the training examples.
-Varied = Callable[[np.ndarray], np.ndarray]
 LABEL_SMOOTHING = 0.1
 
 
+@formerly(augment="varied")
 class Batches:
     """Shuffled batches of nearly equal size, each taken by one indexing operation.
 
     A DataLoader collates sample by sample, which costs as much as a small network's step.
     """
 
-    def __init__(self, examples: Examples, batch_size: int, varied: Varied | None = None) -> None:
+    def __init__(self, examples: Examples, batch_size: int, augment: Augment | None = None) -> None:
         self.features, self.targets = map(torch.from_numpy, examples)
-        self.varied = varied
+        self.augment = augment
         # Batch normalisation cannot train on a batch of one.
         self.count = max(1, min(math.ceil(len(self.targets) / batch_size), len(self.targets) // 2))
 
@@ -44,8 +44,8 @@ class Batches:
 
     def __iter__(self) -> Iterator[Batch]:
         for rows in torch.randperm(len(self.targets)).tensor_split(self.count):
-            if self.varied:
-                yield torch.from_numpy(self.varied(rows.numpy())), self.targets[rows]
+            if self.augment:
+                yield torch.from_numpy(self.augment(rows.numpy())), self.targets[rows]
             else:
                 yield self.features.index_select(0, rows), self.targets[rows]
 
@@ -67,8 +67,8 @@ class _Supervised(pl.LightningModule):
         self.learning_rate, self.weight_decay, self.batches = learning_rate, weight_decay, batches
 
     def training_step(self, batch: Batch) -> torch.Tensor:
-        if isinstance(self.network, CosineEnsemble):
-            logits, targets = self.network.with_margin(*batch)
+        if callable(with_margin := getattr(self.network, "with_margin", None)):
+            logits, targets = with_margin(*batch)
         else:
             logits, targets = self.network(batch[0]), batch[1]
         return _loss(logits, targets, LABEL_SMOOTHING)
@@ -148,6 +148,7 @@ def _quiet() -> Iterator[None]:
             logger.setLevel(level)
 
 
+@formerly(augment="varied")
 @one_thread()
 def train(
     build: Callable[[], nn.Module],
@@ -161,7 +162,7 @@ def train(
     patience: int,
     accelerator: str,
     seed: int,
-    varied: Varied | None = None,
+    augment: Augment | None = None,
     precision: Any = "32-true",
     settings: Mapping[str, Any] | None = None,
 ) -> tuple[dict[str, np.ndarray], list[dict[str, float]]]:
@@ -169,12 +170,12 @@ def train(
     with _quiet(), torch.random.fork_rng(devices=[]), progress(max_epochs, "epoch") as advance:
         torch.manual_seed(seed)
         network = module = build()
-        batches = Batches(training, batch_size, varied)
+        batches = Batches(training, batch_size, augment)
         if not isinstance(module, pl.LightningModule):
             module = _Supervised(network, learning_rate, weight_decay, len(batches))
         best = _BestEpoch(network, validation, advance)
         stopping = EarlyStopping("val_loss", patience=patience, check_on_train_epoch_end=True)
-        signals = OwnSignals()
+        signals = SignalGuard()
         trainer = new_trainer(
             settings or {},
             [signals, best, stopping] if len(best.targets) else [signals, best],
@@ -185,7 +186,7 @@ def train(
         with signals.kept(), torch.backends.cudnn.flags(enabled=True, deterministic=True):
             trainer.fit(module, batches)
     # Lightning's objects refer to each other, and would hold the data until Python collects them.
-    del batches.features, batches.varied, best.features
+    del batches.features, batches.augment, best.features
     if not best.weights:
         raise FloatingPointError("The loss was not finite. Lower model.learning_rate.")
     return best.weights, best.curve

@@ -1,4 +1,4 @@
-"""Lightning's Trainer, with the user's settings, and without its hold on the process."""
+"""Lightning's Trainer, with the user's settings, and without its signal handlers."""
 
 import inspect
 import signal
@@ -20,8 +20,11 @@ _SILENT: dict[str, Any] = dict.fromkeys(
 )
 
 
-class OwnSignals(pl.Callback):
-    """Lightning takes over SIGTERM, and on Ctrl-C ignores all further ones and exits with 1."""
+class SignalGuard(pl.Callback):
+    """Restores the process's signal handlers.
+
+    Lightning takes over SIGTERM, and on Ctrl-C ignores all further ones and exits with 1.
+    """
 
     def __init__(self) -> None:
         self.handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
@@ -39,9 +42,8 @@ class OwnSignals(pl.Callback):
         try:
             yield
         except SystemExit as exit_:
-            if isinstance(exit_.__context__, KeyboardInterrupt) or isinstance(
-                exit_, SIGTERMException
-            ):
+            on_ctrl_c = isinstance(exit_.__context__, KeyboardInterrupt)
+            if on_ctrl_c or isinstance(exit_, SIGTERMException):
                 raise KeyboardInterrupt from None
             raise
         finally:
@@ -74,7 +76,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def new_trainer(
-    settings: Mapping[str, Any], callbacks: list[pl.Callback], **own: Any
+    settings: Mapping[str, Any], callbacks: list[pl.Callback], **fixed: Any
 ) -> pl.Trainer:
     callbacks = [*callbacks, *_listed(settings.get("callbacks"))]
     defaults = {**_SILENT, "devices": 1, "barebones": not settings}
@@ -83,6 +85,6 @@ def new_trainer(
     # Else Lightning takes the tasks of a Slurm or MPI job for parts of one training.
     if not any(isinstance(each, ClusterEnvironment) for each in plugins):
         plugins.append(LightningEnvironment())
-    own |= {"callbacks": callbacks, "plugins": plugins}
-    arguments: dict[str, Any] = {**defaults, **settings, **own}
+    fixed |= {"callbacks": callbacks, "plugins": plugins}
+    arguments: dict[str, Any] = {**defaults, **settings, **fixed}
     return pl.Trainer(**arguments)

@@ -3,13 +3,15 @@
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 
 from gaitexp.core.settings import Count, Positive, check_params
+from gaitexp.features.estimator import ArrayEstimator, with_init
 
 
-class LossyCoding(ClusterMixin, BaseEstimator):
-    """Cluster points by the directions that they span, with no need to know how many clusters.
+@with_init
+class LossyCoding(ClusterMixin, ArrayEstimator):
+    """Subspace clustering that finds the number of clusters by itself.
 
     From single points, it merges the pair that shortens their lossy code most, until none does (Ma,
     Derksen, Hong and Wright 2007).
@@ -26,13 +28,15 @@ class LossyCoding(ClusterMixin, BaseEstimator):
         [0, 0, 0, 1, 1, 1]
     """
 
-    def __init__(self, epsilon: Positive = 0.015, max_points: Count = 500) -> None:
-        self.epsilon = epsilon
-        self.max_points = max_points
+    epsilon: Positive = 0.015
+    max_points: Count = 500
+    _dtype = np.float64
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Return the fitted model. `labels_` has each point's cluster."""
         check_params(self)
-        X = np.asarray(X, dtype=np.float64).reshape(len(X), -1)
+        X = self._validated(X, fitting=True)
+        X = X.reshape(len(X), -1)
         merged = np.linspace(0, len(X) - 1, min(len(X), self.max_points)).round().astype(int)
         coder = _Coder(X.shape[1], len(merged), self.epsilon)
         owners = _merge(X[merged], coder)
@@ -69,7 +73,7 @@ class _Coder:
 
 
 def _merge(points: np.ndarray, coder: _Coder) -> np.ndarray:
-    """For each point, the index of a point that stands for its cluster."""
+    """For each point, the index of its cluster's representative."""
     owners, sizes = np.arange(len(points)), np.ones(len(points), dtype=int)
     scatters = points[:, :, None] * points[:, None]
     bits = coder.bits(scatters, sizes)

@@ -1,4 +1,4 @@
-"""What makes a torch module a scikit-learn classifier."""
+"""The base class that makes a torch module a scikit-learn classifier."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils import check_random_state
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.settings import Count, check_params
+from gaitexp.core.settings import Count
+from gaitexp.models.regressors import NetworkRegressor
+from gaitexp.models.shapes import ArrayClassifier, Augment
+from gaitexp.moved import formerly
 
 if TYPE_CHECKING:
     from torch import nn
@@ -51,21 +52,21 @@ def resolved_precision(precision: str, accelerator: str) -> str:
 def _processor_flags() -> frozenset[str]:
     try:
         return frozenset(Path("/proc/cpuinfo").read_text(encoding="utf-8").split())
-    except OSError:  # only Linux tells
+    except OSError:  # only Linux has this file
         return frozenset()
 
 
-class Network(ClassifierMixin, BaseEstimator):
+class Network(ArrayClassifier):
     """A torch module as a scikit-learn classifier, trained with Lightning.
 
     Subclasses write `_build`. Each channel is standardised. The fitted state is plain arrays, so
     that it can be stored without pickle.
 
     Args:
-        max_epochs: The most passes over the training data.
-        batch_size: The segments in each step of training.
-        learning_rate: The peak of the learning rate, which rises and falls once.
-        weight_decay: How strongly AdamW pulls the weights toward zero.
+        max_epochs: The maximum number of passes over the training data.
+        batch_size: The number of segments in each training step.
+        learning_rate: The peak of the one-cycle learning rate schedule.
+        weight_decay: AdamW's weight decay.
         patience: Training stops after this many epochs without a lower validation loss.
         validation_fraction: The share of each class's training data that decides when to stop and
             which epoch to keep. 0 trains on everything for `max_epochs`.
@@ -93,30 +94,28 @@ class Network(ClassifierMixin, BaseEstimator):
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         """Raise `InputError` for wrong settings, or if features of this shape do not fit."""
-        check_params(self)
+        super().check_input(shape, fewest)
         if self.trainer:
             from gaitexp.models.lightning_setup import check_settings
 
             check_settings(self.trainer)
 
-    def fit(
-        self,
-        X: np.ndarray,
-        y: np.ndarray,
-        varied: Callable[[np.ndarray], np.ndarray] | None = None,
-    ) -> Self:
-        """`varied(rows)` gives new variants of those rows of `X`, to train on in their place."""
+    @formerly(augment="varied")
+    def fit(self, X: np.ndarray, y: np.ndarray, augment: Augment | None = None) -> Self:
+        """Return the fitted model. It trains on `augment(rows)`, if given, for `X[rows]`."""
+        X, y = self._training_data(X, y)
         classes, targets = np.unique(y, return_inverse=True)
-        return self.fit_outputs(X, targets, classes, varied)
+        return self.fit_outputs(X, targets, classes, augment)
 
+    @formerly(augment="varied")
     def fit_outputs(
         self,
         X: np.ndarray,
         targets: np.ndarray,
         names: Sequence[str] | np.ndarray,
-        varied: Callable[[np.ndarray], np.ndarray] | None,
+        augment: Augment | None,
     ) -> Self:
-        """`targets` are positions among the outputs' `names`, or floats for the only output."""
+        """Return the model, fitted to indices into `names` or to floats for a single output."""
         X = np.asarray(X, dtype=np.float32)
         self.check_input(X.shape[1:])
         from gaitexp.models import lightning
@@ -126,6 +125,8 @@ class Network(ClassifierMixin, BaseEstimator):
         strata = np.zeros(len(X)) if targets.dtype.kind == "f" else targets
         held_out = _stratified_mask(strata, self.validation_fraction, random)
         train, validation = X[~held_out], X[held_out]
+        if len(train) < 2:
+            raise InputError("A network cannot be trained on one sample. Use more data.")
         self.mean_, self.scale_ = _channel_moments(train)
         for part in (train, validation):
             part -= self.mean_
@@ -144,16 +145,21 @@ class Network(ClassifierMixin, BaseEstimator):
             precision=resolved_precision(self.precision, self.accelerator),
             settings=self.trainer,
             seed=int(random.randint(2**31)),
-            varied=(lambda rows: self._scaled(varied(trained[rows]))) if varied else None,
+            augment=(lambda rows: self._scaled(augment(trained[rows]))) if augment else None,
         )
         return self
 
+    def as_regressor(self) -> NetworkRegressor:
+        """Return this network with one output, for `task=regression`."""
+        return NetworkRegressor(self)
+
     def device_and_precision(self) -> tuple[str, str]:
+        """Return the device and the precision of training, with `auto` resolved."""
         precision = resolved_precision(self.precision, self.accelerator)
         return resolved_device(self.accelerator), precision
 
     def for_storage(self) -> Self:
-        """Without Lightning's callbacks, which whoever loads the model would have to trust."""
+        """Return a copy without Lightning's callbacks, which loading would have to trust."""
         bare = copy(self)
         bare.trainer = None
         return bare
@@ -165,22 +171,23 @@ class Network(ClassifierMixin, BaseEstimator):
         return (np.asarray(X, dtype=np.float32) - self.mean_) / self.scale_
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Return the probabilities `(segments, classes)`."""
         from gaitexp.models.inference import probabilities
 
         return self._applied(probabilities, X)
 
     def outputs(self, X: np.ndarray) -> np.ndarray:
+        """Return the raw outputs `(segments, outputs)`: logits, for a classifier."""
         return self._applied(lambda network, batch: network(batch), X)
 
     def embed(self, X: np.ndarray) -> np.ndarray:
-        """The last hidden layer."""
+        """Return each segment's activations of the last hidden layer."""
         from gaitexp.models.inference import embeddings
 
         return self._applied(embeddings, X)
 
     def _applied(self, output: Callable[..., Any], X: np.ndarray) -> np.ndarray:
-        check_is_fitted(self)
-        X = np.asarray(X, dtype=np.float32)
+        X = self._validated(X)
         if X.shape[1:] != tuple(self.input_shape_):
             raise InputError(
                 f"The model was trained on features of shape {self.input_shape_}, not "
@@ -197,17 +204,14 @@ class Network(ClassifierMixin, BaseEstimator):
         )
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """Return each segment's most probable class."""
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
     def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
+        """Return the table `learning_curves`, with a row for each epoch."""
         points = enumerate(self.learning_curve_, 1)
         return {"learning_curves": [{"epoch": epoch, **point} for epoch, point in points]}
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def _stratified_mask(

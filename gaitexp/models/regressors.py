@@ -1,32 +1,36 @@
-"""Each classifier's counterpart for numbers, so that `model=` means the same under regression."""
+"""Each classifier's regressor, so that `model=` means the same under regression."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Sequence
+from copy import copy
 from importlib import import_module
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, clone, is_classifier, is_clusterer
+from sklearn.base import RegressorMixin, clone, is_classifier, is_clusterer
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.errors import InputError
-from gaitexp.models.network import Network
-from gaitexp.models.robust import RobustEnsemble
+from gaitexp.features.estimator import ArrayEstimator, with_init
+from gaitexp.interfaces import HasRegressor, provides
+from gaitexp.models.shapes import Augment, checked_target
+from gaitexp.moved import formerly
 
-# Those whose names do not simply end in Regressor for Classifier.
-_IRREGULAR = {"SVC": "SVR", "NuSVC": "NuSVR", "LinearSVC": "LinearSVR", "LinearSVM": "LinearSVR"}
+log = logging.getLogger(__name__)
+# scikit-learn's pairs whose names are not <X>Classifier and <X>Regressor.
+_IRREGULAR = {"SVC": "SVR", "NuSVC": "NuSVR", "LinearSVC": "LinearSVR"}
 _IRREGULAR |= {"LogisticRegression": "Ridge", "RidgeClassifier": "Ridge"}
-# Their values mean something else for numbers.
+# These settings mean something else to a regressor.
 _NOT_CARRIED = {"criterion", "loss", "solver", "dual", "strategy"}
 
 
-class NetworkRegressor(RegressorMixin, BaseEstimator):
+@with_init
+class NetworkRegressor(RegressorMixin, ArrayEstimator):
     """A network with one output, trained on the squared error of the standardised target.
 
-    `task=regression` puts any network in this by itself.
+    It is what a network's `as_regressor` returns, so `task=regression` uses it.
 
     Args:
         network: A `CNN1D`, `CNN2D`, `MLP` or `NetworkClassifier`, with its settings.
@@ -40,59 +44,80 @@ class NetworkRegressor(RegressorMixin, BaseEstimator):
         True
     """
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    network: Any
+
+    @property
+    def _takes_2d(self) -> bool:  # type: ignore[override]
+        return self.network._takes_2d
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         self.network.check_input(shape, fewest)
 
-    def fit(
-        self, X: np.ndarray, y: np.ndarray, varied: Callable[[np.ndarray], np.ndarray] | None = None
-    ) -> Self:
-        y = np.asarray(y, dtype=float)
+    @formerly(augment="varied")
+    def fit(self, X: np.ndarray, y: np.ndarray, augment: Augment | None = None) -> Self:
+        """Return the fitted model. It trains on `augment(rows)`, if given, for `X[rows]`."""
+        X = self._validated(X, fitting=True)
+        y = checked_target(X, y, float)
         self.mean_, self.scale_ = float(y.mean()), float(y.std()) or 1.0
         standardised = ((y - self.mean_) / self.scale_).astype(np.float32)
-        self.network_ = clone(self.network).fit_outputs(X, standardised, ["number"], varied)
-        # Lightning's callbacks are done with, and whoever loads the model would have to trust them.
-        self.network_.trainer = None
+        fitted = clone(self.network).fit_outputs(X, standardised, ["number"], augment)
+        self.network_ = fitted.for_storage()
         return self
 
     def predict(self, X: np.ndarray) -> np.ndarray:
-        check_is_fitted(self)
+        """Return a number for each segment."""
+        X = self._validated(X)
         return self.mean_ + self.scale_ * self.network_.outputs(X)[:, 0].astype(float)
 
     def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
+        """Return the table `learning_curves`, with a row for each epoch."""
         return self.network_.fit_tables()
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags
+    def for_storage(self) -> Self:
+        """Return a copy without Lightning's callbacks, which loading would have to trust."""
+        return copy(self).set_params(network=self.network.for_storage())
 
 
 def as_regressor(model: Any) -> Any:
-    """With the settings that were changed, as far as the regressor has them too."""
+    """Return the regressor to use in place of a classifier, and anything else as it is.
+
+    A model declares its regressor with `as_regressor()`. Failing that, scikit-learn's naming
+    convention applies, with a note in the run: `<X>Classifier` becomes the `<X>Regressor` of the
+    same public module, with the shared settings that were changed.
+    """
+    if provides(model, HasRegressor):
+        return model.as_regressor()
     if not hasattr(model, "__sklearn_tags__") or not (is_classifier(model) or is_clusterer(model)):
         return model
     if isinstance(model, Pipeline):
         return Pipeline([*model.steps[:-1], (model.steps[-1][0], as_regressor(model[-1]))])
-    if isinstance(model, Network) and not isinstance(model, RobustEnsemble):
-        return NetworkRegressor(model)
-    own = type(model).__name__
-    name = _IRREGULAR.get(own, own.replace("Classifier", "Regressor"))
-    module = "sklearn.svm" if "SVR" in name else type(model).__module__.partition("._")[0]
-    counterpart = getattr(import_module(module), name, None) if name != own else None
+    given = type(model).__name__
+    name = _IRREGULAR.get(given, given.replace("Classifier", "Regressor"))
+    module = type(model).__module__.partition("._")[0]
+    counterpart = getattr(import_module(module), name, None) if name != given else None
     if counterpart is None or any(hasattr(model, n) for n in ("estimators", "final_estimator")):
         raise InputError(
-            f"{own} cannot predict a number. Use model=linear, random_forest, knn, svm, mlp, "
-            "cnn1d or cnn2d, or a scikit-learn regressor."
+            f"{given} cannot predict a number. Use model=linear, random_forest, knn, svm, mlp, "
+            "cnn1d or cnn2d, or a scikit-learn regressor, or give it an as_regressor() method."
         )
-    regressor, usual = counterpart(), type(model)().get_params(deep=False)
-    shared = usual.keys() & regressor.get_params(deep=False).keys() - _NOT_CARRIED
-    given = {key: getattr(model, key) for key in shared if getattr(model, key) != usual[key]}
-    regressor.set_params(**{key: as_regressor(value) for key, value in given.items()})
-    if own == "LogisticRegression":
+    regressor = with_settings_of(model, counterpart(), type(model)())
+    if given == "LogisticRegression":
         regressor.set_params(alpha=1 / model.C)
-    if "SVR" in name or name.startswith(("MLP", "SGD")):  # their defaults suit a spread of one
-        return TransformedTargetRegressor(regressor, transformer=StandardScaler())
+    if "SVR" in name or name.startswith(("MLP", "SGD")):
+        regressor = with_scaled_target(regressor)
+    used = " ".join(repr(regressor).split())
+    log.warning("%s is a classifier, so %s was used in its place.", given, used)
     return regressor
+
+
+def with_settings_of(classifier: Any, regressor: Any, default: Any) -> Any:
+    """Return the regressor, with each shared setting where `classifier` differs from `default`."""
+    defaults = default.get_params(deep=False)
+    shared = defaults.keys() & regressor.get_params(deep=False).keys() - _NOT_CARRIED
+    changed = {k: getattr(classifier, k) for k in shared if getattr(classifier, k) != defaults[k]}
+    return regressor.set_params(**{key: as_regressor(value) for key, value in changed.items()})
+
+
+def with_scaled_target(regressor: Any) -> TransformedTargetRegressor:
+    """For a regressor whose defaults suit a target with a standard deviation of one."""
+    return TransformedTargetRegressor(regressor, transformer=StandardScaler())

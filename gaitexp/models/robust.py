@@ -1,14 +1,15 @@
 """Our model for recognition on another day."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.settings import Count, Natural, NonNegative, Positive, Probability
+from gaitexp.features.estimator import with_init
 from gaitexp.models.neighbours import WhitenedNeighbours
 from gaitexp.models.network import (
     Accelerator,
@@ -19,22 +20,24 @@ from gaitexp.models.network import (
     Widths,
 )
 from gaitexp.models.rocket import MiniRocket
-from gaitexp.models.shapes import WAVEFORMS, require_shape
+from gaitexp.models.shapes import WAVEFORMS, Augment
+from gaitexp.moved import formerly
 
 if TYPE_CHECKING:
     from torch import nn
 
 # A few minutes of walking would otherwise give too few steps to learn from.
-_FEWEST_BATCHES, _SMALLEST_BATCH = 32, 16
+_MIN_BATCHES, _MIN_BATCH_SIZE = 32, 16
 # At most this many segments, which bounds the memory.
-_WHITENED_FROM, _ROCKET_FROM = 4000, 20_000
+_MAX_FOR_WHITENING, _MAX_FOR_ROCKET = 4000, 20_000
 _SHRINKAGE = 0.1
 
 
+@with_init
 class RobustEnsemble(Network):
-    """Our model for recognising people on another day: several small networks and two helpers.
+    """An ensemble of small networks and two other models, to recognise people on another day.
 
-    The networks read waveforms, and their scores are cosines with a direction a class. No data is
+    The networks read waveforms, and their scores are cosines with each class's vector. No data is
     held out by default, since the training day says little about another day. A small training set
     gets smaller batches than `batch_size`.
 
@@ -60,83 +63,65 @@ class RobustEnsemble(Network):
         True
     """
 
-    neighbours_weight = 0.0  # for stored models that lack it
+    widths: Widths = (48, 64, 96, 128)
+    members: Count = 3
+    margin: Probability = 0.2
+    channel_dropout: Probability = 0.3
+    rocket_weight: NonNegative = 0.5
+    max_epochs: Count = 15
+    batch_size: BatchSize = 128
+    learning_rate: Positive = 0.006
+    weight_decay: NonNegative = 0.05
+    patience: Count = 15
+    validation_fraction: Probability = 0.0
+    accelerator: Accelerator = "auto"
+    random_state: Natural | None = None
+    precision: Precision = "32-true"
+    trainer: TrainerSettings = None
+    neighbours_weight: NonNegative = 0.0
 
-    def __init__(
-        self,
-        widths: Widths = (48, 64, 96, 128),
-        members: Count = 3,
-        margin: Probability = 0.2,
-        channel_dropout: Probability = 0.3,
-        rocket_weight: NonNegative = 0.5,
-        max_epochs: Count = 15,
-        batch_size: BatchSize = 128,
-        learning_rate: Positive = 0.006,
-        weight_decay: NonNegative = 0.05,
-        patience: Count = 15,
-        validation_fraction: Probability = 0.0,
-        accelerator: Accelerator = "auto",
-        random_state: Natural | None = None,
-        precision: Precision = "32-true",
-        trainer: TrainerSettings = None,
-        neighbours_weight: NonNegative = 0.0,
-    ) -> None:
-        self.widths = widths
-        self.members = members
-        self.margin = margin
-        self.channel_dropout = channel_dropout
-        self.rocket_weight = rocket_weight
-        self.max_epochs = max_epochs
-        self.batch_size = batch_size
-        self.learning_rate = learning_rate
-        self.weight_decay = weight_decay
-        self.patience = patience
-        self.validation_fraction = validation_fraction
-        self.accelerator = accelerator
-        self.random_state = random_state
-        self.precision = precision
-        self.trainer = trainer
-        self.neighbours_weight = neighbours_weight
+    _ndim = WAVEFORMS
+    as_regressor = None  # type: ignore[assignment]  # its scores are cosines with classes
 
     @property
     def whitens_embedding(self) -> bool:
+        """Whether the embedding is that of the `WhitenedNeighbours`."""
         return bool(self.neighbours_weight)
 
     uses_pretrained = whitens_embedding
 
-    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
-        super().check_input(shape, fewest)
-        require_shape(self, shape, WAVEFORMS)
-
+    @formerly(augment="varied")
     def fit(
         self,
         X: np.ndarray,
         y: np.ndarray,
-        varied: Callable[[np.ndarray], np.ndarray] | None = None,
+        augment: Augment | None = None,
         pretrained: WhitenedNeighbours | None = None,
     ) -> Self:
-        super().fit(X, y, varied)
-        X, y = np.asarray(X), np.asarray(y)
+        """Return the fitted model. The arguments are those of `WhitenedNeighbours.fit`."""
+        X, y = self._training_data(X, y)
+        super().fit(X, y, augment)
         order = check_random_state(self.random_state).permutation(len(X))
 
-        def with_variants(most: int, copies: int) -> tuple[np.ndarray, np.ndarray]:
-            rows = order[:most]
-            parts = [X[rows], *([varied(rows) for _ in range(copies)] if varied else [])]
+        def with_augmented(limit: int, copies: int) -> tuple[np.ndarray, np.ndarray]:
+            rows = order[:limit]
+            parts = [X[rows], *([augment(rows) for _ in range(copies)] if augment else [])]
             return np.concatenate(parts), np.tile(y[rows], len(parts))
 
         if self.neighbours_weight:
             neighbours = WhitenedNeighbours(random_state=self.random_state)
-            self.neighbours_ = neighbours.fit(X, y, varied, pretrained)
+            self.neighbours_ = neighbours.fit(X, y, augment, pretrained)
         else:
-            inputs, labels = with_variants(_WHITENED_FROM, 1)
+            inputs, labels = with_augmented(_MAX_FOR_WHITENING, 1)
             matrices = [_whitening(hidden, labels) for hidden in self._by_member(inputs)]
             self.whitening_ = np.array(matrices, dtype=np.float32)
         if self.rocket_weight:
             rocket = MiniRocket(random_state=self.random_state)
-            self.rocket_ = rocket.fit(*with_variants(_ROCKET_FROM, 2))
+            self.rocket_ = rocket.fit(*with_augmented(_MAX_FOR_ROCKET, 2))
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Return `(segments, classes)`: the softmax of the weighted mean of all scores."""
         from gaitexp.models.layers import COSINE_SCALE
 
         logits = np.log(super().predict_proba(X))
@@ -147,7 +132,8 @@ class RobustEnsemble(Network):
         return softmax(logits / (1 + self.rocket_weight + self.neighbours_weight), axis=1)
 
     def embed(self, X: np.ndarray) -> np.ndarray:
-        """Features that are scaled down where they varied within a class during training."""
+        """Return a vector for each segment, whitened by the within-class covariance."""
+        check_is_fitted(self)
         if self.neighbours_weight:
             return self.neighbours_.embed(X)
         return np.hstack(list(self._by_member(X) @ self.whitening_))
@@ -156,7 +142,7 @@ class RobustEnsemble(Network):
         return np.stack(np.hsplit(super().embed(X), self.members))
 
     def _batch_size(self, examples: int) -> int:
-        return min(self.batch_size, max(examples // _FEWEST_BATCHES, _SMALLEST_BATCH))
+        return min(self.batch_size, max(examples // _MIN_BATCHES, _MIN_BATCH_SIZE))
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         from gaitexp.models.layers import CosineEnsemble

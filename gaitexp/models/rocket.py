@@ -9,9 +9,9 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.settings import Count, Natural, Positive
+from gaitexp.features.estimator import with_init
 from gaitexp.models.shapes import WaveformClassifier
 
 _TAPS = 9
@@ -23,9 +23,10 @@ KERNELS = np.array(
     ],
     dtype=np.float32,
 )
-_AT_ONCE, _FOR_THRESHOLDS = 64, 128
+_CHUNK, _THRESHOLD_SEGMENTS = 64, 128
 
 
+@with_init
 class MiniRocket(WaveformClassifier):
     """Classify waveforms quickly with many fixed filters, and no network to train.
 
@@ -50,20 +51,14 @@ class MiniRocket(WaveformClassifier):
         True
     """
 
-    def __init__(
-        self,
-        n_dilations: Count = 6,
-        n_thresholds: Count = 4,
-        alpha: Positive = 100.0,
-        random_state: Natural | None = None,
-    ) -> None:
-        self.n_dilations = n_dilations
-        self.n_thresholds = n_thresholds
-        self.alpha = alpha
-        self.random_state = random_state
+    n_dilations: Count = 6
+    n_thresholds: Count = 4
+    alpha: Positive = 100.0
+    random_state: Natural | None = None
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        X = np.asarray(X, dtype=np.float32)
+        """Return the fitted model."""
+        X, y = self._training_data(X, y)
         self.fit_kernels(X)
         ridge = make_pipeline(StandardScaler(copy=False), RidgeClassifier(self.alpha, copy_X=False))
         self.ridge_ = ridge.fit(self.shares(X), y)
@@ -71,23 +66,23 @@ class MiniRocket(WaveformClassifier):
         return self
 
     def fit_kernels(self, X: np.ndarray) -> Self:
-        """What `shares` needs."""
+        """Return the model with the kernels and thresholds that `shares` needs, and no ridge."""
         self.check_input(X.shape[1:])
         random, (count, channels, length) = check_random_state(self.random_state), X.shape
         widest = max((length - 1) / (_TAPS - 1), 1)
         self.dilations_ = np.geomspace(1, widest, self.n_dilations).astype(int)
         self.mean_ = X.mean(axis=(0, 2), keepdims=True)[0]
-        # A mix is one channel, and each of the others with a chance of one in their number.
+        # A mix is one channel, and each of the others with probability 1 / channels.
         shape = (self.n_dilations, len(KERNELS))
         chosen = np.eye(channels)[random.randint(channels, size=shape)]
         chosen = np.maximum(chosen, random.rand(*shape, channels) < 1 / channels)
         self.mixes_ = (chosen / np.maximum(X.std(axis=(0, 2)), 1e-6)).astype(np.float32)
-        sample = X[random.permutation(count)[:_FOR_THRESHOLDS]]
+        sample = X[random.permutation(count)[:_THRESHOLD_SEGMENTS]]
         levels = random.rand(*shape, self.n_thresholds)
         self.thresholds_ = np.array(
             [
-                [np.quantile(responses[:, kernel], q) for kernel, q in enumerate(own_levels)]
-                for responses, own_levels in zip(self._responses(sample), levels, strict=True)
+                [np.quantile(responses[:, kernel], q) for kernel, q in enumerate(quantiles)]
+                for responses, quantiles in zip(self._responses(sample), levels, strict=True)
             ],
             dtype=np.float32,
         )
@@ -103,15 +98,16 @@ class MiniRocket(WaveformClassifier):
             yield weights @ taps.reshape(len(X), -1, length)
 
     def shares(self, X: np.ndarray) -> np.ndarray:
+        """Return the features: each kernel's proportion of positive values (PPV) by threshold."""
         out = np.empty((len(X), *self.thresholds_.shape), dtype=np.float32)
-        for at in range(0, len(X), _AT_ONCE):
-            for index, responses in enumerate(self._responses(X[at : at + _AT_ONCE])):
+        for at in range(0, len(X), _CHUNK):
+            for index, responses in enumerate(self._responses(X[at : at + _CHUNK])):
                 above = responses[:, :, None] > self.thresholds_[index, :, :, None]
-                out[at : at + _AT_ONCE, index] = above.sum(axis=3, dtype=np.int32) / X.shape[2]
+                out[at : at + _CHUNK, index] = above.sum(axis=3, dtype=np.int32) / X.shape[2]
         return out.reshape(len(X), -1)
 
     def class_scores(self, X: np.ndarray) -> np.ndarray:
-        """A column for each class, also where there are two."""
-        check_is_fitted(self)
-        scores = self.ridge_.decision_function(self.shares(np.asarray(X, dtype=np.float32)))
+        """Return the ridge regression's scores `(segments, classes)`."""
+        features = self.shares(self._validated(X))
+        scores = self.ridge_.decision_function(features)
         return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores

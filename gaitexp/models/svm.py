@@ -5,16 +5,17 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
-from sklearn.svm import LinearSVC
+from sklearn.svm import LinearSVC, LinearSVR
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
 from gaitexp.core.sklearn_internals import validate_params
+from gaitexp.models.regressors import with_scaled_target, with_settings_of
 
-# With more, liblinear gains, as it passes over those that are far from the margin.
-_MOST_SEGMENTS = 1000
+# With more, liblinear is faster, as it skips the points that are far from the margin.
+_MAX_SEGMENTS = 1000
 _FIRST_STEPS, _FURTHER_STEPS, _GUESSES = 80, 40, 3
-_RELAXATION, _STIFFNESS = 1.7, 1.5
+_RELAXATION, _RHO_SCALE = 1.7, 1.5
 _GAP = 1e-8
 _PLAIN = {
     "loss": "hinge",
@@ -39,17 +40,22 @@ class LinearSVM(LinearSVC):
     """
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Return the fitted model."""
         validate_params(self)
         plain = self.dual and all(getattr(self, name) == value for name, value in _PLAIN.items())
         if plain and sample_weight is None and not sparse.issparse(X) and self._solved(X, y):
             return self
         return super().fit(X, y, sample_weight)
 
+    def as_regressor(self) -> Any:
+        """Return a `LinearSVR` with the same settings, which standardises its target."""
+        return with_scaled_target(with_settings_of(self, LinearSVR(), LinearSVC()))
+
     def _solved(self, X: Any, y: Any) -> bool:
         X, y = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(y)
         classes, targets = np.unique(y, return_inverse=True)
-        if len(X) > _MOST_SEGMENTS or len(classes) < 2:
+        if len(X) > _MAX_SEGMENTS or len(classes) < 2:
             return False
         positive = np.arange(len(classes) == 2, len(classes))
         signs = np.where(positive[:, None] == targets, 1.0, -1.0)
@@ -65,35 +71,35 @@ class LinearSVM(LinearSVC):
 
 @np.errstate(all="ignore")  # what overflows is not solved
 def _coefficients(
-    points: np.ndarray, signs: np.ndarray, cost: float, most_steps: int
+    points: np.ndarray, signs: np.ndarray, cost: float, max_steps: int
 ) -> tuple[np.ndarray, int] | None:
     """Each class's solution of the dual problem, and the steps that it took.
 
     That is the b that minimises |b @ points|² / 2 - b @ signs, with b * signs from 0 to `cost`.
     The classes differ in their signs alone, so a step of ADMM (Boyd et al. 2011) is two matrix
-    products for all of them. It need only come near enough to tell the support vectors.
+    products for all of them. It need only come near enough to identify the support vectors.
     """
     if points.shape[1] > len(points):  # only their inner products matter
         points = np.transpose(np.linalg.qr(points.T, mode="r"))
-    stiffness = _STIFFNESS * np.sqrt(points.var(axis=0).sum() / cost)
-    factor, failed = lapack.dpotrf(points.T @ points + stiffness * np.eye(points.shape[1]), True)
-    if failed or not 0 < stiffness < np.inf:
+    rho = _RHO_SCALE * np.sqrt(points.var(axis=0).sum() / cost)
+    factor, failed = lapack.dpotrf(points.T @ points + rho * np.eye(points.shape[1]), True)
+    if failed or not 0 < rho < np.inf:
         return None
     shrinking = solve_triangular(factor, points.T, lower=True).astype(np.float32)
     lows, highs = np.minimum(cost * signs, 0), np.maximum(cost * signs, 0)
     solutions, unsolved = np.zeros_like(signs), np.arange(len(signs))
     states, done = np.zeros(signs.shape, np.float32), 0
-    for until in range(_FIRST_STEPS, most_steps + 1, _FURTHER_STEPS):
-        low, high, pull = np.float32([lows, highs, signs / stiffness])[:, unsolved]  # type: ignore[index, arg-type]
+    for until in range(_FIRST_STEPS, max_steps + 1, _FURTHER_STEPS):
+        low, high, pull = np.float32([lows, highs, signs / rho])[:, unsolved]  # type: ignore[index, arg-type]
         for _ in range(until - done):
             allowed = np.minimum(np.maximum(states, low), high)
             wanted = pull + 2 * allowed - states
             states += _RELAXATION * (wanted - wanted @ shrinking.T @ shrinking - allowed)
         done, left = until, np.ones(len(unsolved), dtype=bool)
-        for at, own in enumerate(unsolved):
-            exact = _exact(points, signs[own], lows[own], highs[own], states[at], stiffness)
+        for at, row in enumerate(unsolved):
+            exact = _exact(points, signs[row], lows[row], highs[row], states[at], rho)
             if exact is not None:
-                solutions[own], left[at] = exact, False
+                solutions[row], left[at] = exact, False
         if not left.any():
             return solutions, done
         unsolved, states = unsolved[left], states[left]
@@ -106,7 +112,7 @@ def _exact(
     low: np.ndarray,
     high: np.ndarray,
     state: np.ndarray,
-    stiffness: float,
+    rho: float,
 ) -> np.ndarray | None:
     """Put the points whose state is within bounds on the margin, and see if that is the optimum."""
     for _ in range(_GUESSES):
@@ -118,9 +124,9 @@ def _exact(
                 return None
             guess[free] += change
         misses = signs - points @ (guess @ points)
-        # The primal objective less the dual one: at the optimum, and only there, they meet.
+        # The duality gap, which is zero at the optimum alone.
         gap = np.maximum(low * misses, high * misses).sum() - guess @ misses
         if gap <= _GAP * (guess @ signs) and (low <= guess).all() and (guess <= high).all():
             return guess
-        state = guess + misses / stiffness
+        state = guess + misses / rho
     return None

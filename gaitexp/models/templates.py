@@ -6,29 +6,30 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, Natural
+from gaitexp.features.estimator import with_init
 from gaitexp.models.shapes import WaveformClassifier
 
-_POINTS_AT_ONCE = 4096
-_LEAST_ERROR = 1e-6
+_CHUNK_POINTS = 4096
+_MIN_ERROR = 1e-6
 
 
+@with_init
 class TemplateBoosting(WaveformClassifier):
     """Classify waveforms by how well they follow example segments, the templates.
 
     A segment becomes a path of points, each made of a few delayed samples. Boosted trees (SAMME)
     read how well that path follows each template's, after Frank, Mannor, Pineau and Precup 2013.
-    There is one template a class at first. Each round adds a training segment, drawn by its weight,
+    It starts with one template per class. Each round adds a training segment, drawn by its weight,
     so that new templates come from where the trees still err.
 
     Args:
         rounds: The number of trees.
-        max_depth: The most levels of a tree.
+        max_depth: The maximum depth of a tree.
         dimensions: The number of each channel's samples in a point.
-        delay: How far apart those lie, counted in the samples that `step` leaves.
+        delay: The delay between those, in samples after subsampling by `step`.
         step: Every `step`-th sample is used.
         neighbours: The number of a template's nearest points that a point is compared with.
         random_state: The seed. An experiment sets None from its own.
@@ -43,23 +44,13 @@ class TemplateBoosting(WaveformClassifier):
         True
     """
 
-    def __init__(
-        self,
-        rounds: Count = 60,
-        max_depth: Count = 12,
-        dimensions: Count = 5,
-        delay: Count = 2,
-        step: Count = 2,
-        neighbours: Count = 4,
-        random_state: Natural | None = None,
-    ) -> None:
-        self.rounds = rounds
-        self.max_depth = max_depth
-        self.dimensions = dimensions
-        self.delay = delay
-        self.step = step
-        self.neighbours = neighbours
-        self.random_state = random_state
+    rounds: Count = 60
+    max_depth: Count = 12
+    dimensions: Count = 5
+    delay: Count = 2
+    step: Count = 2
+    neighbours: Count = 4
+    random_state: Natural | None = None
 
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         super().check_input(shape, fewest)
@@ -70,13 +61,15 @@ class TemplateBoosting(WaveformClassifier):
             )
 
     def paths(self, X: np.ndarray) -> np.ndarray:
-        """The time-delay embedding: `(segments, points, channels x dimensions)`."""
+        """Return the time-delay embedding `(segments, points, channels x dimensions)`."""
         x = np.asarray(X, dtype=np.float32)[..., :: self.step]
         spans = sliding_window_view(x, (self.dimensions - 1) * self.delay + 1, axis=2)
         return spans[..., :: self.delay].swapaxes(1, 2).reshape(len(x), spans.shape[2], -1)
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        self.check_input(np.shape(X)[1:])
+        """Return the fitted model."""
+        X, y = self._training_data(X, y)
+        self.check_input(X.shape[1:])
         random, paths = check_random_state(self.random_state), self.paths(X)
         self.classes_, targets = np.unique(y, return_inverse=True)
         n_classes = len(self.classes_)
@@ -93,7 +86,7 @@ class TemplateBoosting(WaveformClassifier):
                 max_depth=self.max_depth, random_state=random.randint(2**31 - 1)
             )
             wrong = tree.fit(features, targets, weights).predict(features) != targets
-            error = np.clip(weights[wrong].sum(), _LEAST_ERROR, 1 - _LEAST_ERROR)
+            error = np.clip(weights[wrong].sum(), _MIN_ERROR, 1 - _MIN_ERROR)
             # A tree that is no better than chance gets no vote.
             votes.append(max(0.0, np.log((1 - error) / error * max(1, n_classes - 1))))
             self.trees_.append(tree)
@@ -103,14 +96,13 @@ class TemplateBoosting(WaveformClassifier):
         return self
 
     def class_scores(self, X: np.ndarray) -> np.ndarray:
-        """Each class's share of the trees' votes."""
-        check_is_fitted(self)
-        paths = self.paths(X)
+        """Return `(segments, classes)`: each class's share of the trees' votes."""
+        paths = self.paths(self._validated(X))
         features = np.column_stack([matches(paths, t, self.neighbours) for t in self.templates_])
         scores = np.zeros((len(paths), len(self.classes_)))
         for tree, vote in zip(self.trees_, self.votes_, strict=True):
             scores[np.arange(len(paths)), tree.predict(features[:, : tree.n_features_in_])] += vote
-        return scores / max(self.votes_.sum(), _LEAST_ERROR)
+        return scores / max(self.votes_.sum(), _MIN_ERROR)
 
 
 def matches(paths: np.ndarray, template: np.ndarray, neighbours: int) -> np.ndarray:
@@ -118,12 +110,12 @@ def matches(paths: np.ndarray, template: np.ndarray, neighbours: int) -> np.ndar
 
     u is the point's step to the next, and v the mean step of its nearest points in the template.
     """
-    # Around the template's middle, float32 keeps the digits that tell near points apart.
+    # Centring on the template keeps float32 precise enough to rank near points.
     middle = template.mean(axis=0)
     points, steps = template[:-1] - middle, np.diff(template, axis=0)
     half_squares = np.vecdot(points, points) / 2
     scores = []
-    size = max(1, _POINTS_AT_ONCE // paths.shape[1])
+    size = max(1, _CHUNK_POINTS // paths.shape[1])
     for start in range(0, len(paths), size):
         part = paths[start : start + size]
         u = np.diff(part, axis=1).reshape(-1, part.shape[2])

@@ -4,21 +4,22 @@ from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
+from sklearn.preprocessing import normalize
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.settings import Count, NonNegative, check_params
+from gaitexp.core.settings import Count, NonNegative
+from gaitexp.features.estimator import with_init
 from gaitexp.models import hooi
-from gaitexp.models.shapes import WAVEFORMS, require_shape
+from gaitexp.models.shapes import WaveformClassifier, as_decision
+from gaitexp.moved import alias
 
 
-class Tucker2(ClassifierMixin, BaseEstimator):
-    """Classify gait cycles by the few directions and time courses that each class moves in.
+@with_init
+class Tucker2(WaveformClassifier):
+    """Classify gait cycles by the nearest subspace, from a TUCKER2 decomposition of each class.
 
-    It learns an axis basis and a time basis a class, and a cycle goes where most of its energy lies
-    (Bichave et al. 2018, section III). Nothing is centred or scaled.
+    It learns an axis basis and a time basis per class, and predicts the class whose bases keep most
+    of a cycle's energy (Bichave et al. 2018, section III). Nothing is centred or scaled.
 
     Args:
         d_axis: The number of directions among the channels that a class keeps.
@@ -26,7 +27,7 @@ class Tucker2(ClassifierMixin, BaseEstimator):
         axis: Fixes the direction to the first sensor's `x`, `y` or `z`, which gives the paper's
             single-axis baselines.
         solver: Our faster `tuned`, or `tensorly`. Both reach the same optimum.
-        max_iter: The most iterations of the solver.
+        max_iter: The maximum number of iterations of the solver.
         tol: The relative change at which the solver stops.
 
     Example:
@@ -38,26 +39,17 @@ class Tucker2(ClassifierMixin, BaseEstimator):
         True
     """
 
-    def __init__(
-        self,
-        d_axis: Count = 1,
-        d_time: Count = 4,
-        axis: Literal["x", "y", "z"] | None = None,
-        solver: Literal["tuned", "tensorly"] = "tuned",
-        max_iter: Count = 100,
-        tol: NonNegative = 1e-7,
-    ) -> None:
-        self.d_axis = d_axis
-        self.d_time = d_time
-        self.axis = axis
-        self.solver = solver
-        self.max_iter = max_iter
-        self.tol = tol
+    d_axis: Count = 1
+    d_time: Count = 4
+    axis: Literal["x", "y", "z"] | None = None
+    solver: Literal["tuned", "tensorly"] = "tuned"
+    max_iter: Count = 100
+    tol: NonNegative = 1e-7
+    _dtype = None  # only the channels that are read are converted
 
-    def check_input(self, shape: tuple[int, ...], fewest: int) -> None:
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         """`fewest` is the size of the smallest class in training."""
-        check_params(self)
-        require_shape(self, shape, WAVEFORMS)
+        super().check_input(shape, fewest)
         n_axes, length = shape
         if self.axis and (self.d_axis > 1 or "xyz".index(self.axis) >= n_axes):
             raise InputError(
@@ -78,53 +70,60 @@ class Tucker2(ClassifierMixin, BaseEstimator):
 
     @property
     def channels_read(self) -> slice:
-        """The trainer draws no noise for the others."""
+        """The channels that the model uses. The trainer adds no noise to the others."""
         return slice(None) if self.axis is None else slice(at := "xyz".index(self.axis), at + 1)
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        X = np.asarray(X)
+        """Return the fitted model."""
+        X, y = self._training_data(X, y)
         self.classes_, targets = np.unique(y, return_inverse=True)
         self.check_input(X.shape[1:], int(np.bincount(targets).min()))
         solve = hooi.tuned if self.solver == "tuned" else hooi.with_tensorly
         kept = self.channels_read
         self.axis_bases_ = np.zeros((len(self.classes_), X.shape[1], self.d_axis))
         self.time_bases_ = np.zeros((len(self.classes_), X.shape[2], self.d_time))
+        self.n_iter_ = np.zeros(len(self.classes_), dtype=int)
         for target, label in enumerate(self.classes_):
             cycles = X[targets == target, kept]
             if not cycles.any():
                 raise InputError(
                     f"The signal of class {label} is all zeros. Choose another axis or sensor."
                 )
-            axis, time, _ = solve(
+            axis, time, objectives = solve(
                 cycles.astype(np.float64), self.d_axis, self.d_time, self.max_iter, self.tol
             )
             # The sign is free; fixing it makes the vectors of different draws comparable.
             largest = axis[np.abs(axis).argmax(axis=0), np.arange(self.d_axis)]
             self.axis_bases_[target, kept] = axis * np.sign(largest)
-            self.time_bases_[target] = time
+            self.time_bases_[target], self.n_iter_[target] = time, len(objectives)
         return self
 
     def energies(self, X: np.ndarray) -> np.ndarray:
-        """`(cycles, classes)`: the energy of each cycle within each class's bases (eq. 5)."""
-        check_is_fitted(self)
-        X = np.asarray(X)[:, self.channels_read].astype(np.float64)
+        """Return `(cycles, classes)`: each cycle's energy within each class's bases (eq. 5)."""
+        X = self._validated(X)
+        if X.shape[2] != (length := self.time_bases_.shape[1]):
+            raise InputError(
+                f"The model was trained on cycles of {length} samples, not {X.shape[2]}. Use the "
+                "preprocessing of its training."
+            )
+        X = X[:, self.channels_read].astype(np.float64)
         bases = zip(self.axis_bases_[:, self.channels_read], self.time_bases_, strict=True)
         return np.column_stack([hooi.objective(X, axis, time) for axis, time in bases])
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        best = self.energies(X).argmax(axis=1)
-        return self.classes_[best]
+    class_scores = alias("energies")
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """Return the `energies` as shares of their sum, so that a cycle's amplitude cancels.
+
+        For two classes it is a vector: the second's share minus the first's.
+        """
+        return as_decision(normalize(self.energies(X), norm="l1"))
 
     def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
-        """The axis vectors: a row for each class and component, a column for each channel."""
+        """Return the table `axis_vectors`: a row per class and component, a column per channel."""
         rows = [
             {"class": label, "component": number, **{f"u{i}": u for i, u in enumerate(vector, 1)}}
             for label, basis in zip(self.classes_, self.axis_bases_, strict=True)
             for number, vector in enumerate(basis.T, 1)
         ]
         return {"axis_vectors": rows}
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.three_d_array = True
-        return tags

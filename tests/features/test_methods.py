@@ -1,3 +1,5 @@
+import math
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -31,10 +33,15 @@ INVARIANT = [
 ]
 
 
+@cache
+def upright(feature):
+    return feature.fit(X).transform(X)
+
+
 def change_under_rotation(feature, seed):
     turns = Rotation.random(len(X), random_state=seed).as_matrix()
     turned = (turns[:, None] @ X.reshape(len(X), 2, 3, -1)).reshape(X.shape)
-    before = feature.fit(X).transform(X)
+    before = upright(feature)
     return np.abs(feature.transform(turned) - before).max() / np.abs(before).max()
 
 
@@ -120,11 +127,8 @@ def test_autocorrelation_is_algorithm_1():
     found = features.Autocorrelation().transform(X[:3]).reshape(3, -1)
     for i, s in enumerate(X[:3].astype(float)):
         for h in range(11):
-            for k, x in enumerate(s):
-                gamma = [
-                    sum((x[t + lag] - x.mean()) * (x[t] - x.mean()) for t in range(100 - lag)) / 100
-                    for lag in (h, 0)
-                ]
+            for k, x in enumerate(s - s.mean(axis=1, keepdims=True)):
+                gamma = [sum(x[t + lag] * x[t] for t in range(100 - lag)) / 100 for lag in (h, 0)]
                 assert found[i, 6 * h + k] == pytest.approx(gamma[0] / gamma[1], abs=1e-5)
 
 
@@ -152,9 +156,10 @@ def test_modes_are_the_svd_of_the_standardised_frames(samples):
 def test_cumulants_equal_a_loop_over_their_equations():
     x = NORM[0, ::2] - NORM[0, ::2].mean()
 
+    @cache
     def moment(*lags):
         times = range(len(x) - max(lags))
-        return sum(x[t] * np.prod([x[t + lag] for lag in lags]) for t in times) / len(x)
+        return sum(x[t] * math.prod(x[t + lag] for lag in lags) for t in times) / len(x)
 
     def cumulant(*lags):
         if len(lags) < 3:

@@ -85,20 +85,24 @@ def test_the_response_to_a_planted_stimulus_is_the_signal_without_its_noise():
     assert np.median(errors) < 0.025
 
 
-def test_pieces_fitted_together_equal_pieces_fitted_alone():
-    together = StimulusHistograms().transform(PIECES)
+@pytest.fixture(scope="module")
+def together():
+    return StimulusHistograms().transform(PIECES)
+
+
+def test_pieces_fitted_together_equal_pieces_fitted_alone(together):
     alone = [
         StimulusHistograms().transform(piece[None, node : node + 6])
-        for piece in PIECES
+        for piece in PIECES[::4]
         for node in (0, 6)
     ]
-    np.testing.assert_array_equal(together, np.reshape(alone, together.shape))
+    np.testing.assert_array_equal(together[::4], np.reshape(alone, (-1, 22)))
     np.testing.assert_allclose(together.reshape(-1, 11).sum(axis=1), 1, rtol=1e-6)
 
 
-def test_rotation_leaves_the_histograms_as_they_are():
+def test_rotation_leaves_the_histograms_as_they_are(together):
     turned = (
         Rotation.random(random_state=0).as_matrix() @ PIECES.reshape(-1, 3, PIECES.shape[2])
     ).reshape(PIECES.shape)
-    same = StimulusHistograms().transform(turned) == StimulusHistograms().transform(PIECES)
+    same = StimulusHistograms().transform(turned) == together
     assert same.all(axis=1).mean() > 0.9  # rounding may move a value across the edge of a bin

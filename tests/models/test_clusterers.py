@@ -94,7 +94,7 @@ def test_aca_takes_a_sequence_with_fewer_longest_segments_than_clusters():
     frames = np.repeat(5 * np.eye(3), 16, axis=0) + np.random.default_rng(0).normal(0, 0.1, (48, 3))
     model = AlignedClusterAnalysis(n_clusters=3, random_state=0)
     assert adjusted_rand_score(np.repeat(range(3), 16), model.fit_predict(frames)) > 0.7
-    with pytest.raises(InputError, match="there are 31 frames"):
+    with pytest.raises(InputError, match="has 31 samples"):
         model.fit(frames[:31])
 
 

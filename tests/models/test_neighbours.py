@@ -30,7 +30,7 @@ def test_correlations_equal_a_plain_loop():
 def test_the_embedding_is_whitened_by_the_covariance_within_classes():
     X, y = walks([2, 3, 4], [5, 6, 7], 0)
     model = WhitenedNeighbours(n_correlations=50, shrinkage=0.5, random_state=0).fit(X, y)
-    points = (model._described(X) - model.mean_) / model.scale_
+    points = (model._features(X) - model.mean_) / model.scale_
     residuals = points - np.repeat(points.reshape(3, 20, -1).mean(axis=1), 20, axis=0)
     covariance = residuals.T.astype(float) @ residuals / 60 + 0.5 * np.eye(points.shape[1])
     mahalanobis = 0.5 * points @ np.linalg.solve(covariance, points.T)
@@ -55,7 +55,7 @@ def test_other_peoples_days_teach_what_to_ignore():
 
 
 def test_a_large_class_does_not_crowd_out_a_small_one(monkeypatch):
-    monkeypatch.setattr(neighbours, "_MOST_SEGMENTS", 50)
+    monkeypatch.setattr(neighbours, "_MAX_SEGMENTS", 50)
     X, y = walks([2, 2, 2, 2, 5], [3] * 5, 0)
     assert list(WhitenedNeighbours(random_state=0).fit(X, y).counts_) == [30, 20]
 

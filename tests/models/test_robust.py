@@ -47,23 +47,23 @@ def test_whitening_evens_out_the_spread_within_classes():
     ("model", "width"),
     [(CNN1D(widths=[8, 6], batch_size=8), 6), (RobustEnsemble(widths=[8, 6], members=2), 28)],
 )
-def test_a_network_trains_on_the_variants_and_embeds(model, width):
+def test_a_network_trains_on_augmented_rows_and_embeds(model, width):
     asked = []
 
-    def varied(rows):
+    def augment(rows):
         asked.extend(rows)
         return X[(rows + 1) % 90]  # the next class's waveform
 
-    model.set_params(max_epochs=12, validation_fraction=0, random_state=0).fit(X, Y, varied)
+    model.set_params(max_epochs=12, validation_fraction=0, random_state=0).fit(X, Y, augment)
     assert np.mean(model.predict(X) == (Y - 1) % 3) > 0.9
     assert np.bincount(asked).min() >= 12
     assert model.embed(X).shape == (90, width)
 
 
-def test_validation_rows_are_never_varied():
+def test_validation_rows_are_never_augmented():
     asked = set()
     model = CNN1D(widths=[4], max_epochs=1, validation_fraction=0.2, random_state=0)
-    model.fit(X, Y, lambda rows: asked.update(rows) or X[rows])
+    model.fit(X, Y, augment=lambda rows: asked.update(rows) or X[rows])
     assert len(asked) == 72
     np.testing.assert_allclose(model.mean_[:, 0], X[sorted(asked)].mean(axis=(0, 2)), atol=1e-6)
 

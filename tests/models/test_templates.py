@@ -44,7 +44,7 @@ def test_the_first_round_is_sklearns_samme():
     np.testing.assert_array_equal(model.predict(X), reference.predict(scores))
 
 
-def test_later_rounds_add_templates_and_mend_errors():
+def test_later_rounds_add_templates_and_correct_errors():
     one, many = (TemplateBoosting(n, max_depth=2, random_state=0).fit(X, Y) for n in (1, 20))
     assert (len(one.templates_), len(many.templates_)) == (3, 22)
     assert many.score(X, Y) > one.score(X, Y) + 0.1
