@@ -66,9 +66,10 @@ class ArrayEstimator(BaseEstimator):
                 f"The input of {type(self).__name__} has NaN or inf, first in row "
                 f"{np.nonzero(~np.isfinite(array))[0][0]}. Drop such rows, or fill them in."
             )
-        with as_input_error("Use the preprocessing and features of its training."):
-            named = X if hasattr(X, "columns") else array
-            validate_data(self, named, reset=fitting, skip_check_array=True)
+        named, width = hasattr(X, "columns"), array.shape[1]
+        if fitting or named or width != getattr(self, "n_features_in_", width):
+            with as_input_error("Use the preprocessing and features of its training."):
+                validate_data(self, X if named else array, reset=fitting, skip_check_array=True)
         return array
 
     def __sklearn_tags__(self) -> Tags:

@@ -46,7 +46,7 @@ SETTINGS = {
     "Cumulants": {"max_lag": 2},
     "FractionalDerivativeImage": {"n_orders": 3},
     "GaitModes": {"n_modes": 1},
-    "GaitParameters": {"rate_hz": 3.0, "place": "other"},
+    "GaitParameters": {"rate_hz": 3.0, "place": "foot"},
     "Scaleogram": {"n_scales": 2},
     "Spectrogram": {"window_samples": 4},
     "StimulusHistograms": {"order": 2, "k": 1, "max_iter": 1},
@@ -77,8 +77,9 @@ FLOAT32_PRODUCTS |= {"MiniRocket", "RobustEnsemble", "WhitenedNeighbours"}
 NEED_THREE_AXES = """Cumulants FractionalDerivativeImage FrequencyInnerProducts Magnitude Scaleogram
     IndependentComponents PrincipalComponents Spectrogram TimeInnerProducts"""
 CHANNELS = dict.fromkeys(NEED_THREE_AXES.split(), lambda columns: 3 * columns)
-CHANNELS |= dict.fromkeys(["GravityComponents", "StimulusHistograms", "WalkingFrame"], lambda _: 6)
-CHANNELS["GaitParameters"] = lambda _: 3
+NEED_ONE_SENSOR = ["GaitParameters", "GravityComponents", "StimulusHistograms", "WalkingFrame"]
+CHANNELS |= dict.fromkeys(NEED_ONE_SENSOR, lambda _: 6)
+
 TIME = np.arange(12)
 CONSTRUCTOR_CHECKS = [
     estimator_checks.check_estimator_cloneable,
