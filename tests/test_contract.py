@@ -40,14 +40,14 @@ def options(group):
     return sorted(path.stem for path in (shipped_folder("conf") / group).glob("*.yaml"))
 
 
-def learner(*overrides):
+def parts(*overrides):
     config = Composer().job(overrides).config
-    return Learner(**{group: build(group, config[group]) for group in ("features", "model")})
+    return {group: build(group, config[group]) for group in ("features", "model")}
 
 
 @pytest.mark.parametrize("name", options("features"))
 def test_feature(name):
-    chosen = learner(f"features={name}")
+    chosen = Learner(**parts(f"features={name}"))
     x, y = (np.tile(X[:12], 3), Y[:12]) if name == "gait_parameters" else (X, Y)  # a few strides
     feature = clone(chosen.features)
     assert feature.fit(x, y) is feature
@@ -69,7 +69,8 @@ def test_feature(name):
 
 @pytest.mark.parametrize("name", options("model"))
 def test_model(name):
-    model = build("model", Composer().job([f"model={name}"]).config["model"])
+    chosen = parts(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
+    model = chosen["model"]
     assert clone(model).get_params() == model.get_params()
     if hasattr(model, "detect"):
         check_detector(model)
@@ -78,7 +79,7 @@ def test_model(name):
         strikes = [event for event in take.events if event.kind == "heel_strike"]
         assert len(model(take)) == pytest.approx(len(strikes), rel=0.05)
     elif is_classifier(model):
-        check_classifier(name)
+        check_classifier(Learner(**chosen))
     else:
         check_clusterer(model)
 
@@ -101,10 +102,9 @@ def check_clusterer(model):
     assert adjusted_rand_score(np.repeat(range(3), 60), model.fit_predict(points)) == 1
 
 
-def check_classifier(name):
-    chosen = learner(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
+def check_classifier(chosen):
     if "batch_size" in chosen.model.get_params():
-        chosen.model.set_params(batch_size=8, max_epochs=8)
+        chosen.model.set_params(batch_size=8, max_epochs=5)
     if "members" in chosen.model.get_params():
         chosen.model.set_params(members=min(2, chosen.model.members))
     train, test = slice(0, None, 2), slice(1, None, 2)
