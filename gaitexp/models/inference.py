@@ -9,7 +9,6 @@ from torch import nn
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.threads import one_thread
-from gaitexp.models.network import resolved_device
 
 
 def _is_present(device: str) -> bool:
@@ -19,9 +18,12 @@ def _is_present(device: str) -> bool:
 
 
 def device_for(accelerator: str) -> str:
-    if not _is_present(device := resolved_device(accelerator)):
+    """Return the torch device that `accelerator` means on this machine."""
+    if accelerator == "auto":
+        return "cuda" if _is_present("cuda") else "cpu"
+    if not _is_present(accelerator):
         raise InputError(f"torch finds no {accelerator} device here. Set model.accelerator=auto.")
-    return device
+    return accelerator
 
 
 def probabilities(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
@@ -29,7 +31,7 @@ def probabilities(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
 
 
 def embeddings(network: nn.Module, batch: torch.Tensor) -> torch.Tensor:
-    """What the network's own `embed` gives, or else what its last linear layer is given."""
+    """Return the network's `embed`, or else the input of its last linear layer."""
     if callable(embed := getattr(network, "embed", None)):
         return embed(batch)
     seen: list[torch.Tensor] = []
