@@ -66,6 +66,8 @@ _RENAMES = (
     ("reading.formats.exports", "reading.formats.exports", "without_needless:without_redundant"),
     ("reading.timing.sampling", "reading.timing.sampling", "caught_up:respace_late"),
     ("reading.timing.sampling", "reading.timing.sampling", "recovered:recover_clock"),
+    ("models.lightning", "models.shapes", "Varied:Augment"),
+    ("models.lightning_setup", "models.lightning_setup", "OwnSignals:SignalGuard"),
     ("reports.run_plots", "evaluation.tasks.plots", "confusion regression"),
     ("reading.columns", "reading.columns.names", "*"),
     ("reading.formats.labels", "core.labels", "Spellings folded label_key"),

@@ -86,7 +86,7 @@ class Felius(FileDataset):
                 labels={"group": "stroke" if "_stroke_" in take.path.name.lower() else "healthy"},
             )
         if any(outliers):
-            message = "%d row(s) with a wild timestamp are left out, in %d of felius's files."
+            message = "%d row(s) with an outlying timestamp are left out, in %d of felius's files."
             log.warning(message, sum(outliers), np.count_nonzero(outliers))
 
     def read_every_sensor(self) -> Iterator[Recording]:

@@ -27,5 +27,6 @@ checking += [m.NetworkRegressor, m.RobustEnsemble, m.TemplateBoosting, m.Whitene
 reporting: list[type[i.ReportsFit]] = [m.NetworkClassifier, m.NetworkRegressor, m.Tucker2]
 on_a_device: list[type[i.HasDevice]] = [m.NetworkClassifier, m.RobustEnsemble]
 storable: list[type[i.Storable]] = [m.NetworkClassifier, m.RobustEnsemble]
+regressing: list[type[i.HasRegressor]] = [m.LinearSVM, m.NetworkClassifier]
 with_channels: list[type[i.NeedsChannels]] = [f.GravityComponents, f.WalkingFrame]
 with_segments: list[type[i.NeedsSegments]] = [f.GaitParameters]

@@ -17,6 +17,7 @@ from gaitexp.core.context import EventContext
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import Count, Fraction, NonNegative, Positive, check_params
+from gaitexp.features.estimator import with_init
 from gaitexp.features.pldm import StimulusHistograms
 from gaitexp.gait.places import named_place, named_side, rests_in_stance
 from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF
@@ -207,6 +208,7 @@ def _turns(rates: np.ndarray) -> np.ndarray:
     return turns / (np.percentile(np.linalg.norm(turns, axis=1), 75) or 1)
 
 
+@with_init
 class SwingAnchoredStimuli(Detector):
     """Heel strikes and toe-offs from the swings of a foot or an ankle, as in `gaitexp measure`.
 
@@ -224,15 +226,9 @@ class SwingAnchoredStimuli(Detector):
         ['toe_off', 'heel_strike']
     """
 
-    def __init__(
-        self,
-        min_share: Fraction = 0.2,
-        min_angle_rad: NonNegative = 0.15,
-        reach_s: NonNegative = 0.0,
-    ) -> None:
-        self.min_share = min_share
-        self.min_angle_rad = min_angle_rad
-        self.reach_s = reach_s
+    min_share: Fraction = 0.2
+    min_angle_rad: NonNegative = 0.15
+    reach_s: NonNegative = 0.0
 
     def for_sensor(self, sensor: str) -> Detector:
         """Return the detector for that sensor. This one would find nonsense at the back."""
@@ -275,6 +271,7 @@ class SwingAnchoredStimuli(Detector):
         return sorted(found)
 
 
+@with_init
 class LowerBackContacts(Detector):
     """Both feet's heel strikes from the acceleration of the lower back, as in `gaitexp measure`.
 
@@ -294,8 +291,7 @@ class LowerBackContacts(Detector):
     instrument = "accelerometer"
     both_feet, kinds = True, (HEEL_STRIKE,)
 
-    def __init__(self, all_walking: bool = False) -> None:
-        self.all_walking = all_walking
+    all_walking: bool = False
 
     def detect_in(self, track: Track, stimuli: np.ndarray, sensor: str) -> list[tuple[float, str]]:
         """Return sample numbers with fractions, each with its kind."""
@@ -306,6 +302,7 @@ class LowerBackContacts(Detector):
         return [(float(sample), HEEL_STRIKE) for bout in bouts for sample in bout]
 
 
+@with_init
 class ThresholdPeaks(Detector):
     """Find heel strikes and toe-offs from one gyroscope axis and a fixed threshold.
 
@@ -325,15 +322,9 @@ class ThresholdPeaks(Detector):
         ['toe_off', 'heel_strike']
     """
 
-    def __init__(
-        self,
-        axis: Literal["x", "y", "z", "-x", "-y", "-z"] = "-y",
-        threshold_rad_s: Positive = 2.5,
-        reach_s: Positive = 0.4,
-    ) -> None:
-        self.axis = axis
-        self.threshold_rad_s = threshold_rad_s
-        self.reach_s = reach_s
+    axis: Literal["x", "y", "z", "-x", "-y", "-z"] = "-y"
+    threshold_rad_s: Positive = 2.5
+    reach_s: Positive = 0.4
 
     def detect(
         self,

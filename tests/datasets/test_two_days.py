@@ -53,7 +53,7 @@ def test_felius_drops_wild_ticks_and_keeps_real_gaps(caplog):
     (take,) = Felius(root=".").load()
     np.testing.assert_allclose(take.time_s, (np.delete(true, wild) - true[1]) / 1e4)
     np.testing.assert_allclose(take.acc(), G * np.delete(VALUES[:, :3], wild, axis=0))
-    assert "23 row(s) with a wild timestamp" in caplog.text
+    assert "23 row(s) with an outlying timestamp" in caplog.text
 
 
 def test_felius_reads_the_one_sensor_that_a_run_names():

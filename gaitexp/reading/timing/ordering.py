@@ -86,7 +86,7 @@ def _repair(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: b
         line.repairs.append("rows were newest first, and are reversed")
         line.keep(np.arange(len(line.time_s))[::-1])
     del steps_s
-    line.keep(~_outliers(line.time_s, jump_s), "row(s) with a wild timestamp")
+    line.keep(~_outliers(line.time_s, jump_s), "row(s) with an outlying timestamp")
     if np.count_nonzero(np.diff(line.time_s) < -jump_s) >= _SHUFFLED * len(line.time_s):
         _sort(line)
         return
