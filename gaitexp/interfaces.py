@@ -21,6 +21,7 @@ __all__ = [
     "EventDetector",
     "HasDevice",
     "HasRegressor",
+    "HasUnusedParams",
     "Metric",
     "NeedsChannels",
     "NeedsSegments",
@@ -164,6 +165,14 @@ class HasDevice(Protocol):
 
 
 @runtime_checkable
+class HasUnusedParams(Protocol):
+    """A model with settings that have no effect beside its others. A run leaves them out."""
+
+    def unused_params(self) -> Iterable[str]:
+        """Return their names."""
+
+
+@runtime_checkable
 class Storable(Protocol):
     """A model that holds things which prediction does not need."""
 
@@ -173,7 +182,10 @@ class Storable(Protocol):
 
 @runtime_checkable
 class NeedsSegments(Protocol):
-    """Features or a model that need the rate or the channels' names, which arrays lack."""
+    """Features or a model that need the rate or the channels' names, which arrays lack.
+
+    A model with `needs_groups = True` gets the training segments' table as `fit(groups=)`.
+    """
 
     def for_segments(self, segments: Segments, /) -> Any:
         """Return the estimator to use. Learn nothing here: the test segments are among these."""

@@ -33,6 +33,7 @@ FEATURES_FOR = {
     "template_boosting": "magnitude",
     "cumulant_svm": "hos",
     "tucker2": "baseline",
+    **dict.fromkeys(["cnn_lstm", "dtw", "inception_time", "resnet1d", "transformer"], "magnitude"),
 }
 
 

@@ -11,6 +11,9 @@ learning_rate: 0.006
 weight_decay: 0.05
 patience: 15
 validation_fraction: 0.0
+monitor: null  # the logged value that chooses the epoch; null is val_loss
+mode: null  # min or max
+validation: random  # or time_blocks, people
 accelerator: auto
 precision: 32-true  # or auto, bf16-mixed, 16-mixed
 trainer: {}  # further arguments of Lightning's Trainer

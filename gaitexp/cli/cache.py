@@ -5,7 +5,7 @@ from gaitexp.core.cache import KINDS, DiskCache
 
 
 def main(arguments: list[str]) -> int:
-    details = "It holds parsed recordings, segments and features. GAITEXP_CACHE_GB sets its limit."
+    details = "It holds what jobs share, and unfinished fits. GAITEXP_CACHE_GB sets its limit."
     parser = command_parser("cache", details)
     parser.add_argument("action", nargs="?", choices=("info", "clear"), default="info")
     action, cache = parser.parse_args(arguments).action, DiskCache.from_environment()

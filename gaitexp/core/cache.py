@@ -18,7 +18,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.folders import home_folder
 
 log = logging.getLogger(__name__)
-KINDS = ("recordings", "segments", "features")
+KINDS = ("recordings", "segments", "features", "checkpoints")
 _DEFAULT_LIMIT_GB = 5
 # A file still being written after this long was left by a process that died.
 _ABANDONED_S = 3600

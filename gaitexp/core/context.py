@@ -34,6 +34,7 @@ class TaskContext:
         signals: Returns them as the segmenter got them.
         protocol: A `SplitProtocol`, or None. `features` and `model` may be None too.
         feature_cache: `feature_cache(compute, values)` returns `compute(values)`, perhaps stored.
+        fit_tables: `Trainer` adds each fit's tables, such as `learning_curves`, for the result.
     """
 
     segments: Segments
@@ -50,6 +51,7 @@ class TaskContext:
     feature_cache: FeatureCache = computed
     pretrained: Pretrained | None = None
     origins: Origins = field(default_factory=dict)
+    fit_tables: list[Mapping[str, Sequence[Any]]] = field(default_factory=list)
 
     remember = alias("feature_cache")
 

@@ -19,6 +19,7 @@ from gaitexp.config.composer import Job, importable
 from gaitexp.config.objects import OBJECT
 from gaitexp.core.environment import environment
 from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
+from gaitexp.core.fits import tracked_fits
 from gaitexp.core.notes import for_captions, warnings_reworded
 from gaitexp.core.progress import time_left
 from gaitexp.core.result import Result
@@ -28,16 +29,17 @@ from gaitexp.engine.stages import Stages, stages_of
 from gaitexp.evaluation.audits import leakage
 from gaitexp.experiment.predictor import Predictor
 from gaitexp.experiment.runner import Experiment, Prepared
-from gaitexp.interfaces import Task
+from gaitexp.interfaces import HasUnusedParams, Task, provides
 from gaitexp.reports.run_plots import write_plots
 from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.declared import Declared
+from gaitexp.tracking.live import LiveCurves
 from gaitexp.tracking.location import redacted, shared_environment
 from gaitexp.tracking.outbox import Record
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.results import flat_params, metric_points, write_tables
 from gaitexp.tracking.saved_model import save
-from gaitexp.tracking.store import StoredRun
+from gaitexp.tracking.store import UNUSED_TAG, StoredRun
 from gaitexp.tracking.tracker import open_tracker
 
 log = logging.getLogger(__name__)
@@ -175,8 +177,21 @@ class Worker:
             if start := self.stages.pretraining(job.config):
                 tags["gaitexp.pretrained"] = start.run_id
             params = job.choices | flat_params(job.config)
+            withheld = {key: params.pop(key) for key in _unused_keys(job) if key in params}
             with tracker.run(self.experiment, name, tags, params) as (record, folder):
-                error = self._attempt(job, record, folder)
+                curves = LiveCurves(tracker, record)
+                with (
+                    curves.sending(),
+                    tracked_fits(fingerprint, self.stages.cache, curves.add) as used,
+                ):
+                    error = self._attempt(job, record, folder)
+                if withheld:
+                    record.params |= {
+                        k: v for k, v in withheld.items() if k[len("model.") :] in used
+                    }
+                    record.tags[UNUSED_TAG] = ",".join(
+                        k for k in withheld if k not in record.params
+                    )
         run = tracker.run_of(record)
         return Outcome(name, fingerprint, run.run_id or None, error, run=None if error else run)
 
@@ -199,7 +214,9 @@ class Worker:
             record.status, trace = "FAILED", redacted(traceback.format_exc())
             (folder / "traceback.txt").write_text(trace, encoding="utf-8")
             return _reported(record.name, failure)
-        record.metrics, record.notes = list(metric_points(result)), for_captions(result.notes)
+        live = {name for name, _, _ in record.metrics}
+        record.metrics += [point for point in metric_points(result) if point[0] not in live]
+        record.notes = for_captions(result.notes)
         record.tags |= Declared.of_result(result).tag()
         record.tags |= {pretrained.TAG: "true"} if "pretrained_on" in result.stored else {}
         record.tags["gaitexp.audit"] = leakage.in_words(result.tables.get("audit"))
@@ -224,6 +241,15 @@ def _reported(name: str, failure: BaseException) -> str:
     if isinstance(failure, SystemExit):
         return redacted(f"Its code called sys.exit({failure.code!r}).")
     return redacted(f"{type(failure).__name__}: {failure}")
+
+
+def _unused_keys(job: Job) -> list[str]:
+    model = job.config.get("model") and build("model", job.config["model"])
+    return (
+        [f"model.{name}" for name in model.unused_params()]
+        if provides(model, HasUnusedParams)
+        else []
+    )
 
 
 def _dataset_name(job: Job) -> str:

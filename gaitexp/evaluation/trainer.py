@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone, is_regressor
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
@@ -19,10 +20,10 @@ from gaitexp.core.sklearn_internals import validate_params
 from gaitexp.evaluation.outputs import in_parts
 from gaitexp.evaluation.targets import as_numbers, target_column
 from gaitexp.features.flatten import Flatten
-from gaitexp.interfaces import ChecksInput, provides
+from gaitexp.interfaces import ChecksInput, ReportsFit, provides
 from gaitexp.moved import formerly
 
-_CHECKED_SEGMENTS = 256
+_CHECKED_SEGMENTS, _REPORTED_FITS = 256, 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,22 +143,35 @@ class Trainer:
             )
         self.random = np.random.default_rng(seed)
         pipeline = self.learner.pipeline(seed)
+        model, options = pipeline[-1], dict(self._start)
+        if getattr(model, "needs_groups", False):
+            options["groups"] = self.context.segments.table.iloc[rows]
         if self.context.augment:
-            self._fit_augmented(pipeline, rows)
+            self._fit_augmented(pipeline, rows, options)
         else:
-            self._rest(pipeline).fit(self._inputs(rows), self.labels[rows], **self._start)
+            prefix = "" if (rest := self._rest(pipeline)) is model else "model__"
+            named = {prefix + name: value for name, value in options.items()}
+            rest.fit(self._inputs(rows), self.labels[rows], **named)
+        if provides(model, ReportsFit) and len(self.context.fit_tables) < _REPORTED_FITS:
+            self.context.fit_tables.append(model.fit_tables())
         return pipeline
 
-    def _fit_augmented(self, pipeline: Pipeline, rows: np.ndarray) -> None:
+    def _fit_augmented(self, pipeline: Pipeline, rows: np.ndarray, options: dict[str, Any]) -> None:
         values, labels = self.context.noisy(self.values[rows], self.random), self.labels[rows]
         front, model = pipeline[:-1], pipeline[-1]
+
+        def augmented(some: np.ndarray) -> np.ndarray:
+            return front.transform(self._augment(values[some]))
+
+        vars(augmented)["generator"] = self.random  # for a checkpoint
         # `varied` is the released name of the argument.
         if name := next((n for n in ("augment", "varied") if has_fit_parameter(model, n)), None):
-            fresh = {name: lambda some: front.transform(self._augment(values[some]))}
-            model.fit(front.fit_transform(values, labels), labels, **fresh, **self._start)
+            model.fit(front.fit_transform(values, labels), labels, **{name: augmented}, **options)
         else:
             copies = [values, *(self._augment(values) for _ in range(self.context.augment.copies))]
-            pipeline.fit(np.concatenate(copies), np.tile(labels, len(copies)))
+            groups = [options["groups"]] * len(copies) if "groups" in options else []
+            named = {"model__groups": pd.concat(groups)} if groups else {}
+            pipeline.fit(np.concatenate(copies), np.tile(labels, len(copies)), **named)
 
     def _augment(self, values: np.ndarray) -> np.ndarray:
         segments, part = self.context.segments, self.context.augment

@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 
 from gaitexp.core.cache import digest
@@ -289,6 +290,10 @@ def _completed(result: Result, task: Any, context: TaskContext) -> Result:
         said = "%s does not say whether a higher %s is better, so no run is ranked by that. %s"
         advice = "Give the task `metrics`, with a gaitexp.interfaces.Metric for each score."
         log.warning(said, type(task).__name__, listed(unknown), advice)
+    for name in dict.fromkeys(name for fit in context.fit_tables for name in fit):
+        fits = enumerate(context.fit_tables)
+        lines = [{"repeat": repeat, **line} for repeat, fit in fits for line in fit.get(name, ())]
+        result.tables.setdefault(name, pd.DataFrame(lines))
     if getattr(task, "uses_splits", False) and context.protocol and "audit" not in result.tables:
         audit, target = Audit(context.segments, context.pretrained), target_of(task)
         for split in context.protocol.split(context.segments.table, target, context.seed):

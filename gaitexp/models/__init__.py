@@ -1,6 +1,7 @@
 """Models: scikit-learn estimators. torch is imported only when a network is built."""
 
 from gaitexp.models.aca import AlignedClusterAnalysis
+from gaitexp.models.dtw import DTWClassifier, DTWRegressor
 from gaitexp.models.events import (
     ClusteredStimuli,
     LowerBackContacts,
@@ -9,7 +10,7 @@ from gaitexp.models.events import (
 )
 from gaitexp.models.lossy_coding import LossyCoding
 from gaitexp.models.neighbours import WhitenedNeighbours
-from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier
+from gaitexp.models.neural import CNN1D, CNN2D, MLP, NetworkClassifier, NetworkEmbedder
 from gaitexp.models.regressors import NetworkRegressor
 from gaitexp.models.robust import RobustEnsemble
 from gaitexp.models.rocket import MiniRocket
@@ -23,11 +24,14 @@ __all__ = [
     "MLP",
     "AlignedClusterAnalysis",
     "ClusteredStimuli",
+    "DTWClassifier",
+    "DTWRegressor",
     "LinearSVM",
     "LossyCoding",
     "LowerBackContacts",
     "MiniRocket",
     "NetworkClassifier",
+    "NetworkEmbedder",
     "NetworkRegressor",
     "RobustEnsemble",
     "SwingAnchoredStimuli",

@@ -1,26 +1,47 @@
-"""The papers' networks, and the user's own."""
+"""The papers' networks, and the user's own as a classifier or an embedding."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import KW_ONLY
+from functools import partial
+from inspect import Parameter, signature
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, Natural, NonNegative, Positive, Probability
 from gaitexp.features.estimator import with_init
 from gaitexp.models.network import (
+    PLAIN_ONLY,
     Accelerator,
     BatchSize,
+    LossSetting,
+    Mode,
     Network,
+    People,
     Precision,
     TrainerSettings,
     Widths,
 )
 from gaitexp.models.shapes import IMAGES, WAVEFORMS
+from gaitexp.models.validation import Validation
 
 if TYPE_CHECKING:
     from torch import nn
 
 
+class _WithLoss(Network):
+    """A network whose loss can be chosen.
+
+    Args:
+        loss: `cross_entropy`, `triplet`, `arcface`, `supcon` (supervised contrastive), or a
+            callable of `(outputs, targets)`. The three after the first, like any loss of
+            pytorch-metric-learning, train the embedding, and a segment then gets the class of the
+            nearest template. None is the cross-entropy, or for a regression the squared error.
+        people_per_batch: Each batch has this many people, with equally many segments of each.
+    """
+
+
 @with_init
-class CNN1D(Network):
+class CNN1D(_WithLoss):
     """A convolutional network over time, which classifies waveforms (Nelson 2020, Fig. 11).
 
     Args:
@@ -51,6 +72,11 @@ class CNN1D(Network):
     random_state: Natural | None = None
     precision: Precision = "auto"
     trainer: TrainerSettings = None
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "random"
+    loss: LossSetting = None
+    people_per_batch: People = None
     _ndim = WAVEFORMS
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
@@ -60,7 +86,7 @@ class CNN1D(Network):
 
 
 @with_init
-class CNN2D(Network):
+class CNN2D(_WithLoss):
     """A convolutional network that classifies images, such as spectrograms (Nelson 2020, Fig. 12).
 
     Args:
@@ -92,6 +118,11 @@ class CNN2D(Network):
     random_state: Natural | None = None
     precision: Precision = "auto"
     trainer: TrainerSettings = None
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "random"
+    loss: LossSetting = None
+    people_per_batch: People = None
     _ndim = IMAGES
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
@@ -101,7 +132,7 @@ class CNN2D(Network):
 
 
 @with_init
-class MLP(Network):
+class MLP(_WithLoss):
     """A fully connected network, which classifies features of any shape by flattening them.
 
     Args:
@@ -128,6 +159,11 @@ class MLP(Network):
     random_state: Natural | None = None
     precision: Precision = "32-true"
     trainer: TrainerSettings = None
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "random"
+    loss: LossSetting = None
+    people_per_batch: People = None
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         from gaitexp.models.layers import dense_network
@@ -135,15 +171,81 @@ class MLP(Network):
         return dense_network(shape, n_classes, self.widths, self.dropout)
 
 
+def _plain(value: Any) -> Any:
+    """Hydra's `_partial_` gives a private subclass, which a saved model must not name."""
+    if not isinstance(value, partial):
+        return value
+    return partial(value.func, *value.args, **{k: _plain(v) for k, v in value.keywords.items()})
+
+
+class _OwnNetwork(_WithLoss):
+    network: Callable[..., Any]
+    _checkpoint_interval_s = 0.0
+
+    def _is_lightning(self) -> bool | None:
+        """None for a function, which shows that only when it is called."""
+        if not isinstance(made := getattr(self.network, "func", self.network), type):
+            return None
+        return hasattr(made, "configure_optimizers")
+
+    def unused_params(self) -> tuple[str, ...]:
+        """Return the settings that have no effect, or may turn out to have none."""
+        return super().unused_params() + (() if self._is_lightning() is False else PLAIN_ONLY)
+
+    def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
+        """Raise `InputError` for wrong settings, or if the module refuses this shape."""
+        super().check_input(shape, fewest)
+        from gaitexp.models.inference import built
+
+        if hasattr(self.network, "state_dict") and not isinstance(self.network, type):
+            raise InputError(
+                "model.network is a module that is built already. Give its class, or a function "
+                "that builds it, so that each fit starts from new weights."
+            )
+        try:
+            network = built(lambda: self._build(shape, 2))
+        except InputError:
+            raise
+        except Exception:  # it may need the true number of classes, which only the fit has
+            return
+        if hasattr(network, "configure_optimizers") and self.loss is not None:
+            from gaitexp.models.objectives import refuse_loss
+
+            refuse_loss(type(network).__name__, self.loss)
+
+    def for_storage(self) -> Self:
+        """Return a copy with nothing that loading would have to trust, but for the network."""
+        bare = super().for_storage()
+        bare.network = _plain(self.network)
+        return bare
+
+    def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
+        return self.network(*(shape, n_classes)[: self._arguments()])
+
+    def _arguments(self) -> int:
+        """How many it takes. An embedding's `dim=64` must not be given the number of classes."""
+        parameters = list(signature(self.network).parameters.values())
+        names = ("input_shape", "shape"), ("n_classes", "num_classes", "n_outputs")
+        for count, usual in enumerate(names):
+            if count == len(parameters) or parameters[count].kind >= Parameter.KEYWORD_ONLY:
+                return count
+            if (parameter := parameters[count]).kind is Parameter.VAR_POSITIONAL:
+                break
+            optional = parameter.default is not Parameter.empty and parameter.name not in usual
+            if optional and self._output_is_embedding:
+                return count
+        return 2
+
+
 @with_init
-class NetworkClassifier(Network):
-    """Your own torch network as a classifier, trained as the built-in ones are.
+class NetworkClassifier(_OwnNetwork):
+    """Your own torch network as a classifier.
 
     Args:
         network: `network(input_shape, n_classes)` returns a module that gives logits. A
-            `LightningModule` is trained with its own `training_step` and optimisers, on batches of
-            `(features, class index)`. Any other module may have `with_margin(features, targets)`,
-            which returns the logits and targets of the training loss.
+            `LightningModule` is trained as it is written, on batches of `(features, class index)`.
+            Any other module is trained as the built-in ones are. It may have
+            `with_margin(features, targets)`, which returns the logits and targets of the loss.
 
     Example:
         >>> import numpy as np
@@ -167,6 +269,52 @@ class NetworkClassifier(Network):
     random_state: Natural | None = None
     precision: Precision = "32-true"
     trainer: TrainerSettings = None
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "random"
+    loss: LossSetting = None
+    people_per_batch: People = None
 
-    def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
-        return self.network(shape, n_classes)
+
+@with_init
+class NetworkEmbedder(_OwnNetwork):
+    """Your own torch network, whose output is an embedding.
+
+    It serves verification and enrolment. It also classifies: a segment gets the class whose
+    template, the mean embedding of its training segments, is nearest by the cosine.
+
+    Args:
+        network: `network(input_shape, n_classes)` returns the module; it may take fewer arguments.
+            A `LightningModule` is trained as it is written, on batches of `(features, class
+            index)`. Any other module is trained with `loss`, by default the triplet loss.
+
+    Example:
+        >>> import numpy as np
+        >>> from torch import nn
+        >>> y = np.arange(120) % 3
+        >>> X = np.random.default_rng(0).normal(size=(120, 5)) + 5 * np.eye(5)[y]
+        >>> model = NetworkEmbedder(lambda shape: nn.Linear(shape[0], 4), max_epochs=3)
+        >>> model.set_params(random_state=0).fit(X, y).embed(X).shape, model.score(X, y) > 0.8
+        ((120, 4), True)
+    """
+
+    network: Callable[..., Any]
+    _: KW_ONLY
+    max_epochs: Count = 30
+    batch_size: BatchSize = 128
+    learning_rate: Positive = 0.005
+    weight_decay: NonNegative = 0.01
+    patience: Count = 10
+    validation_fraction: Probability = 0.2
+    accelerator: Accelerator = "auto"
+    random_state: Natural | None = None
+    precision: Precision = "32-true"
+    trainer: TrainerSettings = None
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "time_blocks"
+    loss: LossSetting = None
+    people_per_batch: People = None
+
+    _output_is_embedding = True
+    as_regressor = None  # type: ignore[assignment]

@@ -50,17 +50,25 @@ class NetworkRegressor(RegressorMixin, ArrayEstimator):
     def _takes_2d(self) -> bool:  # type: ignore[override]
         return self.network._takes_2d
 
+    @property
+    def needs_groups(self) -> bool:
+        """Whether `fit` should be given the segments' table."""
+        return self.network.needs_groups
+
     def check_input(self, shape: tuple[int, ...], fewest: int = 1) -> None:
         self.network.check_input(shape, fewest)
 
     @formerly(augment="varied")
-    def fit(self, X: np.ndarray, y: np.ndarray, augment: Augment | None = None) -> Self:
+    def fit(
+        self, X: np.ndarray, y: np.ndarray, augment: Augment | None = None, groups: Any = None
+    ) -> Self:
         """Return the fitted model. It trains on `augment(rows)`, if given, for `X[rows]`."""
         X = self._validated(X, fitting=True)
         y = checked_target(X, y, float)
         self.mean_, self.scale_ = float(y.mean()), float(y.std()) or 1.0
         standardised = ((y - self.mean_) / self.scale_).astype(np.float32)
-        fitted = clone(self.network).fit_outputs(X, standardised, ["number"], augment)
+        more = [groups] * (groups is not None)
+        fitted = clone(self.network).fit_outputs(X, standardised, ["number"], augment, *more)
         self.network_ = fitted.for_storage()
         return self
 
@@ -70,7 +78,7 @@ class NetworkRegressor(RegressorMixin, ArrayEstimator):
         return self.mean_ + self.scale_ * self.network_.outputs(X)[:, 0].astype(float)
 
     def fit_tables(self) -> dict[str, Sequence[dict[str, Any]]]:
-        """Return the table `learning_curves`, with a row for each epoch."""
+        """Return the network's tables."""
         return self.network_.fit_tables()
 
     def for_storage(self) -> Self:

@@ -1,6 +1,6 @@
 """Our model for recognition on another day."""
 
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from gaitexp.models.neighbours import WhitenedNeighbours
 from gaitexp.models.network import (
     Accelerator,
     BatchSize,
+    Mode,
     Network,
     Precision,
     TrainerSettings,
@@ -21,6 +22,7 @@ from gaitexp.models.network import (
 )
 from gaitexp.models.rocket import MiniRocket
 from gaitexp.models.shapes import WAVEFORMS, Augment
+from gaitexp.models.validation import Validation
 from gaitexp.moved import formerly
 
 if TYPE_CHECKING:
@@ -79,6 +81,9 @@ class RobustEnsemble(Network):
     precision: Precision = "32-true"
     trainer: TrainerSettings = None
     neighbours_weight: NonNegative = 0.0
+    monitor: str | None = None
+    mode: Mode = None
+    validation: Validation = "random"
 
     _ndim = WAVEFORMS
     as_regressor = None  # type: ignore[assignment]  # its scores are cosines with classes
@@ -91,16 +96,17 @@ class RobustEnsemble(Network):
     uses_pretrained = whitens_embedding
 
     @formerly(augment="varied")
-    def fit(
+    def fit(  # type: ignore[override]
         self,
         X: np.ndarray,
         y: np.ndarray,
         augment: Augment | None = None,
         pretrained: WhitenedNeighbours | None = None,
+        groups: Any = None,
     ) -> Self:
         """Return the fitted model. The arguments are those of `WhitenedNeighbours.fit`."""
         X, y = self._training_data(X, y)
-        super().fit(X, y, augment)
+        super().fit(X, y, augment, groups)
         order = check_random_state(self.random_state).permutation(len(X))
 
         def with_augmented(limit: int, copies: int) -> tuple[np.ndarray, np.ndarray]:

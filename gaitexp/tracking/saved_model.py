@@ -31,11 +31,14 @@ from gaitexp.interfaces import Storable, provides
 from gaitexp.reading.options import ReadOptions
 from gaitexp.tracking.galleries import read_cohort, read_gallery, write_cohort, write_gallery
 
-MODEL_FORMAT = 4
+MODEL_FORMAT = 5
 _OWN_ESTIMATORS = [Flatten, *(getattr(m, name) for m in (features, models) for name in m.__all__)]
+_BASELINES = ("CNNLSTM", "InceptionTime", "ResNet1D", "Transformer")  # by name, to import no torch
 _TRUSTED = {
     *(f"{cls.__module__}.{cls.__name__}" for cls in _OWN_ESTIMATORS),
     *(f"gaitexp.preprocess.{name}" for name in preprocess.__all__ if name[0].isupper()),
+    *(f"gaitexp.models.baselines.{name}" for name in _BASELINES),
+    "functools.partial",  # what it calls is checked by itself
     "numpy.dtype",
     *FITTED_STATE,
 }

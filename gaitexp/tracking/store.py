@@ -33,11 +33,22 @@ _REFUSALS = {
     *("INVALID_PARAMETER_VALUE", "BAD_REQUEST", "INVALID_STATE", "PERMISSION_DENIED"),
     *("RESOURCE_DOES_NOT_EXIST", "RESOURCE_ALREADY_EXISTS"),
 }
+# The settings that a run leaves out. Which they are is known only after the fit.
+UNUSED_TAG = "gaitexp.unused"
 _LONGEST_EXPERIMENT_NAME = 240
 
 
 def is_refusal(error: BaseException) -> bool:
     return isinstance(error, MlflowException) and error.error_code in _REFUSALS
+
+
+def _metrics(record: Record, points: Sequence[tuple[str, float, int]]) -> list[Metric]:
+    """A point of a curve always has the same time, so that sending it again adds nothing."""
+    end_ms = record.end_ms or record.start_ms
+    return [
+        Metric(storable_name(name), value, record.start_ms if step else end_ms, step)
+        for name, value, step in points
+    ]
 
 
 class Store:
@@ -123,10 +134,12 @@ class Store:
         return self.start(record)
 
     def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
-        run, end_ms = StoredRun.of_record(record), record.end_ms or record.start_ms
+        run = StoredRun.of_record(record)
+        late = run.params if UNUSED_TAG in run.tags else {}
         self.client.log_batch(
             run_id,
-            metrics=[Metric(storable_name(n), v, end_ms, step) for n, v, step in record.metrics],
+            metrics=_metrics(record, record.metrics),
+            params=[Param(*item) for item in late.items()],
             tags=[RunTag(*item) for item in run.tags.items()],
         )
         if artifacts.is_dir():
@@ -139,6 +152,10 @@ class Store:
                     raise
         self.client.set_terminated(run_id, record.status, record.end_ms)
         return run_id
+
+    def log_points(self, record: Record, points: Sequence[tuple[str, float, int]]) -> None:
+        """Log some of a running record's metrics ahead of the rest."""
+        self.client.log_batch(str(record.run_id), metrics=_metrics(record, points))
 
     def give_up(self, record: Record) -> None:
         """Mark a run that cannot be completed as failed, if the store has it."""

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gaitexp.core.overlap import overlaps
 from gaitexp.datasets import Synthetic
 from gaitexp.evaluation import RandomSplit
 from gaitexp.evaluation.splits.holdout import Holdout
-from gaitexp.evaluation.splits.overlap import overlaps
 from gaitexp.preprocess import FixedWindows, segment
 from tests.helpers import SMALL, all_runs, artifact, job_runs, on_loopback_alone
 from tests.reading.samples import write

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitexp import InputError
+from gaitexp.core.overlap import overlaps
 from gaitexp.core.result import estimate
 from gaitexp.evaluation import (
     BalancedDraws,
@@ -15,7 +16,6 @@ from gaitexp.evaluation import (
     RandomSplit,
     TimeBlocks,
 )
-from gaitexp.evaluation.splits.overlap import overlaps
 
 
 def table(takes=None, count=20):

@@ -29,6 +29,9 @@ SETTINGS = {
     "CNN2D": FAST | {"widths": [8], "hidden": 8, "dropout": 0.0},
     "MLP": FAST | {"widths": [8], "dropout": 0.0},
     "NetworkClassifier": LINEAR,
+    "NetworkEmbedder": LINEAR | {"loss": "cross_entropy"},
+    "DTWClassifier": {"n_candidates": 2},
+    "DTWRegressor": {"n_candidates": 2},
     "NetworkRegressor": {"network": models.NetworkClassifier(**LINEAR)},
     "RobustEnsemble": FAST
     | {
@@ -72,7 +75,7 @@ EXPECTED_FAILURES = {
 ROUNDING_CHECKS = {"check_methods_sample_order_invariance", "check_methods_subset_invariance"}
 FLOAT32_PRODUCTS = {"Autocorrelation", "FractionalDerivativeImage", "Scaleogram"}
 FLOAT32_PRODUCTS |= {"CNN1D", "CNN2D", "MLP", "NetworkClassifier", "NetworkRegressor"}
-FLOAT32_PRODUCTS |= {"MiniRocket", "RobustEnsemble", "WhitenedNeighbours"}
+FLOAT32_PRODUCTS |= {"MiniRocket", "NetworkEmbedder", "RobustEnsemble", "WhitenedNeighbours"}
 # The channels that a table of so many columns becomes. By default a column is a channel.
 NEED_THREE_AXES = """Cumulants FractionalDerivativeImage FrequencyInnerProducts Magnitude Scaleogram
     IndependentComponents PrincipalComponents Spectrogram TimeInnerProducts"""

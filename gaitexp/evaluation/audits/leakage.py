@@ -11,9 +11,9 @@ import pandas as pd
 
 from gaitexp.core.labels import listed
 from gaitexp.core.notes import LEAKAGE
+from gaitexp.core.overlap import Timeline
 from gaitexp.core.pretrained import Pretrained
 from gaitexp.core.segments import Segments, Split
-from gaitexp.evaluation.splits.overlap import Timeline
 
 log = logging.getLogger(__name__)
 SHARES = ("overlap", "copy", "recording", "session", "subject")

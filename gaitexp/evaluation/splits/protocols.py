@@ -11,10 +11,10 @@ from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, Stratifie
 
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.labels import listed, natural_key, natural_order
+from gaitexp.core.overlap import overlaps
 from gaitexp.core.segments import Split
 from gaitexp.core.settings import Count, Fraction, Labels, settings
 from gaitexp.evaluation.splits.cross_validator import cross_validator
-from gaitexp.evaluation.splits.overlap import overlaps
 from gaitexp.evaluation.targets import require_per_class
 
 log = logging.getLogger(__name__)

@@ -112,6 +112,9 @@ class Verification:
         """Return the `Result`, and the first fold's gallery with everyone enrolled."""
         context = self._labelled(context)
         trainer, table = Trainer(context, self.target), context.segments.table
+        if not any(hasattr(context.model, name) for name in ("embed", "transform")):
+            said = "%s gives no embedding, so verification scores the features in its place."
+            log.warning(said, type(context.model).__name__)
         of_probes, of_embedding = (Audit(context.segments, context.pretrained) for _ in range(2))
         people, result = trainer.labels, Result(scores=pd.DataFrame())
         scores = ProbeScores(table["subject"])

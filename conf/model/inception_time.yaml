@@ -1,0 +1,23 @@
+# InceptionTime (Ismail Fawaz et al. 2020), a baseline. See docs/networks.md.
+_target_: gaitexp.models.NetworkClassifier
+network:
+  _target_: gaitexp.models.baselines.InceptionTime
+  _partial_: true
+  filters: 16
+  kernel_sizes: [5, 9, 19]
+  blocks: 2
+  stride: 2
+max_epochs: 12
+batch_size: 64
+learning_rate: 0.005
+weight_decay: 0.05
+patience: 12
+validation_fraction: 0.1
+monitor: null  # the logged value that chooses the epoch; null is val_loss
+mode: null  # min or max
+validation: time_blocks  # or people, random
+loss: null  # cross_entropy, triplet, arcface, supcon, or a _target_
+people_per_batch: null
+accelerator: auto
+precision: 32-true  # or auto, bf16-mixed, 16-mixed
+trainer: {}  # further arguments of Lightning's Trainer
