@@ -13,9 +13,15 @@ from differint import differint
 from tensorly.decomposition import partial_tucker
 from threadpoolctl import threadpool_limits
 
+from benchmarks.commands import new_home
 from benchmarks.measure import paired, peak_bytes, report, run_chosen, seconds
 from gaitexp import Experiment, InputError, datasets, evaluation, features, models, preprocess
-from gaitexp.models.lightning import LABEL_SMOOTHING
+from gaitexp.core.cache import DiskCache
+from gaitexp.core.environment import environment
+from gaitexp.core.fits import tracked_fits
+from gaitexp.models.losses import LABEL_SMOOTHING
+from gaitexp.tracking.live import LiveCurves
+from gaitexp.tracking.tracker import open_tracker
 
 
 @cache
@@ -84,11 +90,16 @@ def cnn() -> None:
                     ).backward()
                     optimiser.step()
 
-        ratio, ours_s = paired(bare, partial(model.fit, X, y), 3)
+        with new_home() as variables, environment(variables):
+            tracker, cache = open_tracker(), DiskCache.from_environment()
+            with tracker.run("benchmark", "cnn", {}, {}) as (record, _):
+                curves = LiveCurves(tracker, record)
+                with curves.sending(), tracked_fits("cnn", cache, curves.add):
+                    ratio, ours_s = paired(bare, partial(model.fit, X, y), 7)
         report(
-            f"{type(model).__name__} samples a second, against a bare torch loop",
+            f"{type(model).__name__} samples a second with live curves, against a bare loop",
             ratio,
-            ">= 0.9",
+            ">= 0.95",
             f"{epochs * len(y) / ours_s:.0f} a second",
         )
 

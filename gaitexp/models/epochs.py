@@ -11,6 +11,7 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.callbacks import EarlyStopping
 from pytorch_lightning.loggers import Logger
+from pytorch_lightning.loggers.logger import DummyLogger
 from torch import nn
 
 from gaitexp.core.errors import InputError
@@ -23,6 +24,7 @@ class EpochMeans(Logger):
     """The logger of a fit: it holds each name's values until the epoch is over."""
 
     name, version = "lightning_logs", 0
+    experiment = DummyLogger().experiment  # takes images and the like, and drops them
 
     def __init__(self) -> None:
         super().__init__()

@@ -129,10 +129,8 @@ def new_trainer(
     defaults = {**_SILENT, "devices": 1, "barebones": not (settings or logger)}
     if logger and not settings.get("barebones"):
         defaults["log_every_n_steps"] = 1
-        fixed["logger"] = [
-            logger,
-            *(e for e in _listed(settings.get("logger")) if type(e) is not bool),
-        ]
+        own = (each for each in _listed(settings.get("logger")) if type(each) is not bool)
+        fixed["logger"] = [*own, logger]
     defaults["enable_checkpointing"] = any(isinstance(each, Checkpoint) for each in callbacks)
     plugins = _listed(settings.get("plugins"))
     # Else Lightning takes the tasks of a Slurm or MPI job for parts of one training.

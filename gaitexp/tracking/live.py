@@ -43,7 +43,7 @@ class LiveCurves:
                 and not self.tracker.away
             ):
                 with suppress(Exception):
-                    self.tracker.store.log_points(self.record, points)
+                    self.tracker.store.log_points(self.record, [p for p in points if p[2]])
                     sent += len(points)
 
     @contextmanager
