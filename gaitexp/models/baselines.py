@@ -159,7 +159,7 @@ class Transformer(_Baseline):
         options = {"batch_first": True, "norm_first": True}
         self.encoder = nn.Sequential()
         for _ in range(layers):
-            layer = nn.TransformerEncoderLayer(width, heads, 2 * width, dropout, "gelu", **options)  # type: ignore[arg-type]
+            layer = nn.TransformerEncoderLayer(width, heads, 2 * width, dropout, "gelu", **options)
             self.encoder.append(layer)
         self.encoder.append(nn.LayerNorm(width))
 

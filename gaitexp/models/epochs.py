@@ -76,7 +76,7 @@ class BestEpoch(EarlyStopping):
         for epoch, point in enumerate(state["curve"], 1):
             self.publish(epoch, point)
 
-    def on_train_batch_end(self, trainer: pl.Trainer, module: Any, outputs: Any, *_: Any) -> None:  # type: ignore[override]
+    def on_train_batch_end(self, trainer: pl.Trainer, module: Any, outputs: Any, *_: Any) -> None:
         loss = outputs.get("loss") if isinstance(outputs, Mapping) else outputs
         if torch.is_tensor(loss):  # Lightning has divided it, but not yet scaled it for 16 bits
             self._losses.append(loss.detach().float().mean() * trainer.accumulate_grad_batches)
@@ -126,7 +126,7 @@ class BestEpoch(EarlyStopping):
     def _weights(self) -> dict[str, torch.Tensor]:
         return {name: v.detach().cpu().clone() for name, v in self.network.state_dict().items()}
 
-    def on_train_epoch_start(self, *_: Any) -> None:  # type: ignore[override]
+    def on_train_epoch_start(self, *_: Any) -> None:
         """Complete the epoch before, whose means reached the logger only after its last hook."""
         if self._point is not None:
             point, self._point = self._point | self.logger.take(), None

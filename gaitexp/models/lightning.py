@@ -96,13 +96,14 @@ class Training:
         self, build: Callable[[], nn.Module], training: Examples, validation: Examples
     ) -> dict[str, Any]:
         """Return the `weights` of the best `epoch`, the `monitor` that chose it, the `curve`."""
-        resume = self.tracked and Resume(self.tracked, self.checkpoint_interval_s, self.generator)
+        tracked, interval_s = self.tracked, self.checkpoint_interval_s
+        resume = Resume(tracked, interval_s, self.generator) if tracked else None
         with progress(self.max_epochs, "epoch") as advance:
 
             def publish(epoch: int, point: Point) -> None:
                 advance()
-                if self.tracked:
-                    self.tracked.publish(epoch, point)
+                if tracked:
+                    tracked.publish(epoch, point)
 
             if result := resume and resume.finished():
                 for epoch, point in enumerate(result["curve"], 1):

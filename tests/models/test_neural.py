@@ -7,7 +7,6 @@ from torch import nn
 from gaitexp import InputError
 from gaitexp.models import CNN1D, CNN2D, MLP, NetworkClassifier, network
 from gaitexp.models.layers import BandMeans, Dropout
-from gaitexp.models.network import _stratified_mask
 
 RANDOM = np.random.default_rng(0)
 
@@ -17,8 +16,8 @@ def test_training_stops_early_and_keeps_the_best_epoch():
     model = MLP(max_epochs=60, patience=3, batch_size=16, validation_fraction=0.3, random_state=0)
     losses = [point["val_loss"] for point in model.fit(X, y).learning_curve_]
     assert len(losses) == np.argmin(losses) + 4 < 60
-    held_out = _stratified_mask(y, 0.3, np.random.RandomState(0))
-    probability = model.predict_proba(X[held_out])[np.arange(held_out.sum()), y[held_out]]
+    held_out = model.validation_rows_
+    probability = model.predict_proba(X[held_out])[np.arange(len(held_out)), y[held_out]]
     assert -np.log(probability).mean() == pytest.approx(min(losses), rel=1e-4)
 
 
