@@ -1,12 +1,13 @@
 import gc
 import os
-from functools import cache, wraps
-from importlib import import_module
+import tempfile
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from platformdirs import user_cache_dir
 
 from gaitexp.core.memory import tune_memory
 
@@ -27,16 +28,33 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "afresh: takes no config and no picture from another test")
     tune_memory()
+    if not hasattr(config, "workerinput"):  # xdist's workers inherit the variables
+        _use_a_temporary_cache_folder(config)
+
+
+def _use_a_temporary_cache_folder(config):
+    """gaitexp gets an empty cache folder, while matplotlib and pip keep the user's."""
+    os.environ.setdefault("MPLCONFIGDIR", user_cache_dir("matplotlib"))
+    os.environ.setdefault("PIP_CACHE_DIR", user_cache_dir("pip"))
+    folder = tempfile.TemporaryDirectory(prefix="gaitexp-cache-", ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    os.environ["XDG_CACHE_HOME"] = folder.name
 
 
 def pytest_collection_finish():
     gc.freeze()  # the libraries are imported now, and the collector need never look at them
 
 
+def _needs_the_fork_server(item):
+    return hasattr(item.module, "Forked") or "forked_workers" in item.fixturenames
+
+
+@pytest.hookimpl(trylast=True)  # after -m has deselected tests
 def pytest_collection_modifyitems(items):
-    """The two longest start first, or one worker would be left alone with one at the end."""
+    # Side by side, these go to one worker, and the other needs no fork server.
+    items.sort(key=lambda item: not _needs_the_fork_server(item))
+    # The two longest start first, or one worker would be left alone with one at the end.
     longest = {"test_the_papers_the_report_and_the_ui": 0, "test_the_site": len(items) // 2}
     for item in [item for item in items if item.name in longest]:
         items.remove(item)
@@ -53,45 +71,17 @@ def home(tmp_path, monkeypatch):
     return tmp_path / "home"
 
 
-_BASES, _GROUPS, _PICTURES = {}, {}, {}
-
-
 @pytest.fixture(autouse=True)
 def _shared_work(request, monkeypatch):
-    """Half of a tiny run is work that the test before did too. The mark `afresh` repeats it.
-
-    A command composes each choice of shipped groups once, and here the session does. Every plot
-    is built, but only the first PNG file of a name and shape is rendered, and the first PDF.
-    """
+    """A test with the mark `afresh` takes nothing from the tests before it."""
     if request.node.get_closest_marker("afresh"):
         return
-    from hydra.core.config_store import ConfigStore
+    from tests import shared_work
 
-    from gaitexp.config.composer import Composer
-    from gaitexp.core.figure import Plot
-
-    start, render = Composer.__init__, Plot.savefig
-
-    @wraps(start)
-    def start_warm(composer, *arguments, **options):
-        start(composer, *arguments, **options)
-        if not composer.flags:
-            composer._bases, composer._groups = _BASES, _GROUPS
-
-    @wraps(render)
-    def render_once(plot, path, **options):
-        if not isinstance(path, Path):
-            return render(plot, path, **options)
-        key = path.suffix == ".pdf" or (path.name, *plot.get_size_inches(), len(plot.axes))
-        if key not in _PICTURES:
-            render(plot, path, **options)
-            _PICTURES[key] = path.read_bytes()
-        return path.write_bytes(_PICTURES[key])
-
-    monkeypatch.setattr(Composer, "__init__", start_warm)
-    monkeypatch.setattr(Plot, "savefig", render_once)
-    # Each composition would copy the configs of all plugins, though it copies what it loads.
-    monkeypatch.setattr(ConfigStore, "__deepcopy__", lambda store, _: store, raising=False)
+    shared_work.share_configs(monkeypatch)
+    shared_work.share_pictures(monkeypatch)
+    if "cli" in request.fixturenames:
+        shared_work.share_simulations(monkeypatch)
 
 
 @pytest.fixture
@@ -99,11 +89,13 @@ def forked_workers(monkeypatch):
     """joblib's workers are forks, which need not import the libraries again."""
     from joblib.externals.loky import reusable_executor
 
+    from tests.forks import start_fork_server
+
     def dismiss():
         if reusable_executor._executor:
             reusable_executor._executor.shutdown()
 
-    import_module("tests.forks")
+    start_fork_server()
     monkeypatch.setattr("joblib.externals.loky.backend.context._DEFAULT_START_METHOD", "forkserver")
     dismiss()
     yield
@@ -147,10 +139,9 @@ class Finished(NamedTuple):
 @pytest.fixture(scope="session")
 def _migrated_store(tmp_path_factory):
     from gaitexp.tracking.store import Store
+    from tests.stores import speed_up_sqlite_stores
 
-    # MLflow would read all its migration scripts again for each store that is opened.
-    utils = import_module("mlflow.store.db.utils")
-    utils._get_latest_schema_revision = cache(utils._get_latest_schema_revision)
+    speed_up_sqlite_stores()
     folder = tmp_path_factory.mktemp("store")
     Store(f"sqlite:///{folder}/mlflow.db", folder)
     return (folder / "mlflow.db").read_bytes()

@@ -1,25 +1,26 @@
 """Real processes that start at once, as forks of one that has imported the libraries."""
 
-import gc
 import multiprocessing
 import os
 import signal
 import sys
 import tempfile
+from multiprocessing import forkserver
 from pathlib import Path
 
+from gaitexp.core.environment import environment
+
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(
-    [
-        *("gaitexp.cli.run", "gaitexp.engine.sweep", "gaitexp.models.lightning"),
-        *("hydra_plugins.hydra_joblib_launcher.config", "matplotlib.backends.backend_agg"),
-        *("mlflow.store.tracking.sqlalchemy_store", "pytest", "skops.io"),
-    ]
-)
+_FORKS.set_forkserver_preload(["tests.preload"])
+
+
+def start_fork_server():
+    # Before Python 3.13, the server does not take over our sys.path.
+    with environment({"PYTHONPATH": str(Path(__file__).parent.parent)}):
+        forkserver.ensure_running()
 
 
 def _main(arguments, variables, errors):
-    gc.freeze()
     from gaitexp.cli.main import main
 
     os.setsid()
@@ -39,6 +40,7 @@ class Forked:
         self._errors = Path(tempfile.mkdtemp(dir=Path.cwd()), "stderr")
         self._errors.touch()
         settings = (list(map(str, arguments)), dict(os.environ), self._errors)
+        start_fork_server()
         self.process = _FORKS.Process(target=_main, args=settings)
         self.process.start()
 

@@ -5,6 +5,7 @@ import sys
 import warnings
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 from sklearn.linear_model import LinearRegression
@@ -21,8 +22,9 @@ from sklearn.svm import SVC
 
 import gaitexp as gx
 from gaitexp import datasets, features, preprocess
+from gaitexp.config.objects import given
 from gaitexp.evaluation.splits.splitter import as_protocol
-from tests.helpers import QUICK, SMALL, job_runs, own_model, write_walk
+from tests.helpers import QUICK, SMALL, job_runs, own_model, recording, write_walk
 
 pytestmark = pytest.mark.usefixtures("cli")
 CELL = """
@@ -182,3 +184,20 @@ def test_groups_named_like_the_ends_of_an_interval_keep_their_scores():
     shown = {name.removeprefix("test/") for name in run.metrics}
     assert shown == {"accuracy", "f1", "accuracy_low_group", "accuracy_bmi_high"}
     assert run.metrics["test/accuracy"] == gx.run(*QUICK).metrics["test/accuracy"]
+
+
+def test_recordings_that_differ_in_their_labels_alone_are_two_data_sets():
+    walk = recording(9.8 + np.sin(np.arange(200) / 5))
+    ill, well = (given([replace(walk, labels={"group": group})]) for group in ("ill", "well"))
+    assert [each.value[0].labels["group"] for each in (ill, well)] == ["ill", "well"]
+
+
+def test_any_name_of_a_label_passes_through_the_cache(home):
+    walks = [
+        replace(walk, labels={"note": "", "file": "a", "values": "b", "group": walk.session})
+        for walk in datasets.Synthetic(n_subjects=2, duration_s=10).load()
+    ]
+    keys = {"dataset": walks, "model": "knn", "protocol.repeats": 1, "task.target": "group"}
+    fresh, cached = (gx.run(keys, save_model=False) for _ in range(2))
+    assert len(list((home / "cache").glob("segments-*"))) == 1
+    assert fresh.metrics == cached.metrics

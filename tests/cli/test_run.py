@@ -122,6 +122,13 @@ def test_bad_input_exits_2_before_any_run(cli, arguments, words):
     assert not all_runs()
 
 
+def test_a_search_names_the_scores_that_its_task_has(cli):
+    pytest.importorskip("optuna")
+    search = ["-m", "hydra/sweeper=optuna", "hydra.sweeper.metric=validation/r2"]
+    done = cli("run", *search, *SMALL, "model=knn", "model.n_neighbors=1,3")
+    assert (done.status, "Choose from: validation/accuracy" in done.err) == (2, True), done.err
+
+
 @pytest.mark.parametrize("name", ["my walks", "données (2)", "a=b [c]", "it's, here", "2024"])
 def test_a_path_needs_no_hydra_quoting(cli, tmp_path, name):
     (tmp_path / name).mkdir()

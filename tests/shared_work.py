@@ -1,0 +1,92 @@
+"""Most of a tiny run is work that the test before did too, so a test process does it once.
+
+The real code always computes the first result, and each later caller gets a copy of it.
+"""
+
+import pickle
+from collections import defaultdict
+from functools import wraps
+from pathlib import Path
+
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_repository import ConfigRepository
+from hydra.core.config_store import ConfigStore
+from hydra.core.object_type import ObjectType
+from hydra.core.override_parser.overrides_parser import OverridesParser
+
+from gaitexp.config.composer import Composer
+from gaitexp.core.figure import Plot
+from gaitexp.datasets import Synthetic
+
+_RESULTS = defaultdict(dict)
+_BASES, _GROUPS, _PICTURES = {}, {}, {}
+
+
+def _memoise(monkeypatch, owner, name, key_of):
+    """`key_of` takes the method's arguments, and gives None for a call that must not be cached."""
+    method, results = getattr(owner, name), _RESULTS[owner, name]
+
+    @wraps(method)
+    def memoised(*arguments, **options):
+        if (key := key_of(*arguments, **options)) is None:
+            return method(*arguments, **options)
+        if key not in results:
+            results[key] = pickle.dumps(method(*arguments, **options))
+        return pickle.loads(results[key])
+
+    monkeypatch.setattr(owner, name, memoised)
+
+
+def _file_key(repository, config_path):
+    """A config file is known by its content, and one of Hydra's own by its name."""
+    source = repository._find_object_source(config_path, ObjectType.CONFIG)
+    if source and source.scheme() == "file":
+        path = Path(source.path, source._normalize_file_name(config_path))
+        return path, source.provider, path.read_bytes()
+    return config_path if source and config_path.startswith(("hydra/", "_")) else None
+
+
+def _merge_key(loader, defaults, repo):
+    key = tuple((_file_key(repo.delegate, each.config_path), each.package) for each in defaults)
+    return key if all(file for file, _ in key) else None
+
+
+def share_configs(monkeypatch):
+    """Each override and file is parsed once, and each choice of groups is composed once."""
+    start = Composer.__init__
+
+    @wraps(start)
+    def start_with_shared_caches(composer, *arguments, **options):
+        start(composer, *arguments, **options)
+        if not composer.flags:
+            assert {"_bases", "_groups"} <= vars(composer).keys()
+            composer._bases, composer._groups = _BASES, _GROUPS
+
+    monkeypatch.setattr(Composer, "__init__", start_with_shared_caches)
+    _memoise(monkeypatch, OverridesParser, "parse_rule", lambda _, *text_and_rule: text_and_rule)
+    _memoise(monkeypatch, ConfigRepository, "load_config", _file_key)
+    _memoise(monkeypatch, ConfigLoaderImpl, "_compose_config_from_defaults_list", _merge_key)
+    # Each composition would copy the configs of all plugins, though it copies what it loads.
+    monkeypatch.setattr(ConfigStore, "__deepcopy__", lambda store, _: store, raising=False)
+
+
+def share_pictures(monkeypatch):
+    """Every plot is built. Only the first PDF is rendered, and the first PNG file of each kind."""
+    render = Plot.savefig
+
+    @wraps(render)
+    def render_once(plot, path, **options):
+        if not isinstance(path, Path):
+            return render(plot, path, **options)
+        key = path.suffix == ".pdf" or (path.name, plot.get_figwidth(), len(plot.axes))
+        if key not in _PICTURES:
+            render(plot, path, **{"dpi": 50} | options)
+            _PICTURES[key] = path.read_bytes()
+        return path.write_bytes(_PICTURES[key])
+
+    monkeypatch.setattr(Plot, "savefig", render_once)
+
+
+def share_simulations(monkeypatch):
+    """For tests of commands. The simulator's own tests simulate each time."""
+    _memoise(monkeypatch, Synthetic, "load", pickle.dumps)
