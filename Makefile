@@ -60,9 +60,11 @@ constraints: .venv/extras
 	  $(BIN)/pip list --format=freeze --exclude gaitexp --exclude pip --exclude setuptools \
 	  | sed 's/+.*//'; } > constraints.txt
 
-.venv/installed: pyproject.toml constraints.txt
-	@test -d .venv || $(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "gaitexp needs Python 3.11 to 3.13, as in: make demo PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+.venv/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "gaitexp needs Python 3.11 to 3.13, as in: make demo PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | .venv/bin/pip
 	$(INSTALL) '.[dev]'
 	@touch $@
 
@@ -70,6 +72,7 @@ constraints: .venv/extras
 	$(INSTALL) '.[docs]'
 	@touch $@
 
-.venv/extras: .venv/installed
+# Everything in one call, so that pip resolves the versions once.
+.venv/extras: pyproject.toml constraints.txt | .venv/bin/pip
 	$(INSTALL) '.[dev,docs,optuna,postgres,ray,submitit]'
-	@touch $@
+	@touch .venv/installed .venv/docs $@

@@ -81,6 +81,7 @@ def _shared_work(request, monkeypatch):
     shared_work.share_configs(monkeypatch)
     shared_work.share_pictures(monkeypatch)
     if "cli" in request.fixturenames:
+        shared_work.share_confusion_matrices(monkeypatch)
         shared_work.share_simulations(monkeypatch)
 
 

@@ -17,9 +17,11 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from gaitexp.config.composer import Composer
 from gaitexp.core.figure import Plot
 from gaitexp.datasets import Synthetic
+from gaitexp.engine import jobs
+from gaitexp.evaluation import Classification
 
 _RESULTS = defaultdict(dict)
-_BASES, _GROUPS, _PICTURES = {}, {}, {}
+_BASES, _GROUPS, _PICTURES, _MATRICES = {}, {}, {}, {}
 
 
 def _memoise(monkeypatch, owner, name, key_of):
@@ -71,7 +73,7 @@ def share_configs(monkeypatch):
 
 
 def share_pictures(monkeypatch):
-    """Every plot is built. Only the first PDF is rendered, and the first PNG file of each kind."""
+    """Of the plots that are built, only the first PDF and each kind's first PNG are rendered."""
     render = Plot.savefig
 
     @wraps(render)
@@ -85,6 +87,26 @@ def share_pictures(monkeypatch):
         return path.write_bytes(_PICTURES[key])
 
     monkeypatch.setattr(Plot, "savefig", render_once)
+
+
+def share_confusion_matrices(monkeypatch):
+    """Nearly every job draws one. It is built once for each set of classes and test sets."""
+    write_plots = jobs.write_plots
+
+    @wraps(write_plots)
+    def write_once(result, title, notes, folder, task=None):
+        if type(task) is not Classification or "confusion" not in result.tables:
+            return write_plots(result, title, notes, folder, task)
+        counts = result.tables["confusion"]
+        key = frozenset(counts["true"]), frozenset(counts["test_set"])
+        if key not in _MATRICES:
+            write_plots(result, title, notes, folder, task)
+            _MATRICES[key] = {path.name: path.read_bytes() for path in folder.glob("*.png")}
+        for name, content in _MATRICES[key].items():
+            (folder / name).write_bytes(content)
+        return None
+
+    monkeypatch.setattr(jobs, "write_plots", write_once)
 
 
 def share_simulations(monkeypatch):

@@ -80,6 +80,8 @@ def test_a_home_that_is_deleted_while_the_notebook_stays_open(home):
     assert [run.id for run in gx.list_runs()] == [second.id] != [first.id]
 
 
+# A new process would spend a third of its time on collecting garbage among the libraries.
+NO_COLLECTOR = "import atexit, gc; gc.disable(); atexit.register(gc.freeze)"
 APPLICATION = """
 import logging, os, sys
 from dataclasses import dataclass
@@ -118,7 +120,7 @@ main()
 
 
 def test_inside_a_hydra_application_and_an_active_mlflow_run_that_autologs():
-    Path("application.py").write_text(f"QUICK = {QUICK}{APPLICATION}")
+    Path("application.py").write_text(f"{NO_COLLECTOR}\nQUICK = {QUICK}{APPLICATION}")
     arguments = [sys.executable, "application.py", "hydra.job.chdir=true"]
     done = subprocess.run(arguments, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -129,6 +131,7 @@ def test_inside_a_hydra_application_and_an_active_mlflow_run_that_autologs():
 def test_in_jupyter(monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(Path("ipython").resolve()))
     cells = [
+        NO_COLLECTOR,
         "import logging\n(own := logging.getLogger('sqlalchemy.engine')).setLevel(50)",
         "import gaitexp as gx\nfrom sklearn.svm import SVC\nclass Mine(SVC): ...",
         f"runs = gx.sweep(*{SMALL}, model=Mine(), grid={{'seed': [0, 1]}}); runs",

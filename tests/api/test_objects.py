@@ -171,6 +171,7 @@ def test_a_model_that_is_no_classifier_is_refused(model):
         gx.run(*SMALL, model=model)
 
 
+@pytest.mark.afresh
 def test_a_plot_that_cannot_be_drawn_costs_no_score(monkeypatch):
     monkeypatch.setattr("gaitexp.evaluation.tasks.plots._SIDE_IN", -40.0)
     run = gx.run(*QUICK)

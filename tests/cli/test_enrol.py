@@ -18,16 +18,20 @@ STUDY = {"duration_s": 40, "day_change": 0.1, "idle_fraction": 0, "orientation":
 SIMULATED = ["dataset=synthetic", *(f"dataset.{key}={value}" for key, value in STUDY.items())]
 
 
-@pytest.fixture
-def walks():
+@pytest.fixture(scope="module")
+def walk_files(tmp_path_factory):
     """Subjects 7 and 8 are strangers to a model of the simulator's usual six."""
+    folder = tmp_path_factory.mktemp("walks")
     for take in Synthetic(n_subjects=8, **STUDY).load():
         turn = Rotation.from_rotvec([1, 2, 0.5]).apply
-        values = np.c_[take.time_s, turn(take.acc()), turn(take.gyr())]
-        write(
-            pd.DataFrame(values, columns=NAMES).to_csv(index=False),
-            f"{take.subject}{take.session}.csv",
-        )
+        frame = pd.DataFrame(np.c_[take.time_s, turn(take.acc()), turn(take.gyr())], columns=NAMES)
+        frame.to_csv(folder / f"{take.subject}{take.session}.csv", index=False)
+    return folder
+
+
+@pytest.fixture
+def walks(walk_files, tmp_path):
+    shutil.copytree(walk_files, tmp_path, dirs_exist_ok=True)
 
 
 def answer(cli, file, *flags):

@@ -1,4 +1,5 @@
 import json
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -21,8 +22,9 @@ TRAIN = [
 ]
 
 
-@pytest.fixture
-def study():
+@pytest.fixture(scope="module")
+def study_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
     lines = ["file,subject,session,sensor"]
     for take in Synthetic(n_subjects=3, duration_s=30, locations=["foot", "wrist"]).load():
         for sensor in take.sensors:
@@ -30,9 +32,15 @@ def study():
             frame = pd.DataFrame(
                 np.c_[take.time_s, take.acc(sensor), take.gyr(sensor)], columns=NAMES
             )
-            write(frame.to_csv(index=False), f"study/{name}")
+            frame.to_csv(folder / name, index=False)
             lines.append(f"{name},00{take.subject},{take.session},{sensor}")
-    write("\n".join(lines), "study/manifest.csv")
+    (folder / "manifest.csv").write_text("\n".join(lines))
+    return folder
+
+
+@pytest.fixture
+def study(study_files, tmp_path):
+    shutil.copytree(study_files, tmp_path / "study")
 
 
 def assert_same_as_run(run, recording, output="out.csv"):

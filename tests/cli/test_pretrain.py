@@ -6,7 +6,12 @@ from gaitexp.datasets import Synthetic
 from tests.helpers import job_runs, write_walk
 
 SHORT = {"duration_s": 20, "idle_fraction": 0, "n_subjects": 4}
-PRETRAIN = ["synthetic", *(f"dataset.parts.synthetic.{k}={v}" for k, v in SHORT.items())]
+SMALL_MODEL = "model.n_correlations=100"
+PRETRAIN = [
+    "synthetic",
+    SMALL_MODEL,
+    *(f"dataset.parts.synthetic.{k}={v}" for k, v in SHORT.items()),
+]
 ROBUST = [
     "experiment=robust",
     "model=whitened_neighbours",
@@ -24,7 +29,7 @@ def test_the_audit_knows_who_was_in_the_pretraining(cli):
     assert f"pretrained={start.id}" in done.out
     assert "is a pretraining" in cli("predict", "latest", str(write_walk())).err
 
-    strangers = gx.run(*ROBUST, *SIMULATED, "dataset.seed=1", pretrained=start.id)
+    strangers = gx.run(*ROBUST, SMALL_MODEL, *SIMULATED, "dataset.seed=1", pretrained=start.id)
     assert list(strangers.tables["audit"]["leak_pretrained"]) == [0, 0]
     assert not [note for note in strangers.notes if "pretrained" in note]
     later = [each for each in Synthetic(**SHORT, seed=1).load() if each.subject == "3"]
@@ -35,7 +40,7 @@ def test_the_audit_knows_who_was_in_the_pretraining(cli):
         for each in Synthetic(**SHORT).load()
     ]
     for data in ([*SIMULATED, "dataset.duration_s=25"], [{"dataset": renamed}]):
-        run = gx.run(*ROBUST, *data, pretrained="latest")
+        run = gx.run(*ROBUST, SMALL_MODEL, *data, pretrained="latest")
         later = run.tables["predictions"].query("test_set == 'other_session'")
         seen = later["subject"].str[-1].isin(["1", "2"]).mean()
         assert run.tables["audit"]["leak_pretrained"].iloc[1] == pytest.approx(seen)
@@ -44,7 +49,7 @@ def test_the_audit_knows_who_was_in_the_pretraining(cli):
 
 
 def test_a_job_is_reused_only_with_the_same_pretraining(cli):
-    sweep = ["run", "-m", *ROBUST, *SIMULATED, "pretrained=latest", "augment=none"]
+    sweep = ["run", "-m", *ROBUST, SMALL_MODEL, *SIMULATED, "pretrained=latest", "augment=none"]
     assert "names no pretraining" in cli(*sweep).err
     for seed in (1, 2):
         assert cli("pretrain", *PRETRAIN, f"dataset.parts.synthetic.seed={seed}").status == 0

@@ -177,9 +177,10 @@ def test_torch_is_imported_only_for_a_network(tmp_path, monkeypatch, arguments, 
     script = (
         "import atexit, sys; from gaitexp.cli.main import main;"
         f"atexit.register(lambda: print(set({absent.split()}) & set(sys.modules)));"
-        f"sys.exit(main({arguments}))"
+        "sys.exit(main())"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
+    printed = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True)
+    assert printed.endswith("set()\n")
     assert {path.name for path in tmp_path.iterdir()} <= {"home é 100% #1?"}
 
 
