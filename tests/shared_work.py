@@ -8,6 +8,7 @@ from collections import defaultdict
 from functools import wraps
 from pathlib import Path
 
+from hydra._internal import defaults_list
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.config_repository import ConfigRepository
 from hydra.core.config_store import ConfigStore
@@ -20,6 +21,7 @@ from gaitexp.datasets import Synthetic
 from gaitexp.engine import jobs
 from gaitexp.evaluation import Classification
 
+_interpolation_map = defaults_list._create_interpolation_map
 _RESULTS = defaultdict(dict)
 _BASES, _GROUPS, _PICTURES, _MATRICES = {}, {}, {}, {}
 
@@ -53,6 +55,12 @@ def _merge_key(loader, defaults, repo):
     return key if all(file for file, _ in key) else None
 
 
+def _interpolation_map_if_needed(overrides, defaults, self_added):
+    """Hydra builds this for each file, and reads it only for a default such as `${group}`."""
+    needed = any(each.is_interpolation() for each in defaults)
+    return _interpolation_map(overrides, defaults, self_added) if needed else None
+
+
 def share_configs(monkeypatch):
     """Each override and file is parsed once, and each choice of groups is composed once."""
     start = Composer.__init__
@@ -68,6 +76,7 @@ def share_configs(monkeypatch):
     _memoise(monkeypatch, OverridesParser, "parse_rule", lambda _, *text_and_rule: text_and_rule)
     _memoise(monkeypatch, ConfigRepository, "load_config", _file_key)
     _memoise(monkeypatch, ConfigLoaderImpl, "_compose_config_from_defaults_list", _merge_key)
+    monkeypatch.setattr(defaults_list, "_create_interpolation_map", _interpolation_map_if_needed)
     # Each composition would copy the configs of all plugins, though it copies what it loads.
     monkeypatch.setattr(ConfigStore, "__deepcopy__", lambda store, _: store, raising=False)
 

@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import gc
 import io
 import logging
 import os
@@ -21,12 +22,15 @@ from matplotlib.figure import Figure
 from gaitexp.cli.main import main
 from gaitexp.core.environment import environment
 from gaitexp.core.figure import png
+from gaitexp.core.memory import tune_memory
 from gaitexp.reports.tables.terminal import wrapped
 
+tune_memory()
 mpl.use("agg")
 # Sphinx reads the pages in forks of this process, which would each import these again.
 for module in ("gaitexp.api.runs", "gaitexp.engine.sweep", "gaitexp.models.lightning"):
     import_module(module)
+gc.freeze()
 logging.getLogger("gaitexp").propagate = False  # Sphinx would print each run's progress
 # A block under a line such as `mine/model.py`: is that file.
 _BLOCK = re.compile(r"(?:^`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```$", re.S | re.M)
