@@ -73,11 +73,12 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _shared_work(request, monkeypatch):
-    """A test with the mark `afresh` takes nothing from the tests before it."""
+    """A test with the mark `afresh` takes no result from the tests before it."""
+    from tests import shared_work, stores
+
+    stores.speed_up_sqlite_stores()
     if request.node.get_closest_marker("afresh"):
         return
-    from tests import shared_work
-
     shared_work.share_configs(monkeypatch)
     shared_work.share_pictures(monkeypatch)
     if "cli" in request.fixturenames:
@@ -140,9 +141,7 @@ class Finished(NamedTuple):
 @pytest.fixture(scope="session")
 def _migrated_store(tmp_path_factory):
     from gaitexp.tracking.store import Store
-    from tests.stores import speed_up_sqlite_stores
 
-    speed_up_sqlite_stores()
     folder = tmp_path_factory.mktemp("store")
     Store(f"sqlite:///{folder}/mlflow.db", folder)
     return (folder / "mlflow.db").read_bytes()
