@@ -259,7 +259,9 @@ def check_python(names, home):
 
 
 def check_extending(names, home):
-    few_bins, many_bins, metronomes, *table = (run.data for run in job_runs())
+    """test_extending.py looks at the task and the detector."""
+    few_bins, many_bins, metronomes, *rest = (run.data for run in job_runs())
+    table = rest[4:]
     assert many_bins.params["model._target_"] == "my_methods.NearestMedian"
     assert 1 / 3 < few_bins.metrics["test/accuracy"] < many_bins.metrics["test/accuracy"]
     assert (metronomes.tags["gaitexp.data"], len(table)) == ("user", 2)

@@ -11,6 +11,7 @@ from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.folders import shipped_folder
 
 Source = Literal["original", "open", "synthetic"]
+_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the compiled one is far faster
 
 
 class _Spec(BaseModel):
@@ -144,7 +145,7 @@ def read_paper(name: str, config_dir: Path | None = None) -> Paper:
     if name not in files:
         raise unknown_name("paper", name, [*files, "all"])
     try:
-        return Paper(name=name, **yaml.safe_load(files[name].read_bytes()))
+        return Paper(name=name, **yaml.load(files[name].read_bytes(), _SAFE_LOADER))
     except ValidationError as error:
         cause = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
     except (yaml.YAMLError, TypeError) as error:
