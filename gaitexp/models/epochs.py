@@ -24,11 +24,15 @@ class EpochMeans(Logger):
     """The logger of a fit: it holds each name's values until the epoch is over."""
 
     name, version = "lightning_logs", 0
-    experiment = DummyLogger().experiment  # takes images and the like, and drops them
 
     def __init__(self) -> None:
         super().__init__()
         self.values: dict[str, list[float]] = defaultdict(list)
+
+    @property
+    def experiment(self) -> Any:
+        """Takes images and the like, and drops them."""
+        return DummyLogger().experiment
 
     def log_metrics(self, metrics: Mapping[str, Any], step: int | None = None) -> None:
         for name in metrics.keys() - {"epoch"}:
@@ -66,7 +70,7 @@ class BestEpoch(EarlyStopping):
         self._losses: list[torch.Tensor] = []
         self._point: Point | None = None
         self._ours: set[str] = set()
-        self._validated = False
+        self._validated, self._checksum = False, 0.0
 
     def state_dict(self) -> dict[str, Any]:
         return self.result | {"ours": sorted(self._ours)}
@@ -89,6 +93,7 @@ class BestEpoch(EarlyStopping):
         judged, self._validated = self._validated or not trainer.enable_validation, False
         ours |= self.validate(trainer) if judged else {}
         self._losses.clear()
+        self._checksum = self._sum()
         logged = trainer.callback_metrics
         # A name that the module logs is the module's. Schedulers and callbacks can watch the rest.
         self._ours |= ours.keys() - logged.keys()
@@ -123,6 +128,9 @@ class BestEpoch(EarlyStopping):
         usual = self.result["monitor"] == "val_accuracy" and "val_accuracy" in self._ours
         return usual if self.given_mode is None else self.given_mode == "max"
 
+    def _sum(self) -> float:
+        return sum(each.detach().nansum().item() for each in self.network.parameters())
+
     def _weights(self) -> dict[str, torch.Tensor]:
         return {name: v.detach().cpu().clone() for name, v in self.network.state_dict().items()}
 
@@ -140,6 +148,11 @@ class BestEpoch(EarlyStopping):
         # A hook may have changed the weights after the last epoch, as weight averaging does.
         if not result["monitor"] and result["epoch"] == len(result["curve"]):
             result["weights"] = last
+        elif result["weights"] and self._sum() != self._checksum:
+            log.warning(
+                "A hook changed the weights after the last epoch, but those of the best epoch are "
+                "kept. To keep the last ones, set model.validation_fraction=0."
+            )
         self._warn()
         return result
 

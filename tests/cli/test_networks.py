@@ -53,7 +53,7 @@ def assert_same(first, second):
 
 def test_another_process_sees_the_curve_of_a_fit_which_is_then_killed_and_resumed(cli, home):
     command = [*OWN, "augment=light"]
-    write("wait 4", "halt")
+    write("4", "halt")
     with Forked(*command) as fit:
         wait_until(
             lambda: all_runs() and len(history(all_runs()[0].info.run_id, "val_triplet")) == 3
@@ -112,7 +112,7 @@ def test_a_store_that_is_away_stops_no_fit_and_no_point_is_stored_twice(cli, mon
     calls, send = [], Store.log_points
     monkeypatch.setattr(Store, "log_points", flaky)
     monkeypatch.setattr("gaitexp.tracking.live._INTERVAL_S", 0.05)
-    write("wait 2", "halt")
+    write("2", "halt")
     done = cli(*OWN, "model.max_epochs=3")
     assert (done.status, "away" in done.err) == (0, False), done.err
     assert [step for step, _ in history(gx.load_run().id, "val_triplet")] == [1, 2, 3]
@@ -158,3 +158,16 @@ def test_a_baseline_regresses_and_embeds(name):
         model.set_params(loss="supcon", max_epochs=1).fit(X[:72], pace[:72].astype(int))
         assert model.score(X[72:], pace[72:]) == 1
         assert model.embed(X).shape[1] >= 64
+
+
+def test_manual_optimisation_resumes_too(cli):
+    from tests.models.own_networks import Manual
+
+    model = gx.models.NetworkClassifier(Manual, max_epochs=4, batch_size=8, monitor="val/score")
+    Path("interrupt").touch()
+    with pytest.raises(KeyboardInterrupt):
+        gx.run(*STUDY, "protocol.repeats=1", model=model)
+    resumed, whole = (gx.run(*STUDY, "protocol.repeats=1", model=model) for _ in range(2))
+    assert {"lr-Adam", "val/score", "loss_step"} <= set(curves := whole.tables["learning_curves"])
+    pd.testing.assert_frame_equal(resumed.tables["learning_curves"], curves, check_exact=True)
+    assert Path("epochs").read_text().split() == list("123341234")

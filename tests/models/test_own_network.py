@@ -280,3 +280,14 @@ def test_a_fit_leaves_the_globals_as_they_were(monkeypatch):
     embedder(max_epochs=1, trainer={"deterministic": True, "callbacks": [Seeing()]})
     assert (inside, state() == before) == ([(False, True)], True)
     assert not list(Path().glob("*")), "nor does it leave any file"
+
+
+def test_weights_that_a_hook_sets_after_the_last_epoch(caplog):
+    class Averaging(pl.Callback):
+        def on_train_end(self, trainer, module):
+            module[-1].bias.data.fill_(7)
+
+    embedder(body, trainer={"callbacks": [Averaging()]})
+    assert "A hook changed the weights" in caplog.text
+    kept = embedder(body, validation_fraction=0.0, trainer={"callbacks": [Averaging()]})
+    assert set(kept.weights_["6.bias"]) == {7}
