@@ -72,7 +72,7 @@ def test_feature(name):
 def test_model(name):
     chosen = parts(f"model={name}", f"features={FEATURES_FOR.get(name, 'statistical')}")
     model = chosen["model"]
-    assert clone(model).get_params() == model.get_params()
+    assert repr(clone(model).get_params()) == repr(model.get_params())  # a partial has no ==
     if hasattr(model, "detect"):
         check_detector(model)
     elif hasattr(model, "detect_in"):

@@ -14,6 +14,7 @@ _FORMULA_START = re.compile(r"^(?=\s*[=+\-@]|['\t\r])")
 _LABEL_COLUMNS = {
     *("recording", "subject", "session", "activity", "channel", "sensor", "side"),
     *("test_set", "class", "true", "predicted", "label", "kind", "source", "run_id"),
+    "validation_people",
 }
 
 

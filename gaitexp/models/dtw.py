@@ -65,10 +65,10 @@ class DTWClassifier(_Neighbours, ArrayClassifier):
 
     Example:
         >>> import numpy as np
-        >>> late, wide = np.eye(20)[:, None], np.eye(20)[:, None] + np.eye(20, k=1)[:, None]
-        >>> model = DTWClassifier().fit([late[9], wide[8]], ["narrow", "wide"])
-        >>> model.predict([late[8], wide[9]]).tolist()
-        ['narrow', 'wide']
+        >>> peak = np.eye(20)[:, None]  # peak[n] has one channel, with a peak at sample n
+        >>> model = DTWClassifier().fit([peak[9], peak[5] + peak[12]], ["one", "two"])
+        >>> model.predict([peak[11], peak[4] + peak[13]]).tolist()
+        ['one', 'two']
     """
 
     _ndim = WAVEFORMS

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY
 from functools import partial
 from inspect import Parameter, signature
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.settings import Count, Natural, NonNegative, Positive, Probability
@@ -171,13 +171,6 @@ class MLP(_WithLoss):
         return dense_network(shape, n_classes, self.widths, self.dropout)
 
 
-def _plain(value: Any) -> Any:
-    """Hydra's `_partial_` gives a private subclass, which a saved model must not name."""
-    if not isinstance(value, partial):
-        return value
-    return partial(value.func, *value.args, **{k: _plain(v) for k, v in value.keywords.items()})
-
-
 class _OwnNetwork(_WithLoss):
     network: Callable[..., Any]
     _checkpoint_interval_s = 0.0
@@ -213,11 +206,17 @@ class _OwnNetwork(_WithLoss):
 
             refuse_loss(type(network).__name__, self.loss)
 
-    def for_storage(self) -> Self:
-        """Return a copy with nothing that loading would have to trust, but for the network."""
-        bare = super().for_storage()
-        bare.network = _plain(self.network)
-        return bare
+    def __getstate__(self) -> dict[str, Any]:
+        """A `partial` is stored as its parts, so that loading has only the module to trust."""
+        state, network = dict(super().__getstate__()), self.network
+        if isinstance(network, partial):
+            state["network"] = (network.func, network.args, network.keywords)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(parts := state.get("network"), tuple):
+            state = state | {"network": partial(parts[0], *parts[1], **parts[2])}
+        super().__setstate__(state)
 
     def _build(self, shape: tuple[int, ...], n_classes: int) -> "nn.Module":
         return self.network(*(shape, n_classes)[: self._arguments()])

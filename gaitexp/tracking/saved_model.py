@@ -38,7 +38,6 @@ _TRUSTED = {
     *(f"{cls.__module__}.{cls.__name__}" for cls in _OWN_ESTIMATORS),
     *(f"gaitexp.preprocess.{name}" for name in preprocess.__all__ if name[0].isupper()),
     *(f"gaitexp.models.baselines.{name}" for name in _BASELINES),
-    "functools.partial",  # what it calls is checked by itself
     "numpy.dtype",
     *FITTED_STATE,
 }

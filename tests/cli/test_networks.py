@@ -168,6 +168,7 @@ def test_manual_optimisation_resumes_too(cli):
     with pytest.raises(KeyboardInterrupt):
         gx.run(*STUDY, "protocol.repeats=1", model=model)
     resumed, whole = (gx.run(*STUDY, "protocol.repeats=1", model=model) for _ in range(2))
-    assert {"lr-Adam", "val/score", "loss_step"} <= set(curves := whole.tables["learning_curves"])
+    curves = whole.tables["learning_curves"]
+    assert {"lr-Adam", "val/score", "loss_step"} <= set(curves)
     pd.testing.assert_frame_equal(resumed.tables["learning_curves"], curves, check_exact=True)
     assert Path("epochs").read_text().split() == list("123341234")

@@ -123,7 +123,7 @@ def test_the_cache_gives_the_same_numbers_also_after_damage(cli, home):
     assert cli(*job).err.count("damaged cache entry") == 3
     first, *others = (run.data.metrics for run in job_runs())
     assert others == [first, first]
-    assert cli("cache", "clear").out.count(" 0 entries") == 3
+    assert cli("cache", "clear").out.count(" 0 entries") == 4
 
 
 def test_kill_9_in_mid_sweep_and_a_live_run_that_is_left_alone(cli):

@@ -203,9 +203,10 @@ def test_a_loss_of_ones_own_for_classes_and_for_numbers():
     )
     assert set(biased.predict(X)) == {biased.classes_[0]}
     numbers = np.where(np.arange(len(X)) % 5, 0.0, 10.0)  # the median is 0, and the mean 2
-    settings = SMALL | {"widths": [4], "max_epochs": 6, "learning_rate": 0.1, "batch_size": 24}
-    median = MLP(loss=nn.L1Loss(), **settings).as_regressor().fit(0 * X[:, 0, :2], numbers)
-    assert abs(median.predict(0 * X[:1, 0, :2])) < 0.7
+    settings = SMALL | {"max_epochs": 8, "learning_rate": 0.1, "validation_fraction": 0.0}
+    constant = NetworkClassifier(lambda *_: nn.Linear(1, 1), loss=nn.L1Loss(), **settings)
+    median = constant.as_regressor().fit(np.zeros((len(X), 1)), numbers)
+    assert abs(median.predict([[0.0]])) < 0.3
 
 
 def test_a_batch_has_p_people_with_k_segments_each():
@@ -285,7 +286,7 @@ def test_a_fit_leaves_the_globals_as_they_were(monkeypatch):
 def test_weights_that_a_hook_sets_after_the_last_epoch(caplog):
     class Averaging(pl.Callback):
         def on_train_end(self, trainer, module):
-            module[-1].bias.data.fill_(7)
+            module.network[-1].bias.data.fill_(7)
 
     embedder(body, trainer={"callbacks": [Averaging()]})
     assert "A hook changed the weights" in caplog.text
