@@ -83,6 +83,7 @@ def _shared_work(request, monkeypatch):
     shared_work.share_pictures(monkeypatch)
     if "cli" in request.fixturenames:
         shared_work.share_confusion_matrices(monkeypatch)
+    if request.path.parent.name != "datasets":
         shared_work.share_simulations(monkeypatch)
 
 

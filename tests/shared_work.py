@@ -119,5 +119,5 @@ def share_confusion_matrices(monkeypatch):
 
 
 def share_simulations(monkeypatch):
-    """For tests of commands. The simulator's own tests simulate each time."""
+    """The data sets' own tests simulate each time."""
     _memoise(monkeypatch, Synthetic, "load", pickle.dumps)
