@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable
-from functools import partial, wraps
+from functools import cache, partial, wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
+from pkgutil import iter_modules
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
@@ -88,21 +89,27 @@ MOVED = {_path(was, a): _path(now, b) for was, now, names in _MOVES for a, b in 
 _WITH_OLD_NAMES = {_path(row[0]) for row in (*_MOVES, *_RENAMES)}
 
 
+@cache
+def _renames_in(module: str) -> dict[str, tuple[str, str]]:
+    rows = (row for row in _RENAMES if _path(row[0]) == module)
+    found = {old: (_path(now), new) for _, now, names in rows for old, new in _pairs(names)}
+    # A submodule that is being imported is asked for here first, and `*` must not answer.
+    submodules = iter_modules(getattr(sys.modules.get(module), "__path__", []))
+    return {each.name: ("", "") for each in submodules} | found
+
+
 def old_name(module: str, name: str) -> Any:
-    """What `module.name` was in an earlier release. It serves as a module's `__getattr__`."""
+    """What `module.name` was in an earlier release. It serves as a module's `__getattr__`.
+
+    It must fail fast, since skops asks every module for hundreds of names.
+    """
     if f"{module}.{name}" in MOVED:
         return import_module(f"{module}.{name}")
-    for was, now, names in _RENAMES if not name.startswith("_") else ():
-        new = name if names == "*" else dict(_pairs(names)).get(name)
-        # A submodule that is being imported is asked for here first.
-        is_submodule = names == "*" and PathFinder.find_spec(name, _folders(module))
-        if _path(was) == module and new and not is_submodule:
-            return getattr(import_module(_path(now)), new)
+    renames = _renames_in(module)
+    now, new = renames.get(name) or renames.get("*") or ("", "")
+    if now and not name.startswith("_"):
+        return getattr(sys.modules.get(now) or import_module(now), name if new == "*" else new)
     raise AttributeError(f"module '{module}' has no attribute '{name}'")
-
-
-def _folders(module: str) -> list[str]:
-    return getattr(sys.modules.get(module), "__path__", [])
 
 
 class OldNames:

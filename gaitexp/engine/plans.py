@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from omegaconf import DictConfig
@@ -23,6 +24,8 @@ def run(
 ) -> "Sweep":
     """Run one job, a sweep or a search. `command` is stored with a sweep's parent run."""
     plan = make_plan(composer, overrides, many, partial(sensors_of, composer), master)
+    # skops looks for hundreds of scipy's functions in every module that was loaded before them.
+    import_module("scipy.special")
     from gaitexp.config.build import build
     from gaitexp.engine.sweep import Sweep
 
