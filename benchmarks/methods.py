@@ -19,6 +19,7 @@ from gaitexp import Experiment, InputError, datasets, evaluation, features, mode
 from gaitexp.core.cache import DiskCache
 from gaitexp.core.environment import environment
 from gaitexp.core.fits import tracked_fits
+from gaitexp.core.memory import tune_memory
 from gaitexp.models.losses import LABEL_SMOOTHING
 from gaitexp.tracking.live import LiveCurves
 from gaitexp.tracking.tracker import open_tracker
@@ -208,6 +209,7 @@ def pldm() -> None:
 
 
 if __name__ == "__main__":
+    tune_memory()  # as every command does
     torch.set_num_threads(1)
     with threadpool_limits(1):
         run_chosen([fodi, cwt, cnn, tucker, autocorrelation, pldm])

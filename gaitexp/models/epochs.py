@@ -67,7 +67,7 @@ class BestEpoch(EarlyStopping):
         self.monitors, self.given_mode, self.logger = monitors, mode, EpochMeans()
         self.result: dict[str, Any] = {"curve": [], "weights": {}, "monitor": "", "epoch": 0}
         self.result |= {"lowest": math.inf, "waited": 0}
-        self._losses: list[torch.Tensor] = []
+        self._losses: list[tuple[torch.Tensor, int]] = []
         self._point: Point | None = None
         self._ours: set[str] = set()
         self._validated, self._checksum = False, 0.0
@@ -83,13 +83,14 @@ class BestEpoch(EarlyStopping):
     def on_train_batch_end(self, trainer: pl.Trainer, module: Any, outputs: Any, *_: Any) -> None:
         loss = outputs.get("loss") if isinstance(outputs, Mapping) else outputs
         if torch.is_tensor(loss):  # Lightning has divided it, but not yet scaled it for 16 bits
-            self._losses.append(loss.detach().float().mean() * trainer.accumulate_grad_batches)
+            self._losses.append((loss.detach(), trainer.accumulate_grad_batches))
 
     def on_validation_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         self._validated = not trainer.sanity_checking
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        ours = {"train_loss": torch.stack(self._losses).mean().item()} if self._losses else {}
+        losses = [loss.float().mean() * divisor for loss, divisor in self._losses]
+        ours = {"train_loss": torch.stack(losses).mean().item()} if losses else {}
         judged, self._validated = self._validated or not trainer.enable_validation, False
         ours |= self.validate(trainer) if judged else {}
         self._losses.clear()

@@ -39,6 +39,10 @@ class _Supervised(pl.LightningModule):
         self.network, self.given, self.batches = network, training, batches
         self.loss = training.loss() if training.loss else None
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Lightning sets this name around every hook, and torch's own method is slow."""
+        (object if name == "_current_fx_name" else nn.Module).__setattr__(self, name, value)
+
     def training_step(self, batch: Batch) -> torch.Tensor:
         if self.loss is not None:
             return self.loss(self.given.loss_input(self.network, batch[0]).float(), batch[1])
