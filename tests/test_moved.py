@@ -40,3 +40,15 @@ def test_a_detector_that_has_only_the_old_method():
     )
     assert len(ours.tables["events"]) > 10
     np.testing.assert_array_equal(old.tables["events"], ours.tables["events"])
+
+
+def test_the_training_function_with_its_old_argument():
+    from torch import nn
+
+    from gaitexp.models.lightning import train
+
+    X, y = np.float32([[-1], [1]] * 8), np.array([0, 1] * 8)
+    settings = {"max_epochs": 4, "batch_size": 4, "learning_rate": 1.0, "weight_decay": 0.0}
+    settings |= {"patience": 4, "accelerator": "cpu", "seed": 0, "varied": lambda rows: -X[rows]}
+    weights, curve = train(lambda: nn.Linear(1, 2), (X, y), (-X, y), **settings)
+    assert (curve[-1]["val_accuracy"], weights["weight"].argmax()) == (1, 0)

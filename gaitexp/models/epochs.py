@@ -158,19 +158,14 @@ class BestEpoch(EarlyStopping):
         return result
 
     def _warn(self) -> None:
-        monitor, curve = self.result["monitor"], self.result["curve"]
+        monitor, curve, epoch = (self.result[key] for key in ("monitor", "curve", "epoch"))
         values = [point[monitor] for point in curve if monitor in point]
+        is_early, has_risen = 3 * epoch <= len(curve), values[:1] < values[-1:]
         if monitor in self._ours:
             own = {name for point in curve for name in point} - self._ours
             if own and len(self.monitors) > 1:
                 said = "The epoch was chosen by %s. To choose by one of %s, set model.monitor."
                 log.warning(said, monitor, ", ".join(sorted(own)))
-        elif (
-            not self.given_mode
-            and 3 * self.result["epoch"] <= len(curve)
-            and values[:1] < values[-1:]
-        ):
-            said = (
-                "%s was lowest in epoch %d, which is kept. If higher is better, set model.mode=max."
-            )
-            log.warning(said, monitor, self.result["epoch"])
+        elif not self.given_mode and monitor != "val_loss" and is_early and has_risen:
+            said = "%s was lowest in epoch %d, which is kept. %s"
+            log.warning(said, monitor, epoch, "If higher is better, set model.mode=max.")

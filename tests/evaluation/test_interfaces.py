@@ -41,12 +41,12 @@ def task(scores, **declared):
         (preprocess, interfaces.Step, conformance.steps + conformance.segmenters),
         (preprocess, interfaces.Segmenter, conformance.segmenters),
         (evaluation, interfaces.SplitProtocol, conformance.protocols),
-        (evaluation, interfaces.Task, conformance.tasks),
         (models, interfaces.EventDetector, conformance.detectors),
         (models, interfaces.Embedder, conformance.embedders),
     ],
 )
 def test_mypy_is_shown_every_part_of_ours(package, interface, listed):
+    """Tasks are listed too, but a new one must need only its class, its YAML and its export."""
     members = [name for name in vars(interface) if name[0] != "_" or name == "__call__"]
     classes = filter(inspect.isclass, (getattr(package, name) for name in package.__all__))
     parts = [each for each in classes if set(members) <= set(dir(each))]
