@@ -1,4 +1,4 @@
-"""A fast reader of CSV files whose columns are known, for data sets of hundreds of files."""
+"""Fast readers of text files whose columns are known, for data sets of hundreds of files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gaitexp.core.errors import InputError
+
+_TO_SPACES = str.maketrans(',;"', "   ")
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 def numbers_in(path: Path, columns: Sequence[str], fewest_rows: int) -> np.ndarray:
@@ -23,4 +26,22 @@ def numbers_in(path: Path, columns: Sequence[str], fewest_rows: int) -> np.ndarr
         raise InputError(f"{path} is missing or damaged ({error}). Unpack it again.") from None
     if np.isfinite(rows).all(axis=1).sum() < fewest_rows:
         raise InputError(f"{path} is damaged: it has under {fewest_rows} rows. Unpack it again.")
+    return rows
+
+
+def matrix_in(path: Path, header_lines: int = 0) -> np.ndarray:
+    """Return all of a file's numbers, `(rows, columns)`, between commas, semicolons or spaces."""
+    try:
+        content = path.read_bytes()
+        text = content.decode("utf-16" if content[:2] in _UTF16_MARKS else "utf-8-sig", "replace")
+        text = "\n".join(text.splitlines()[header_lines:])
+        if "." not in text and (";" in text or "\t" in text):  # as a spreadsheet may have saved it
+            text = text.replace(",", ".")
+        lines = [line for line in text.translate(_TO_SPACES).splitlines() if line.strip()]
+        rows = np.loadtxt(lines or ["nan"], ndmin=2, comments=None)
+    except (FileNotFoundError, ValueError) as error:
+        cause = str(error).partition(";")[0]
+        raise InputError(f"{path} is missing or damaged ({cause}). Unpack it again.") from None
+    if not np.isfinite(rows).all():
+        raise InputError(f"{path} is damaged: it lacks some numbers. Unpack it again.")
     return rows

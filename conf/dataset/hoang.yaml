@@ -1,0 +1,5 @@
+_target_: gaitexp.datasets.Hoang
+root: null
+subjects: null
+sessions: null
+max_gap_s: 1.0
