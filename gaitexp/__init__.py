@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gaitexp.api.agreement import Agreement, agreement
     from gaitexp.api.analysis import compare, report
     from gaitexp.api.data import fetch, read
+    from gaitexp.api.evaluating import evaluate
     from gaitexp.api.jobs import pretrain, run, sweep
     from gaitexp.api.measuring import Measurement, measure
     from gaitexp.api.papers import reproduce
@@ -36,6 +37,7 @@ __all__ = [
     "Span",
     "agreement",
     "compare",
+    "evaluate",
     "fetch",
     "list_runs",
     "load_run",
@@ -53,6 +55,7 @@ _EXPORTS = {
     "api.agreement": ("Agreement", "agreement"),
     "api.analysis": ("compare", "report"),
     "api.data": ("fetch", "read"),
+    "api.evaluating": ("evaluate",),
     "api.jobs": ("pretrain", "run", "sweep"),
     "api.measuring": ("Measurement", "measure"),
     "api.papers": ("reproduce",),

@@ -11,7 +11,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.metrics import Metric
 from gaitexp.core.recording import Event, Recording
 from gaitexp.core.result import Result
-from gaitexp.core.segments import Segments, Split
+from gaitexp.core.segments import GallerySplit, Segments, Split
 
 __all__ = [
     "ChecksInput",
@@ -19,12 +19,14 @@ __all__ = [
     "Embedder",
     "EventContext",
     "EventDetector",
+    "GalleryProtocol",
     "HasDevice",
     "HasRegressor",
     "HasUnusedParams",
     "Metric",
     "NeedsChannels",
     "NeedsSegments",
+    "PairScorer",
     "ReportsFit",
     "Segmenter",
     "SplitProtocol",
@@ -43,8 +45,8 @@ class Dataset(Protocol):
     A subclass of one of our data sets does not inherit that, and must declare it again.
     """
 
-    def load(self) -> Iterable[Recording]:
-        """Return the recordings, in SI units."""
+    def load(self) -> Iterable[Recording] | Segments:
+        """Return the recordings, or windows that are already cut, in SI units."""
 
 
 @runtime_checkable
@@ -71,13 +73,27 @@ class Segmenter(Protocol):
 
 @runtime_checkable
 class SplitProtocol(Protocol):
-    """Says what trains and what tests. With `nestable = True`, a search validates with it too."""
+    """Says what trains and what tests.
+
+    Attributes:
+        nestable: Optional. A search validates with it too.
+        by_sensor: Optional. It is given each sensor's segments apart, with the label `sensor`.
+        for_dataset: Optional. From the data set to the protocol to use on it.
+    """
 
     def n_splits(self, table: pd.DataFrame, /) -> int:
         """Return the number of repeats. `table` has a row of labels for each segment."""
 
     def split(self, table: pd.DataFrame, target: str, seed: int, /) -> Iterator[Split]:
         """Yield a `Split` for each repeat, with its strictest test set last."""
+
+
+@runtime_checkable
+class GalleryProtocol(Protocol):
+    """A protocol that also says whom a verification enrols, so that no folds are made."""
+
+    def gallery_splits(self, table: pd.DataFrame, seed: int, /) -> Iterator[GallerySplit]:
+        """Yield `(train, gallery, tests)` for each repeat: row numbers, the last by name."""
 
 
 @runtime_checkable
@@ -92,6 +108,7 @@ class Task(Protocol):
         uses_splits: Optional. It scores the splits of `context.protocol`, which are then audited
             for leakage. A search needs this.
         uses_pretrained: Optional. It fits with `Trainer`, so it can start from `pretrained`.
+        uses_stored_model: Optional. It fits with `Trainer` alone, so `evaluate` can use it.
         search_metric: Optional. What a search optimises; by default the first headline metric.
     """
 
@@ -125,11 +142,25 @@ class EventDetector(Protocol):
 class Embedder(Protocol):
     """A model that serves verification and enrolment.
 
-    With `whitens_embedding = True`, its training segments lie closer together than new ones.
+    Attributes:
+        whitens_embedding: Optional. Its training segments lie closer together than new ones.
+        preferred_scoring: Optional. What `task.scoring` is, unless it is given.
+        preferred_normalisation: Optional. The same for `task.normalisation`.
     """
 
     def embed(self, X: np.ndarray, /) -> np.ndarray:
         """Return a vector for each segment."""
+
+
+@runtime_checkable
+class PairScorer(Protocol):
+    """A model that compares segments itself. A verification prefers this to an embedding."""
+
+    def score_pairs(self, probes: np.ndarray, enrolled: np.ndarray, /) -> np.ndarray:
+        """Return `(probes, enrolled)` scores: the more alike, the higher.
+
+        Both are features as `predict` gets them, and `enrolled` are one person's.
+        """
 
 
 @runtime_checkable

@@ -57,11 +57,13 @@ def _stage(key: str, value: Any) -> Any:
             raise InputError(f"{key} is given a class. Give an instance, as in {part.__name__}().")
     if key == "dataset" and (isinstance(value, os.PathLike) or hasattr(value, "__array__")):
         from gaitexp.core.recording import Recording
+        from gaitexp.core.segments import Segments
 
-        if isinstance(value, Recording):
-            return [value]
+        if isinstance(value, Recording | Segments):
+            return value if isinstance(value, Segments) else [value]
         raise InputError(
             f"A data set is a list of recordings, and not a {type(value).__name__}. Get them from "
-            "gaitexp.read, Recording.from_frame or Recording.from_numpy."
+            "gaitexp.read, Recording.from_frame or Recording.from_numpy. For windows that are "
+            "already cut, use Segments.from_numpy."
         )
     return value

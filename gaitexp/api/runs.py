@@ -18,8 +18,8 @@ from gaitexp.config.overrides import key_of
 from gaitexp.core import notebook
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.figure import drawn, picture, png
-from gaitexp.core.result import metrics_frame, metrics_grid, metrics_in_short
-from gaitexp.core.spreadsheet import read_csv
+from gaitexp.core.result import metrics_frame, metrics_in_short
+from gaitexp.core.spreadsheet import TABLE_SUFFIXES, read_table
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.pretrained import is_pretraining
 from gaitexp.reports.comparison.same_tests import same_set_up
@@ -39,17 +39,18 @@ if TYPE_CHECKING:
 
 
 class _Tables(Mapping[str, pd.DataFrame]):
-    """A run's CSV files, each read when it is asked for."""
+    """A run's tables, each read when it is asked for."""
 
     def __init__(self, tracker: Tracker, run: StoredRun) -> None:
         self._tracker, self._run = tracker, run
-        self._names = [n.removesuffix(".csv") for n in tracker.files(run) if n.endswith(".csv")]
+        files = (name for name in tracker.files(run) if name.endswith(TABLE_SUFFIXES))
+        self._names = {name.rpartition(".")[0]: name for name in files}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._names:
             raise KeyError(str(unknown_name("table", name, self._names)))
-        with self._tracker.artifact(self._run, f"{name}.csv") as path:
-            return read_csv(path, self._run.declared.numeric)
+        with self._tracker.artifact(self._run, self._names[name]) as path:
+            return read_table(path, self._run.declared.numeric)
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -162,13 +163,16 @@ class Run:
         return [(self.name, self._stored)]
 
     def __repr__(self) -> str:
-        where = self._stored.run_id[:8] or self._stored.waiting
-        return f"<Run {where} on {self.data} data: {metrics_in_short(self.metrics)}>"
+        where, shown = (
+            self._stored.run_id[:8] or self._stored.waiting,
+            summary.printed(self._stored),
+        )
+        return f"<Run {where} on {self.data} data: {metrics_in_short(shown)}>"
 
     def _repr_html_(self) -> str:
         plot = png_if_readable(self.plot) if self.metrics else None
         title = f"Run {self._stored.run_id or self._stored.waiting}: {self.name}"
-        return notebook.page(title, metrics_grid(self.metrics), summary_notes(self._rows), plot)
+        return notebook.page(title, *summary.run_grid(self._stored), plot)
 
 
 def png_if_readable(plot: Callable[[], Figure]) -> bytes | None:

@@ -25,6 +25,6 @@ def main(arguments: list[str]) -> int:
     switches = {name: getattr(flags, name) for name in _SWITCHES}
     comparison = gaitexp.compare(*flags.runs, metric=flags.metric, **switches)
     show(comparison)
-    saved = f"The tables and the plot are in {near(comparison.save(flags.output))}"
+    saved = f"The tables and the plots are in {near(comparison.save(flags.output))}"
     finish(saved, "gaitexp report, for one page of all results")
     return 0

@@ -28,6 +28,7 @@ COMMANDS = {
     "measure": "find strides, and write gait parameters such as stride time",
     "pretrain": "pretrain on other people's walks, for runs to start from",
     "predict": "label recordings with the model of a run",
+    "evaluate": "score the model of a run on other data, or with another protocol",
     "compare": "test whether runs differ, with a paired test over subjects",
     "report": "write one offline page of all tables, plots and runs",
     "cache": "show or clear the disk cache",

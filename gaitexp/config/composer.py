@@ -35,13 +35,15 @@ log = logging.getLogger(__name__)
 class Job:
     """A resolved config, the option chosen in each group, and the overrides that made them.
 
-    `objects` are the Python objects that the config refers to.
+    `objects` are the Python objects that the config refers to. `command` is what was typed before
+    the overrides.
     """
 
     config: dict[str, Any]
     choices: dict[str, str]
     overrides: tuple[str, ...]
     objects: tuple[Given, ...] = ()
+    command: tuple[str, ...] = ("run",)
 
     @classmethod
     def current(cls, config: DictConfig) -> "Job":

@@ -52,6 +52,10 @@ def value_of(node: Mapping[str, Any]) -> Any:
     raise InputError("This config holds a Python object. Give that object to gaitexp.run again.")
 
 
+def is_alive(node: Mapping[str, Any]) -> bool:
+    return node.get(OBJECT) in _given
+
+
 def reserved_items(node: Any) -> Iterator[tuple[str, Any]]:
     """The keys such as `_target_` at any depth of a config, with their values."""
     if isinstance(node, Mapping):
@@ -85,6 +89,8 @@ def label_of(value: Any) -> str:
     if isinstance(value, list | tuple):
         kinds = [type(each).__name__ for each in value]
         text = f"{len(kinds)} x {kinds[0]}" if len(set(kinds)) == 1 else ", ".join(kinds)
+    elif _is_segments(value):
+        text = f"{len(value)} segments"
     elif dataclasses.is_dataclass(value) and type(value).__module__.startswith("gaitexp."):
         own = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.repr}
         usual = {f.name: f.default for f in dataclasses.fields(value)}
@@ -119,6 +125,8 @@ def _hash(value: Any) -> str:
 
         metadata = [(each.name, each.labels, each.device) for each in value]
         pickled = repr([content_hash(value), metadata]).encode()
+    elif _is_segments(value):
+        pickled = value.content_hash().encode()
     else:
         try:
             cloudpickle.dumps(value)  # the first pickling adds an attribute to the class
@@ -134,6 +142,10 @@ def _is_recording(value: Any) -> bool:
     return isinstance(value, getattr(sys.modules.get("gaitexp.core.recording"), "Recording", ()))
 
 
+def _is_segments(value: Any) -> bool:
+    return isinstance(value, getattr(sys.modules.get("gaitexp.core.segments"), "Segments", ()))
+
+
 def _described(value: Any, depth: int) -> Any:
     if getattr(value, "ndim", None) == 0:
         value = value.item()
@@ -147,6 +159,8 @@ def _described(value: Any, depth: int) -> Any:
         if len(value) > _MOST_ITEMS or any(map(_is_recording, value)):
             return label_of(value)
         return [_described(each, depth - 1) for each in value]
+    if _is_segments(value):
+        return label_of(value)
     if isinstance(value, PurePath):
         return str(value)
     if inspect.isroutine(value) or inspect.isclass(value):

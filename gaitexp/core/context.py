@@ -11,6 +11,7 @@ from gaitexp.core.errors import InputError
 from gaitexp.core.pretrained import Pretrained
 from gaitexp.core.recording import Recording
 from gaitexp.core.segments import Segments
+from gaitexp.core.stored_model import StoredModel
 from gaitexp.moved import alias, formerly
 
 # For each recording, its sampling rate and the app or device that wrote it.
@@ -34,6 +35,7 @@ class TaskContext:
         signals: Returns them as the segmenter got them.
         protocol: A `SplitProtocol`, or None. `features` and `model` may be None too.
         feature_cache: `feature_cache(compute, values)` returns `compute(values)`, perhaps stored.
+        stored_model: Under `evaluate`, the model that `Trainer` gives in place of fitting one.
         fit_tables: `Trainer` adds each fit's tables, such as `learning_curves`, for the result.
     """
 
@@ -52,6 +54,7 @@ class TaskContext:
     pretrained: Pretrained | None = None
     origins: Origins = field(default_factory=dict)
     fit_tables: list[Mapping[str, Sequence[Any]]] = field(default_factory=list)
+    stored_model: StoredModel | None = None
 
     remember = alias("feature_cache")
 

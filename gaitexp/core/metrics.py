@@ -13,6 +13,7 @@ class Metric(NamedTuple):
         higher_is_better: None where neither way is better, as for a count or a bias.
         headline: A sweep shows it. The first headline metric that a run has ranks the runs.
         is_rate: It lies between 0 and 1, and so does its interval.
+        detail: It is stored with a run, and not printed.
 
     Example:
         >>> Metric("rmse*", higher_is_better=False).matches("test/rmse_10s")
@@ -23,6 +24,7 @@ class Metric(NamedTuple):
     higher_is_better: bool | None
     headline: bool = False
     is_rate: bool = False
+    detail: bool = False
 
     def matches(self, score: str) -> bool:
         """Return whether this is the metric of the score `<test set>/<metric>`."""

@@ -1,5 +1,6 @@
 """Segments: equally long cuts of recordings, with where each came from."""
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ class Segments:
         rate_hz: The sampling rate; None where the time axis is a share of the gait cycle.
         table: A row a segment: `recording`, `subject`, `session`, `activity`, and the times of its
             first and last sample, `start_s` and `end_s`. The recordings' further labels follow.
+        placeholders: Those of the columns `recording` and `start_s` that are not known, as for
+            windows from `from_numpy` that were given without them.
 
     Example:
         >>> import numpy as np
@@ -36,6 +39,7 @@ class Segments:
     channels: tuple[str, ...]
     rate_hz: float | None
     table: pd.DataFrame
+    placeholders: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -71,13 +75,23 @@ class Segments:
         channels: Sequence[str] | None = None,
         **labels: Any,
     ) -> "Segments":
-        """Return segments with `labels` as their `table`. By default each is its own recording."""
+        """Return segments with `labels` as their `table`. They are a data set for `gaitexp.run`.
+
+        Without the labels `recording` and `start_s`, nothing tells which of them overlap.
+        """
         return _from_numpy(values, rate_hz, channels, labels)
 
     @property
     def sensors(self) -> tuple[str, ...]:
         """The sensors' names, in the order of the channels."""
         return sensors_of(self.channels)
+
+    def content_hash(self) -> str:
+        """Return the SHA-256 of the values, the labels and what else describes them."""
+        described = [self.values.shape, self.channels, self.rate_hz, self.placeholders]
+        digest = hashlib.sha256(f"{described}{self.table.to_csv(index=False)}".encode())
+        digest.update(np.ascontiguousarray(self.values).data)
+        return digest.hexdigest()
 
     def take(self, rows: np.ndarray) -> "Segments":
         """Return the segments with these row numbers."""
@@ -132,6 +146,7 @@ class Segments:
             first,
             values=np.concatenate([part.values for part in parts]),
             table=pd.concat([part.table for part in parts], ignore_index=True).fillna(""),
+            placeholders=tuple(dict.fromkeys(name for part in parts for name in part.placeholders)),
         )
 
 
@@ -142,7 +157,12 @@ def _from_frame(frame: pd.DataFrame, rate_hz: float | None) -> Segments:
 def _from_numpy(
     values: Any, rate_hz: float | None, channels: Sequence[str] | None, labels: dict[str, Any]
 ) -> Segments:
-    return Segments(**segments_fields(values, rate_hz, channels, labels))
+    fields = segments_fields(values, rate_hz, channels, labels)
+    table = fields["table"]
+    if table["recording"].str.fullmatch(r"segment \d+").all():  # the default, also from `to_frame`
+        return Segments(**fields, placeholders=("recording", "start_s"))
+    is_timed = "start_s" in labels and not table.duplicated(["recording", "start_s"]).any()
+    return Segments(**fields, placeholders=() if is_timed else ("start_s",))
 
 
 class Split(NamedTuple):
@@ -160,6 +180,14 @@ class Split(NamedTuple):
     """
 
     train: np.ndarray
+    tests: dict[str, np.ndarray]
+
+
+class GallerySplit(NamedTuple):
+    """The row numbers to train on, to enrol people from, and by name those of each test set."""
+
+    train: np.ndarray
+    gallery: np.ndarray
     tests: dict[str, np.ndarray]
 
 

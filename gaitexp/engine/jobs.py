@@ -7,8 +7,9 @@ import signal
 import time
 import traceback
 from contextlib import chdir
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 from hydra.core.hydra_config import HydraConfig
@@ -23,13 +24,14 @@ from gaitexp.core.fits import tracked_fits
 from gaitexp.core.notes import for_captions, warnings_reworded
 from gaitexp.core.progress import time_left
 from gaitexp.core.result import Result
+from gaitexp.core.segments import Segments
 from gaitexp.engine import pretrained
 from gaitexp.engine.console import messages_shown
-from gaitexp.engine.stages import Stages, stages_of
+from gaitexp.engine.stages import SOURCE_KEY, Stages, stages_of
 from gaitexp.evaluation.audits import leakage
 from gaitexp.experiment.predictor import Predictor
 from gaitexp.experiment.runner import Experiment, Prepared
-from gaitexp.interfaces import HasUnusedParams, Task, provides
+from gaitexp.interfaces import HasUnusedParams, Segmenter, Task, provides
 from gaitexp.reports.run_plots import write_plots
 from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.declared import Declared
@@ -124,7 +126,8 @@ class Worker:
     def name(self, job: Job) -> str:
         own = [override for override in job.overrides if override not in self.common]
         chosen = [f"{g}={job.choices[g]}" for g in ("features", "model") if g in job.choices]
-        return " ".join(own or chosen) or "job"
+        source = [f"evaluate {job.config[SOURCE_KEY][:8]}"] if SOURCE_KEY in job.config else []
+        return " ".join([*source, *own] or chosen) or "job"
 
     def fingerprint(self, job: Job) -> str:
         """Equal for jobs with the same config, data and code."""
@@ -172,7 +175,7 @@ class Worker:
                 "gaitexp.dataset": _dataset_name(job),
                 "gaitexp.data_hash": self.stages.loaded(job.config).data_hash,
                 "gaitexp.fingerprint": fingerprint,
-                "gaitexp.command": shlex.join(["gaitexp", "run", *job.overrides]),
+                "gaitexp.command": shlex.join(["gaitexp", *job.command, *job.overrides]),
             }
             if start := self.stages.pretraining(job.config):
                 tags["gaitexp.pretrained"] = start.run_id
@@ -255,7 +258,7 @@ def _unused_keys(job: Job) -> list[str]:
 def _dataset_name(job: Job) -> str:
     name, node = job.choices.get("dataset", "recordings"), job.config["dataset"]
     detail = node.get("like") or (name == "folder" and Path(str(node.get("root") or "")).name)
-    detail = ", ".join(node["parts"]) if name == "pool" else detail
+    detail = ", ".join(node["parts"]) if "parts" in node else detail
     return f"{name} ({detail})" if detail else name
 
 
@@ -282,6 +285,9 @@ def _save_model(
         ):
             raise TypeError("a preprocessing step is no class of an importable module")
         steps = [{key: value for key, value in step.items() if key != OBJECT} for step in steps]
+        if prepared.loaded.segments:
+            steps = _for_cut_windows(steps, experiment, prepared.segments)
+            experiment = replace(experiment, preprocess=[build("preprocess", s) for s in steps])
         predictor = Predictor.of(
             experiment,
             prepared,
@@ -297,3 +303,13 @@ def _save_model(
         shutil.rmtree(folder, ignore_errors=True)
         result.notes.append(f"The model cannot be stored without pickle ({error}).")
         log.warning("%s", result.notes[-1])
+
+
+def _for_cut_windows(steps: list[Any], experiment: Experiment, segments: Segments) -> list[Any]:
+    """The steps that make such windows of a new recording: those that ran, and a segmenter."""
+    pairs = list(zip(steps, experiment.preprocess, strict=True))
+    ran = [node for node, step in pairs if getattr(step, "applies_to_cycles", False)]
+    if not segments.rate_hz:  # stretched cycles, which only the user's own segmenter can cut
+        return [*ran, *(node for node, step in pairs if provides(step, Segmenter))]
+    window_s = segments.values.shape[2] / segments.rate_hz
+    return [*ran, {"_target_": "gaitexp.preprocess.FixedWindows", "window_s": window_s}]

@@ -18,12 +18,13 @@ import pandas as pd
 from gaitexp.config.build import build, build_experiment
 from gaitexp.config.objects import class_names
 from gaitexp.core.cache import DiskCache, digest
-from gaitexp.core.context import FeatureCache
+from gaitexp.core.context import FeatureCache, computed
 from gaitexp.core.errors import InputError
 from gaitexp.core.notes import collected_notes
 from gaitexp.core.pretrained import Pretrained
 from gaitexp.core.recording import Event, Recording, Span
 from gaitexp.core.segments import Segments
+from gaitexp.core.stored_model import StoredModel
 from gaitexp.engine.devices import device_tags
 from gaitexp.engine.pretrained import load_pretrained, pretraining_run
 from gaitexp.experiment.runner import Experiment, Loaded, Prepared, load
@@ -38,7 +39,9 @@ _READ_BYTES_S, _WORTHWHILE_S = 2e8, 0.05
 # A study's labels may have any name, also one that the cache or np.savez uses.
 _COLUMN = "column_"
 _LABELS = [field.name for field in fields(Recording) if field.name not in ("time_s", "values")]
-_SUMMARY = [field.name for field in fields(Loaded) if field.name != "read"]
+_SUMMARY = [field.name for field in fields(Loaded) if field.name not in ("read", "segments")]
+# The config of an evaluation has this key, with the id of the run whose model it scores.
+SOURCE_KEY = "source_run"
 
 
 class Identity(NamedTuple):
@@ -58,6 +61,7 @@ class Stages:
         self._identities: dict[str, Identity] = {}
         self._pretrainings: dict[str, StoredRun] = {}
         self._pretrained: dict[str, Pretrained] = {}
+        self.stored_model: StoredModel | None = None
 
     def pretraining(self, config: dict[str, Any]) -> StoredRun | None:
         if (reference := config.get("pretrained")) is None:
@@ -67,6 +71,10 @@ class Stages:
         return self._pretrainings[key]
 
     def experiment(self, config: dict[str, Any]) -> Experiment:
+        if SOURCE_KEY in config:
+            if self.stored_model is None:
+                raise InputError(f"Use: gaitexp evaluate {config[SOURCE_KEY]}")
+            return replace(build_experiment(config), stored_model=self.stored_model)
         if (run := self.pretraining(config)) is None:
             return build_experiment(config)
         if run.run_id not in self._pretrained:
@@ -105,7 +113,8 @@ class Stages:
                 read=partial(self._recordings, key, dataset, summary["identity"]), **summary
             )
         loaded = load(dataset)
-        if stamps == _stamps(dataset.files()):  # else a file changed while it was read
+        # A file may have changed while it was read.
+        if stamps == _stamps(dataset.files()) and not loaded.segments:
             self._store(key, loaded)
         return loaded
 
@@ -137,15 +146,18 @@ class Stages:
     def prepared(self, experiment: Experiment, config: dict[str, Any]) -> Prepared:
         loaded, steps = self.loaded(config), config["preprocess"]
         early = experiment.steps[: -len(experiment.preprocess)]
-        key = digest(
-            loaded.identity, early, steps, loaded.uniform or config["sensors"], code_behind(steps)
+        sensors = (
+            [config["sensors"]] if experiment.by_sensor else loaded.uniform or config["sensors"]
         )
+        key = digest(loaded.identity, early, steps, sensors, code_behind(steps))
         if key not in self._prepared:
             self._prepared.clear()
             self._prepared[key] = self._prepare(experiment, loaded, key)
         return replace(self._prepared[key], loaded=loaded)
 
     def _prepare(self, experiment: Experiment, loaded: Loaded, key: str) -> Prepared:
+        if loaded.segments:
+            return experiment.prepare(loaded)
         if found := self.cache.get("segments", key):
             note, arrays = found
             _repeat(note["notes"])
@@ -167,6 +179,8 @@ class Stages:
 
     def feature_cache(self, config: dict[str, Any]) -> FeatureCache:
         """For a job's stateless features."""
+        if SOURCE_KEY in config:  # its features are no part of the config
+            return computed
 
         def cached(
             compute: Callable[[np.ndarray], Sequence[np.ndarray]], values: np.ndarray

@@ -1,6 +1,7 @@
 """Protocols say who is tested on what; tasks say what is scored."""
 
 from gaitexp.core.segments import Split
+from gaitexp.evaluation.splits.gallery_probe import GalleryProbe, Official
 from gaitexp.evaluation.splits.people_splits import AutoSplit, OtherPeople
 from gaitexp.evaluation.splits.protocols import (
     BalancedDraws,
@@ -27,7 +28,9 @@ __all__ = [
     "CrossSession",
     "Description",
     "EventDetection",
+    "GalleryProbe",
     "LeaveOneSubjectOut",
+    "Official",
     "OtherPeople",
     "Pretraining",
     "RandomSplit",

@@ -53,10 +53,20 @@ def predictions_table(
     return frame.assign(true=true[all_rows], predicted=np.concatenate(predicted))
 
 
+def model_inputs(fitted: Any, inputs: np.ndarray) -> np.ndarray:
+    """The features as the model gets them."""
+    for _, step in fitted.steps[:-1] if isinstance(fitted, Pipeline) else ():
+        inputs = step.transform(inputs)
+    return inputs
+
+
+def has_embedding(model: Any) -> bool:
+    return provides(model, Embedder) or hasattr(model, "transform")
+
+
 def embeddings(fitted: Any, inputs: np.ndarray) -> np.ndarray:
     """The model's `embed` or `transform`; for a model with neither, the features that it gets."""
-    *steps, model = [step for _, step in fitted.steps] if isinstance(fitted, Pipeline) else [fitted]
-    for step in steps:
-        inputs = step.transform(inputs)
+    model = fitted[-1] if isinstance(fitted, Pipeline) else fitted
+    inputs = model_inputs(fitted, inputs)
     embed = model.embed if provides(model, Embedder) else getattr(model, "transform", np.asarray)
     return np.asarray(embed(inputs), dtype=np.float32).reshape(len(inputs), -1)

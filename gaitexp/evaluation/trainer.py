@@ -136,6 +136,9 @@ class Trainer:
 
     def fit(self, rows: np.ndarray, seed: int) -> Pipeline:
         """Return a pipeline fitted on these rows. The seed also decides the predictions' noise."""
+        if stored := self.context.stored_model:
+            self.random = np.random.default_rng(seed)
+            return stored.pipeline
         if self._unlabelled[rows].any():
             raise InputError(
                 f"Some training segments have no usable {self.target}. Fill it in, or leave their "
@@ -195,6 +198,8 @@ class Trainer:
 
         `fewest` is the size of the smallest class in any training set.
         """
+        if self.context.stored_model:
+            return
         pipeline = self.learner.pipeline(seed=0)
         features, model = pipeline["features"], pipeline["model"]
         few = rows[:: max(1, len(rows) // _CHECKED_SEGMENTS)]

@@ -19,6 +19,7 @@ from gaitexp.core.movement import Ranges, is_still, is_unlike, lacks_rhythm, ran
 from gaitexp.core.pretrained import People
 from gaitexp.core.recording import Recording
 from gaitexp.core.segments import Segments
+from gaitexp.core.stored_model import training_table
 from gaitexp.core.threads import one_thread
 from gaitexp.evaluation.biometrics.cohort import Cohort
 from gaitexp.evaluation.biometrics.gallery import Gallery, is_whitened, template_rows
@@ -47,7 +48,8 @@ class Predictor:
     `gravity_removed` names the sensors that lacked gravity in training; older models do not know.
     Nor do they know `movement`: the usual range of each measure of movement in training.
     With a `cohort`, `false_accept` is its false accept rate.
-    `pretrained_on` is set for the result of a pretraining.
+    `pretrained_on` is set for the result of a pretraining. For `evaluate`, `training` lists the
+    training segments, and `norm_cohort` is the cohort that normalised a verification's scores.
     """
 
     steps: Sequence[Any]
@@ -67,6 +69,8 @@ class Predictor:
     pretrained_on: People | None = None
     cohort: Cohort | None = None
     false_accept: float | None = None
+    training: pd.DataFrame | None = None
+    norm_cohort: Cohort | None = None
 
     @classmethod
     def of(
@@ -99,6 +103,7 @@ class Predictor:
             align=getattr(dataset, "align", "clock"),
             gravity_removed=prepared.loaded.gravity_removed,
             movement=ranges_of(trained_on, target) if trained_on else None,
+            training=training_table(trained_on, target) if trained_on else None,
             **stored,
         )
 

@@ -23,15 +23,17 @@ from gaitexp.core.pretrained import People, Pretrained, marks_by_subject
 from gaitexp.core.recording import Recording, content_hash, needs_gravity
 from gaitexp.core.result import Result
 from gaitexp.core.segments import Segments, bind_metadata
+from gaitexp.core.single_sensors import single_recordings, single_segments
+from gaitexp.core.stored_model import OWN_DATA, StoredModel
 from gaitexp.core.threads import one_thread
 from gaitexp.datasets.pool import source_of
 from gaitexp.evaluation import AutoSplit, Classification
 from gaitexp.evaluation.audits.leakage import Audit
-from gaitexp.evaluation.splits.holdout import Holdout
+from gaitexp.evaluation.splits.holdout import Holdout, TestsOnly
 from gaitexp.evaluation.splits.splitter import as_protocol
-from gaitexp.interfaces import Dataset, Step, Task, provides, require
+from gaitexp.interfaces import Dataset, SplitProtocol, Step, Task, provides, require
 from gaitexp.moved import formerly
-from gaitexp.preprocess import Augmentation, GaussianNoise, segment
+from gaitexp.preprocess import Augmentation, GaussianNoise, precut, segment
 from gaitexp.preprocess.chain import split_chain, transformed
 
 log = logging.getLogger(__name__)
@@ -44,7 +46,8 @@ class Loaded:
 
     `identity` covers the recordings' names and labels as well as their content. `uniform` says that
     all have the same sensors. `gravity_removed` names the sensors that lack gravity in any of them.
-    `origins` has each recording's sampling rate and device.
+    `origins` has each recording's sampling rate and device. A data set of windows that are already
+    cut has `segments`, and its recordings have those end to end.
     """
 
     read: Callable[[], list[Recording]]
@@ -56,6 +59,7 @@ class Loaded:
     uniform: bool
     gravity_removed: tuple[str, ...] = ()
     origins: Origins = field(default_factory=dict)
+    segments: Segments | None = None
 
     @cached_property
     def recordings(self) -> list[Recording]:
@@ -77,21 +81,27 @@ class Prepared:
 
 def load(dataset: Any) -> Loaded:
     with collected_notes() as notes:
-        if not isinstance(dataset, Iterable):
+        if not isinstance(dataset, Iterable | Segments):
             require(dataset, Dataset, "data set", "It gave no recordings. ")
         found = dataset.load() if provides(dataset, Dataset) else dataset
+        segments = precut.as_dataset(found) if isinstance(found, Segments) else None
+        found = (recording for _, recording in precut.end_to_end(segments)) if segments else found
         recordings = list(found) if isinstance(found, Iterable) else []
         if not recordings or not all(isinstance(r, Recording) for r in recordings):
             raise InputError(
                 "The data set gave no recordings. Check its settings; its load() must return "
-                "a list of gaitexp.Recording."
+                "a list of gaitexp.Recording, or gaitexp.Segments."
             )
         gravity_removed = _without_gravity(recordings)
     data_hash = content_hash(recordings)
+    labels = (
+        segments.content_hash() if segments else [(r.name, r.labels, r.device) for r in recordings]
+    )
     return Loaded(
         read=lambda: recordings,
         data_hash=data_hash,
-        identity=digest(data_hash, [(r.name, r.labels, r.device) for r in recordings]),
+        identity=digest(data_hash, labels),
+        segments=segments,
         notes=tuple(notes),
         sensors=tuple(dict.fromkeys(s for recording in recordings for s in recording.sensors)),
         timing_sensor=recordings[0].default_sensor,
@@ -99,6 +109,12 @@ def load(dataset: Any) -> Loaded:
         gravity_removed=gravity_removed,
         origins={r.name: (float(r.rate_hz), r.device) for r in recordings},
     )
+
+
+def study_of(dataset: Any) -> str:
+    """Within a public or simulated data set, and there alone, a label means one person."""
+    access = getattr(getattr(dataset, "about", None), "access", "own")
+    return OWN_DATA if access == "own" else source_of(dataset)
 
 
 def _without_gravity(recordings: list[Recording]) -> tuple[str, ...]:
@@ -117,7 +133,8 @@ class Experiment:
     """An experiment built from Python objects, which runs in memory and stores nothing.
 
     Args:
-        dataset: A list of recordings, or anything with a `load()` that gives them.
+        dataset: A list of recordings, `Segments` that are already cut, or anything with a `load()`
+            that gives either.
         preprocess: The steps, of which one is a segmenter such as `FixedWindows`.
         features: A scikit-learn transformer of `(segments, channels, time)` arrays.
         model: A scikit-learn estimator.
@@ -135,6 +152,7 @@ class Experiment:
         holdout: For choosing settings: `"validation"` never touches the first split's test sets,
             and `"test"` uses only those.
         pretrained: A model to start from. `gaitexp.run(pretrained=ID)` sets it.
+        stored_model: A model to score in place of training one. `gaitexp.evaluate` sets it.
 
     Example:
         >>> from gaitexp import datasets, evaluation, features, preprocess
@@ -164,6 +182,7 @@ class Experiment:
     seed: int = 0
     holdout: Literal["validation", "test"] | None = None
     pretrained: Pretrained | None = field(default=None, repr=False)
+    stored_model: StoredModel | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if type(self.seed) is bool or not isinstance(self.seed, Integral) or self.seed >> 32:
@@ -178,7 +197,7 @@ class Experiment:
         if self.holdout is not None and not (self.holdout in ("validation", "test") and splits):
             raise InputError(
                 "holdout is validation, test or null. It needs a protocol, and a task that "
-                "declares uses_splits, such as task=classification or regression."
+                "declares uses_splits, such as task=classification or verification."
             )
         if self.holdout and getattr(self.task, "false_accept", None):
             raise InputError("task.false_accept trains on all sessions. Leave out holdout.")
@@ -186,6 +205,11 @@ class Experiment:
             raise InputError(
                 "pretrained needs task=classification, task=verification, or a task that declares "
                 "uses_pretrained."
+            )
+        if self.stored_model and not getattr(self.task, "uses_stored_model", False):
+            raise InputError(
+                "evaluate needs task=classification, regression or verification, or a task that "
+                "declares uses_stored_model."
             )
         if len(set(self._sensors)) < len(self._sensors):
             raise InputError(f"sensors={self.sensors} names a sensor twice. Name each once.")
@@ -205,7 +229,13 @@ class Experiment:
             if sensor not in loaded.sensors:
                 raise unknown_name("sensor", sensor, loaded.sensors)
         with collected_notes() as notes:
-            segments = segment(self._recordings(loaded), self.steps)
+            if not loaded.segments:
+                segments = segment(self._recordings(loaded), self.steps)
+            elif not self.by_sensor:
+                segments = precut.preprocessed(loaded.segments, self.steps)
+            else:
+                chosen = loaded.segments.with_sensors(self._sensors or loaded.sensors)
+                segments = single_segments(precut.preprocessed(chosen, self.steps))
         return Prepared(loaded, segments, tuple(notes))
 
     @one_thread()
@@ -245,17 +275,31 @@ class Experiment:
         early = [self.noise] if self.noise and self.noise.before_preprocessing else []
         return [*([self.mounting] if self.mounting else []), *early, *self.preprocess]
 
+    @property
+    def by_sensor(self) -> bool:
+        return getattr(self.protocol, "by_sensor", False)
+
     def _recordings(self, loaded: Loaded) -> list[Recording]:
+        if self.by_sensor:
+            singles = single_recordings(loaded.recordings)
+            return [
+                r for r in singles if r.labels["sensor"] in (self._sensors or r.labels.values())
+            ]
         if self._sensors and not loaded.uniform:
             return _with_sensors(loaded.recordings, self._sensors)
         return loaded.recordings
 
     def _context(self, prepared: Prepared) -> TaskContext:
-        noise, protocol = self.noise, as_protocol(self.protocol)
+        noise, stored = self.noise, self.stored_model
         late = noise and noise.variance_db is not None and not noise.before_preprocessing
         segments = self.segments(prepared)
-        if lacking := set(segments.sensors) & set(prepared.loaded.gravity_removed):
-            for part in (self.features, self.model):
+        features, model = (bind_metadata(part, segments) for part in (self.features, self.model))
+        if stored:
+            stored = stored.facing(study_of(self.dataset), segments)
+            features, model = stored.pipeline[0], stored.pipeline[-1]
+        lacking = set(prepared.loaded.gravity_removed)
+        if lacking := lacking if self.by_sensor else lacking & set(segments.sensors):
+            for part in (features, model):
                 if getattr(part, "needs_gravity", False):
                     raise needs_gravity(part, f"sensor {listed(lacking)}")
         if pretrained := self.pretrained:
@@ -266,19 +310,35 @@ class Experiment:
             recordings=lambda: self._recordings(prepared.loaded),
             signals=lambda: transformed(self._recordings(prepared.loaded), self.steps),
             segmenter=split_chain(self.steps)[1],
-            features=bind_metadata(self.features, segments),
-            model=bind_metadata(self.model, segments),
-            protocol=Holdout(protocol, self.holdout) if self.holdout and protocol else protocol,
+            features=features,
+            model=model,
+            protocol=self._protocol(stored),
             noise=noise if late else None,
             augment=self.augment,
             standardise=self.standardise,
             seed=self.seed,
             pretrained=pretrained,
             origins=prepared.loaded.origins,
+            stored_model=stored,
         )
 
+    def _protocol(self, stored: StoredModel | None) -> SplitProtocol | None:
+        for_dataset = getattr(self.protocol, "for_dataset", None)
+        if not (
+            protocol := as_protocol(for_dataset(self.dataset) if for_dataset else self.protocol)
+        ):
+            return None
+        if stored:
+            return TestsOnly(protocol, first_only=stored.shares_segments)
+        return Holdout(protocol, self.holdout) if self.holdout else protocol
+
     def segments(self, prepared: Prepared) -> Segments:
-        return prepared.segments.with_sensors(self._sensors) if self._sensors else prepared.segments
+        segments = prepared.segments
+        if self._sensors and not self.by_sensor:
+            segments = segments.with_sensors(self._sensors)
+        if self.stored_model:
+            return self.stored_model.matched(segments, prepared.loaded.gravity_removed)
+        return segments
 
 
 def _completed(result: Result, task: Any, context: TaskContext) -> Result:
@@ -295,7 +355,7 @@ def _completed(result: Result, task: Any, context: TaskContext) -> Result:
         lines = [{"repeat": repeat, **line} for repeat, fit in fits for line in fit.get(name, ())]
         result.tables.setdefault(name, pd.DataFrame(lines))
     if getattr(task, "uses_splits", False) and context.protocol and "audit" not in result.tables:
-        audit, target = Audit(context.segments, context.pretrained), target_of(task)
+        audit, target = Audit.of(context), target_of(task)
         for split in context.protocol.split(context.segments.table, target, context.seed):
             audit.add(split)
         audit.warn(target)

@@ -4,6 +4,7 @@ from typing import Self
 
 import numpy as np
 from sklearn.base import RegressorMixin
+from sklearn.metrics import euclidean_distances
 from sklearn.neighbors import NearestNeighbors
 
 from gaitexp.core.settings import Count, Fraction, check_params
@@ -40,21 +41,39 @@ class _Neighbours(ArrayEstimator):
 
     def _nearest(self, X: np.ndarray) -> np.ndarray:
         """The rows of each segment's neighbours, the nearest first."""
-        from dtaidistance.dtw_cc import distance_ndim
+        candidates, distances = self._aligned(self._scaled(X), self.segments_)
+        order = np.argsort(distances, kind="stable")[:, : self.n_neighbors]
+        return np.take_along_axis(candidates, order, axis=1)
 
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
         X = self._validated(X)
         require_shape(self, X.shape[1:], WAVEFORMS)
-        X, known = np.ascontiguousarray((X / self.scale_).mT), self.segments_
+        return np.ascontiguousarray((X / self.scale_).mT)
+
+    def _aligned(self, X: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each segment, the rows of its candidates and its DTW distances to them."""
+        from dtaidistance.dtw_cc import distance_ndim
+
         count = min(max(self.n_candidates or len(known), self.n_neighbors), len(known))
         search = NearestNeighbors(n_neighbors=count, algorithm="brute")
         search.fit(known.reshape(len(known), -1))
         candidates = search.kneighbors(X.reshape(len(X), -1), return_distance=False)
-        window, nearest = 1 + round(self.band * X.shape[1]), []
+        window, distances = 1 + round(self.band * X.shape[1]), []
         for segment, rows in zip(X, candidates, strict=True):
             own, others = segment.astype(float), known[rows].astype(float)
-            distances = [distance_ndim(own, other, window=window) for other in others]
-            nearest.append(rows[np.argsort(distances, kind="stable")[: self.n_neighbors]])
-        return np.array(nearest)
+            distances.append([distance_ndim(own, other, window=window) for other in others])
+        return candidates, np.array(distances)
+
+    def score_pairs(self, probes: np.ndarray, enrolled: np.ndarray) -> np.ndarray:
+        """Return minus the DTW distances, `(probes, enrolled)`.
+
+        Beyond `n_candidates`, the Euclidean distance stands in, which is never the smaller.
+        """
+        X, known = self._scaled(probes), self._scaled(enrolled)
+        distances = euclidean_distances(X.reshape(len(X), -1), known.reshape(len(known), -1))
+        distances = distances.astype(float)
+        np.put_along_axis(distances, *self._aligned(X, known), axis=1)
+        return -distances
 
 
 class DTWClassifier(_Neighbours, ArrayClassifier):

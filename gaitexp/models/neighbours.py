@@ -50,6 +50,7 @@ class WhitenedNeighbours(WaveformClassifier):
     """
 
     whitens_embedding = can_pretrain = True
+    preferred_scoring, preferred_normalisation = "nearest", "t_norm"
 
     n_neighbours: Count = 5
     n_correlations: Count = 1000

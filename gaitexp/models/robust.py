@@ -86,6 +86,7 @@ class RobustEnsemble(Network):
     validation: Validation = "random"
 
     _ndim = WAVEFORMS
+    preferred_scoring, preferred_normalisation = "nearest", "t_norm"
     as_regressor = None  # type: ignore[assignment]  # its scores are cosines with classes
 
     @property

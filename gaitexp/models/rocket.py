@@ -106,6 +106,11 @@ class MiniRocket(WaveformClassifier):
                 out[at : at + _CHUNK, index] = above.sum(axis=3, dtype=np.int32) / X.shape[2]
         return out.reshape(len(X), -1)
 
+    def embed(self, X: np.ndarray) -> np.ndarray:
+        """Return the features of each segment, scaled to the training set's spread."""
+        features = self.shares(self._validated(X))
+        return self.ridge_[0].transform(features)
+
     def class_scores(self, X: np.ndarray) -> np.ndarray:
         """Return the ridge regression's scores `(segments, classes)`."""
         features = self.shares(self._validated(X))

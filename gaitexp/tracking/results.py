@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gaitexp.core.result import FIELDS, Result
-from gaitexp.core.spreadsheet import write_csv
+from gaitexp.core.spreadsheet import write_table
 from gaitexp.tracking.storable import storable_name
 
 
@@ -41,7 +41,7 @@ def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
             if (value := getattr(estimate, end)) is not None:
                 yield f"{name}_{end}", value, 0
     if "test_set" in (audit := result.tables.get("audit", pd.DataFrame())):
-        shares = audit.set_index("test_set").filter(like="leak_").stack()
+        shares = audit.set_index("test_set").filter(like="leak_").stack().dropna()
         yield from ((storable_name("/".join(names)), share, 0) for names, share in shares.items())
     if {"repeat", "epoch"} <= set(curves := result.tables.get("learning_curves", pd.DataFrame())):
         first = curves[curves["repeat"] == 0].drop(columns="repeat").set_index("epoch")
@@ -52,6 +52,6 @@ def metric_points(result: Result) -> Iterator[tuple[str, float, int]]:
 
 def write_tables(result: Result, folder: Path) -> None:
     for name, table in {"scores": result.scores.reset_index(), **result.tables}.items():
-        write_csv(table, folder / f"{name}.csv")
+        write_table(table, folder, name)
     if result.notes:
         (folder / "notes.txt").write_text("\n".join(result.notes) + "\n", encoding="utf-8")

@@ -2,8 +2,9 @@
 
 `MLmodel` names the format, `predictor.json` the preprocessing and the input, and
 `pipeline.skops` the fitted features and model. An open-set model has people's templates in
-`gallery.json`, and may have a cohort's embeddings in `cohort.npz`. Loading builds only classes that
-are known to be harmless, or that the user names as trusted.
+`gallery.json`, and may have a cohort's embeddings in `cohort.npz` and `norm_cohort.npz`.
+`training.csv` lists the training segments. Loading builds only classes that are known to be
+harmless, or that the user names as trusted.
 """
 
 import copy
@@ -25,13 +26,15 @@ import gaitexp
 from gaitexp import features, models, preprocess
 from gaitexp.core.errors import InputError
 from gaitexp.core.sklearn_internals import FITTED_STATE, import_skops
+from gaitexp.core.spreadsheet import read_csv, write_csv
 from gaitexp.experiment.predictor import Predictor
 from gaitexp.features.flatten import Flatten
 from gaitexp.interfaces import Storable, provides
 from gaitexp.reading.options import ReadOptions
 from gaitexp.tracking.galleries import read_cohort, read_gallery, write_cohort, write_gallery
 
-MODEL_FORMAT = 5
+MODEL_FORMAT = 6
+_COHORTS = ("cohort", "norm_cohort")
 _OWN_ESTIMATORS = [Flatten, *(getattr(m, name) for m in (features, models) for name in m.__all__)]
 _BASELINES = ("CNNLSTM", "InceptionTime", "ResNet1D", "Transformer")  # by name, to import no torch
 _TRUSTED = {
@@ -49,7 +52,8 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
     from mlflow.models import Model
 
     description = {f.name: getattr(predictor, f.name) for f in dataclasses.fields(predictor)}
-    del description["pipeline"], description["gallery"], description["cohort"]
+    for name in ("pipeline", "gallery", "training", *_COHORTS):
+        del description[name]
     description["reading"] = dataclasses.asdict(predictor.reading)
     # Defaults are written out, so that a later release may change them.
     description["steps"] = [
@@ -60,8 +64,11 @@ def save(predictor: Predictor, step_configs: Sequence[Mapping[str, Any]], folder
     (folder / "predictor.json").write_text(json.dumps(description, indent=2), encoding="utf-8")
     if predictor.gallery:
         write_gallery(predictor.gallery, folder / "gallery.json")
-    if predictor.cohort:
-        write_cohort(predictor.cohort, folder / "cohort.npz")
+    for name in _COHORTS:
+        if cohort := getattr(predictor, name):
+            write_cohort(cohort, folder / f"{name}.npz")
+    if predictor.training is not None:
+        write_csv(predictor.training, folder / "training.csv")
     pipeline = _for_inference(predictor.pipeline)
     import_skops().dump(pipeline, folder / "pipeline.skops", compression=zipfile.ZIP_DEFLATED)
     with zipfile.ZipFile(folder / "pipeline.skops") as written:
@@ -108,11 +115,15 @@ def load(folder: Path, trusted: Collection[str] = ()) -> Predictor:
             steps=[resolve_name(step.pop("_target_"))(**step) for step in description["steps"]],
             pipeline=skops.load(folder / "pipeline.skops", trusted=pipeline_types),
             gallery=read_gallery(folder / "gallery.json"),
-            cohort=read_cohort(folder / "cohort.npz"),
+            **{name: read_cohort(folder / f"{name}.npz") for name in _COHORTS},
+            training=read_csv(path) if (path := folder / "training.csv").exists() else None,
             reading=ReadOptions(**description["reading"]),
             sensors=tuple(description["sensors"]),
             channels=tuple(description["channels"]),
         )
+        model: Any = description["pipeline"][-1]
+        if flavor["format"] < 6 and getattr(type(model), "embed", None) is models.MiniRocket.embed:
+            model.embed = None  # it had none then, so its galleries are of the features
         return Predictor(**description)
     except InputError:
         raise

@@ -1,6 +1,5 @@
 """The leakage audit: what the test segments have in common with the training segments."""
 
-import hashlib
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -9,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitexp.core.context import TaskContext
 from gaitexp.core.labels import listed
 from gaitexp.core.notes import LEAKAGE
-from gaitexp.core.overlap import Timeline
+from gaitexp.core.overlap import Timeline, share_a_run
 from gaitexp.core.pretrained import Pretrained
 from gaitexp.core.segments import Segments, Split
+from gaitexp.core.stored_model import StoredModel, segment_hashes
 
 log = logging.getLogger(__name__)
 SHARES = ("overlap", "copy", "recording", "session", "subject")
+_UNKNOWN_WITHOUT = {"start_s": "overlap", "recording": "recording"}
 _ALWAYS_HARMFUL = {
     "overlap": "overlap a training segment in time, so the model has seen their very samples. "
     "Split by blocks of time (protocol=time_blocks, or protocol.within=time_blocks)",
@@ -59,17 +61,32 @@ class Audit:
 
     A session is one person's: two people's "day1" are two sessions. Segments with no subject or
     no session count as sharing it, since nothing shows that they do not. With a pretrained
-    model, those of the people that it saw are counted too.
+    model, those of the people that it saw are counted too. A `stored` model's training segments
+    join every split's. A share that cannot be known is NaN.
     """
 
-    def __init__(self, segments: Segments, pretrained: Pretrained | None = None) -> None:
-        table = segments.table
+    def __init__(
+        self,
+        segments: Segments,
+        pretrained: Pretrained | None = None,
+        stored: StoredModel | None = None,
+    ) -> None:
+        table, self.segments = segments.table.assign(hash=segment_hashes(segments)), segments
+        self.unknown = {_UNKNOWN_WITHOUT[column] for column in segments.placeholders}
+        if stored and not stored.other_study:
+            if stored.training is None:
+                self.unknown = set(SHARES)
+            else:
+                table = pd.concat([table, stored.training], ignore_index=True)
+                untimed = (stored.training["recording"] == "").any()
+                self.unknown |= {*_UNKNOWN_WITHOUT.values()} if untimed else set()
+        self.stored_rows = np.arange(len(segments), len(table))
+        self.shared_runs: dict[str, list[bool]] = defaultdict(list)
         self.recordings = table["recording"].to_numpy()
         self.copies: set[str] = set()
         self.timeline = Timeline(table)
-        contents = [hashlib.sha1(values.tobytes()).digest() for values in segments.values]
         self.groups = {
-            "copy": pd.factorize(np.array(contents, dtype=object))[0],
+            "copy": pd.factorize(table["hash"])[0],
             "recording": pd.factorize(table["recording"])[0],
             "session": table.groupby(["subject", "session"]).ngroup().to_numpy(),
             "subject": pd.factorize(table["subject"])[0],
@@ -78,7 +95,16 @@ class Audit:
         self.pretrained = table["subject"].isin(pretrained.seen if pretrained else ()).to_numpy()
         self.counts: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(1 + len(self.kinds), int))
 
+    @classmethod
+    def of(cls, context: TaskContext) -> "Audit":
+        return cls(context.segments, context.pretrained, context.stored_model)
+
     def add(self, split: Split) -> None:
+        if self.segments.placeholders and not self.shared_runs and len(split.train):
+            for name, rows in split.tests.items():
+                values = self.segments.values
+                self.shared_runs[name] = share_a_run(values[rows], values[split.train]).tolist()
+        split = Split(np.r_[split.train, self.stored_rows].astype(int), split.tests)
         for name, rows in split.tests.items():
             shared = {
                 kind: np.bincount(group[split.train], minlength=len(group))[group[rows]] > 0
@@ -94,13 +120,26 @@ class Audit:
     def table(self) -> pd.DataFrame:
         lines = [(name, n, *np.divide(shared, n)) for name, (n, *shared) in self.counts.items()]
         columns = ["test_set", "count", *(f"leak_{kind}" for kind in self.kinds)]
-        return pd.DataFrame(lines, columns=columns)
+        unknown = {f"leak_{kind}": np.nan for kind in self.unknown}
+        return pd.DataFrame(lines, columns=columns).assign(**unknown)
 
     def warn(self, target: str) -> None:
         table = self.table().set_index("test_set").drop(columns="count")
         shares = table.rename(columns=lambda name: name.removeprefix("leak_")).to_dict("index")
         for leak in leaks(shares, target, one_person=not self.groups["subject"].any()):
             log.warning("%s", leak.in_words(listed(self.copies)))
+        if "copy" in self.unknown:
+            log.warning("This model does not list its training segments, so leakage is unknown.")
+        elif self.unknown:
+            log.warning(
+                "Whether test and training windows overlap is unknown: they came cut, without "
+                "their recording and start_s. If they do, the score is too good."
+            )
+        for name, found in self.shared_runs.items():
+            if any(found):
+                why = "or more begin or end with samples that a training window has too"
+                said = Leak(name, f"{why}, so the model has seen those", float(np.mean(found)))
+                log.warning("%s", said.in_words(""))
 
 
 class Leak(NamedTuple):
@@ -124,11 +163,12 @@ def leaks(
     A shortcut undermines a run only if no test set of it is free of that shortcut.
     """
     known = _OF_ONE_PERSON if one_person else _SHORTCUTS.get(target, _OF_LABELS)
+    shares = {n: {k: v for k, v in own.items() if not np.isnan(v)} for n, own in shares.items()}
     for test_set, own in shares.items():
         shortcuts = [
             (kind, why)
             for kind, why in known.items()
-            if all(each[kind] for each in shares.values())
+            if all(each.get(kind) for each in shares.values())
         ]
         shortcuts.sort(key=lambda shortcut: -own[shortcut[0]])
         for kind, why in [*_ALWAYS_HARMFUL.items(), *shortcuts[:1]]:
@@ -141,10 +181,11 @@ def in_words(table: pd.DataFrame | None) -> str:
     if table is None:
         return "Nothing to audit: this task declares no split into training and test segments."
     said = (
-        "Of the '{test_set}' segments, {leak_overlap:.1%} overlap a training segment, "
-        "{leak_copy:.1%} copy one, and {leak_recording:.1%} share a recording, "
-        "{leak_session:.1%} a session and {leak_subject:.1%} a subject with one."
+        "Of the '{test_set}' segments, {leak_overlap} overlap a training segment, "
+        "{leak_copy} copy one, and {leak_recording} share a recording, "
+        "{leak_session} a session and {leak_subject} a subject with one."
     )
     if "leak_pretrained" in table:
-        said += " {leak_pretrained:.1%} are of people in the pretraining."
-    return " ".join(said.format_map(line) for _, line in table.iterrows())
+        said += " {leak_pretrained} are of people in the pretraining."
+    shares = table.filter(like="leak_").map(lambda s: "an unknown share" if s != s else f"{s:.1%}")
+    return " ".join(said.format_map(line) for _, line in table.assign(**shares).iterrows())

@@ -58,9 +58,9 @@ class Gallery:
     def enrolling(self, embeddings: np.ndarray, people: np.ndarray) -> "Gallery":
         """With these segments added to their people's templates."""
         units, templates = normalize(embeddings - self.centre), dict(self.templates)
-        for name in natural_order(people):
+        for name, rows in rows_by_person(people).items():
             mean, count = templates.get(name, (0.0, 0))
-            own = units[people == name]
+            own = units[rows]
             total = count + len(own)
             templates[name] = Template((mean * count + own.sum(axis=0)) / total, total)
         return replace(self, templates=templates)
@@ -82,11 +82,18 @@ class Gallery:
 
     @cached_property
     def thresholds(self) -> np.ndarray:
+        everyone = np.arange(len(self.templates))
+        return self.thresholds_without(everyone, everyone)
+
+    def thresholds_without(self, columns: np.ndarray, absent: np.ndarray) -> np.ndarray:
+        """The threshold of each of `columns`, in a gallery that lacks that one of `absent`."""
         # Each person's mean similarity to every template, their own on the diagonal.
         typical = self._means @ normalize(self._means).T
-        own = np.diag(typical)
-        others = np.where(np.eye(len(own), dtype=bool), -1, typical)
-        nearest = np.maximum(others.max(axis=1), self.nearest_at_least * own)
+        own = np.diag(typical)[columns]
+        others = np.where(np.eye(len(typical), dtype=bool), -1, typical)
+        second, first = np.sort(np.c_[others, np.full(len(others), -1)])[:, -2:][columns].T
+        nearest = np.where(others.argmax(axis=1)[columns] == absent, second, first)
+        nearest = np.maximum(nearest, self.nearest_at_least * own)
         return nearest + _STRICTNESS * (own - nearest)
 
     def answers(self, similarities: np.ndarray, threshold: float | None = None) -> np.ndarray:
@@ -101,7 +108,13 @@ def is_whitened(model: Any) -> bool:
     return getattr(model, "whitens_embedding", False)
 
 
+def rows_by_person(people: np.ndarray) -> dict[str, np.ndarray]:
+    """In natural order."""
+    found = pd.Series(people).groupby(np.asarray(people, dtype=str)).indices
+    return {name: found[name] for name in natural_order(found)}
+
+
 def template_rows(people: np.ndarray, rows: np.ndarray, most: int = _MOST_SEGMENTS) -> np.ndarray:
     """Of these rows, enough of each person for a template, evenly spread."""
-    own_rows = (rows[people[rows] == name] for name in natural_order(people[rows]))
+    own_rows = (rows[own] for own in rows_by_person(people[rows]).values())
     return np.concatenate([own[:: -(-len(own) // most)] for own in own_rows])

@@ -1,4 +1,4 @@
-"""Choose settings without the test set, then use it once."""
+"""Parts of a protocol: to choose settings without the test set, and to test a stored model."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,3 +44,33 @@ class Holdout:
         splits = inner.split(table.iloc[first.train], target, seed)
         for train, tests in islice(splits, _INNER_REPEATS):
             yield Split(first.train[train], {"validation": first.train[tests["test"]]})
+
+
+@dataclass(frozen=True)
+class TestsOnly:
+    """A protocol's distinct test sets, for a model that is trained already.
+
+    With `first_only`, its later splits are left out: they test what its first one trains on.
+    """
+
+    protocol: SplitProtocol
+    first_only: bool
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return 1 if self.first_only else self.protocol.n_splits(table)
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        last: list[bytes] = []
+        for _, tests in islice(self.protocol.split(table, target, seed), self.n_splits(table)):
+            if last != (last := [np.asarray(rows).tobytes() for rows in tests.values()]):
+                yield Split(np.array([], dtype=int), tests)
+
+
+class Everything:
+    """One test set with all segments, for a stored model on a study of its own."""
+
+    def n_splits(self, table: pd.DataFrame) -> int:
+        return 1
+
+    def split(self, table: pd.DataFrame, target: str, seed: int) -> Iterator[Split]:
+        yield Split(np.array([], dtype=int), {"test": np.arange(len(table))})

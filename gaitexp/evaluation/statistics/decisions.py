@@ -15,6 +15,7 @@ from gaitexp.evaluation.statistics.intervals import (
     balanced,
     rate_interval,
     ratio,
+    widened,
 )
 
 log = logging.getLogger(__name__)
@@ -76,20 +77,24 @@ class Decisions:
             self.parts = [pd.concat(self.parts, ignore_index=True)]
         return self.parts[0].reset_index(drop=True)
 
-    def scores(self, positive: str | None) -> dict[str, Scored]:
+    def scores(self, positive: str | None, refitted: bool = True) -> dict[str, Scored]:
+        """Without `refitted`, one model gave the scores of all repeats."""
         found = {}
         for test_set, lines in self.table().groupby("test_set", sort=False):
             if lines["true"].nunique() < 2:
                 log.warning("The people in '%s' are all of one class. Test on more.", test_set)
                 continue
-            for name, scored in _Tested(lines).scores(self.classes, positive).items():
+            for name, scored in _Tested(lines, refitted).scores(self.classes, positive).items():
                 found[f"{test_set}/person_{name}"] = scored
         return found
 
 
 class _Tested:
-    def __init__(self, lines: pd.DataFrame) -> None:
+    def __init__(self, lines: pd.DataFrame, refitted: bool) -> None:
         self.lines = lines
+        # Were people tested in one repeat, and trained on in another?
+        people = lines.groupby("repeat")["subject"].nunique()
+        self.cross_validated = refitted and people.min() < lines["subject"].nunique()
         self.person = pd.factorize(lines["subject"])[0]
         self.true = lines.groupby(self.person)["true"].first().to_numpy()
 
@@ -97,7 +102,9 @@ class _Tested:
         tested = [name for name in classes if name in self.true]
         members = np.array([self.true == name for name in tested]).T
         right = self._mean(self.lines["true"] == self.lines["predicted"])
-        found = {"balanced_accuracy": balanced(members * right[:, None], members)}
+        found = {
+            "balanced_accuracy": balanced(members * right[:, None], members, self.cross_validated)
+        }
         for name in [positive] if positive in tested else tested:
             said, own = self._mean(self.lines["predicted"] == name), self.true == name
             ending = "" if name == positive else f"_{name}"
@@ -109,7 +116,8 @@ class _Tested:
             return np.mean([area(weights) for area in areas], axis=0)
 
         value, fewest = auc(np.ones((1, len(right)))).item(), members.sum(axis=0).min()
-        return found | {"auc": (value, rate_interval(value, auc, len(right), fewest))}
+        statistic = widened(auc, value, 0.5) if self.cross_validated else auc
+        return found | {"auc": (value, rate_interval(value, statistic, len(right), fewest))}
 
     def _mean(self, values: pd.Series | pd.DataFrame) -> np.ndarray:
         return values.groupby(self.person).mean().to_numpy(dtype=float)

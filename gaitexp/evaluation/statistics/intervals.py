@@ -73,7 +73,17 @@ def ratio(above: np.ndarray, below: np.ndarray) -> Statistic:
     return lambda drawn: (drawn @ above) / (drawn @ below)
 
 
-def balanced(hits: np.ndarray, counts: np.ndarray) -> Scored:
+def widened(statistic: Statistic, value: float, chance: float) -> Statistic:
+    """For a score from cross-validation, where each person also trains the others' models.
+
+    Two people who are alike by chance then help each other, so near chance the score has twice the
+    variance that resampling shows. That excess is taken to fall in line with the error.
+    """
+    factor = np.sqrt(1 + min((1 - value) / (1 - chance), 1))
+    return lambda drawn: factor * statistic(drawn)
+
+
+def balanced(hits: np.ndarray, counts: np.ndarray, cross_validated: bool = False) -> Scored:
     """Balanced accuracy, the mean of the classes' recalls, from `(people, classes)` counts."""
     tested = np.ix_(counts.any(axis=1), counts.any(axis=0))
     hits, counts = hits[tested], counts[tested]
@@ -83,7 +93,8 @@ def balanced(hits: np.ndarray, counts: np.ndarray) -> Scored:
 
     value, sizes = statistic(np.ones((1, len(hits)))).item(), (counts > 0).sum(axis=0)
     effective_size = min(len(hits), len(sizes) ** 2 / (1 / sizes).sum())
-    return value, rate_interval(value, statistic, len(hits), effective_size)
+    drawn = widened(statistic, value, 1 / len(sizes)) if cross_validated else statistic
+    return value, rate_interval(value, drawn, len(hits), effective_size)
 
 
 class Rates:

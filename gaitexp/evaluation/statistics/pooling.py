@@ -1,19 +1,31 @@
 """Decide from several consecutive segments at once."""
 
+import logging
 from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from gaitexp.core.segments import Segments
 from gaitexp.core.settings import Positive
 
+log = logging.getLogger(__name__)
 Duration = Positive | Literal["whole"]
 Durations = Annotated[tuple[Duration, ...], Field(min_length=1)]
 
 
 def suffix(duration: Duration) -> str:
     return "_whole" if duration == "whole" else f"_{duration:g}s"
+
+
+def poolable(durations: Durations | None, segments: Segments) -> tuple[Duration, ...]:
+    """Those that the segments' table can tell."""
+    asked, unknown = durations or (), segments.placeholders
+    kept = tuple(d for d in asked if not unknown or (d == "whole" and "recording" not in unknown))
+    if kept != asked:
+        log.warning("The windows' times are not known, so none are pooled (task.pool_s).")
+    return kept
 
 
 def stretches(table: pd.DataFrame, target: str, duration: Duration) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Count predictions as they come, and turn the counts into scores and tables."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -20,9 +21,12 @@ def accuracy_and_f1(confusion: np.ndarray) -> tuple[float, float]:
 
 
 class Tally:
-    def __init__(self, table: pd.DataFrame, target: str, stored_repeats: int) -> None:
+    def __init__(
+        self, table: pd.DataFrame, target: str, stored_repeats: int, classes: Sequence[str] = ()
+    ) -> None:
+        """`classes` may be predicted, besides those of the table."""
         self.table, self.stored_repeats = table, stored_repeats
-        self.classes = np.array(natural_order(table[target].unique()))
+        self.classes = np.array(natural_order([*table[target].unique(), *classes]))
         self.subjects = np.array(natural_order(table["subject"].unique()))
         self.true = _codes(table[target].to_numpy(dtype=str), self.classes)
         self.subject = _codes(table["subject"].to_numpy(dtype=str), self.subjects)

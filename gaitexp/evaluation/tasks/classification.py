@@ -22,7 +22,7 @@ from gaitexp.evaluation.audits.confounds import audit_confounds
 from gaitexp.evaluation.biometrics.cohort import FalseAccept
 from gaitexp.evaluation.outputs import class_scores, has_margins, margins
 from gaitexp.evaluation.statistics.decisions import Decisions, positive_class
-from gaitexp.evaluation.statistics.pooling import Durations, pooled, suffix
+from gaitexp.evaluation.statistics.pooling import Durations, poolable, pooled, suffix
 from gaitexp.evaluation.statistics.tally import Tally
 from gaitexp.evaluation.targets import (
     BUILT_IN,
@@ -34,7 +34,14 @@ from gaitexp.evaluation.targets import (
     labelled,
 )
 from gaitexp.evaluation.tasks.plots import confusion, of_tables
-from gaitexp.evaluation.tasks.repeats import CHECKED_SPLITS, check_apart, fit_each, with_pooled
+from gaitexp.evaluation.tasks.repeats import (
+    CHECKED_SPLITS,
+    check_apart,
+    check_stored_model,
+    fit_each,
+    stored_classes,
+    with_pooled,
+)
 from gaitexp.evaluation.tasks.verification import Verification
 from gaitexp.evaluation.trainer import Trainer
 from gaitexp.moved import formerly
@@ -84,7 +91,7 @@ class Classification:
     )
     plots: ClassVar = {"confusion": of_tables(confusion, "confusion")}
     search_metric = "accuracy"
-    uses_splits = uses_pretrained = True
+    uses_splits = uses_pretrained = uses_stored_model = True
 
     target: Target = "subject"
     stored_repeats: Count = 100
@@ -96,11 +103,12 @@ class Classification:
     def _open_set(self) -> Verification:
         if self.target != "subject":
             raise InputError("task.false_accept is about impostors. It needs task.target=subject.")
-        return Verification(pool_s=self.pool_s, false_accept=self.false_accept, groups=self.groups)
+        return Verification(pool_s=self.pool_s, false_accept=self.false_accept, groups=self.groups, tar_at_far=())
 
     def check(self, context: TaskContext) -> None:
         """Raise `InputError` for whatever would stop `evaluate`, without training."""
         context = self._labelled(context)
+        check_stored_model(context, self.target, is_number=False)
         if hasattr(context.model, "__sklearn_tags__") and (
             is_regressor(context.model) or is_clusterer(context.model)
         ):
@@ -112,6 +120,9 @@ class Classification:
         self._check_classes(context.segments.table)
         if self.false_accept:
             self._open_set().check(context)
+        if context.stored_model:
+            next(self._splits(context))
+            return
         classes = pd.factorize(context.segments.table[self.target])[0]
         smallest, fewest = None, len(classes)
         for train, _ in islice(self._splits(context), CHECKED_SPLITS):
@@ -143,8 +154,10 @@ class Classification:
     def evaluate(self, context: TaskContext) -> Result:
         """Fit and test on each split, and return the `Result`."""
         whole, context = context, self._labelled(context)
+        check_stored_model(context, self.target, is_number=False)
         trainer, table = Trainer(context, self.target), context.segments.table
-        tally, decisions = Tally(table, self.target, self.stored_repeats), None
+        tally = Tally(table, self.target, self.stored_repeats, stored_classes(context))
+        decisions = None
         if belongs_to_people(table, self.target):
             decisions = Decisions(table, self.target, tally.classes.tolist())
         score = partial(self._score, trainer, tally, decisions)
@@ -157,7 +170,7 @@ class Classification:
         if decisions:
             if positive := self._positive(table):
                 result.notes.append(f"Sensitivity is that for '{positive}' (task.positive).")
-            with_pooled(result, decisions.scores(positive))
+            with_pooled(result, decisions.scores(positive, not context.stored_model))
             result.tables["per_person"] = decisions.table()
             answers = result.tables["per_person"].assign(count=1)
         strictest = answers[answers["test_set"] == answers["test_set"].iloc[-1]]
@@ -207,7 +220,7 @@ class Classification:
             if (own := tally.table["subject"].iloc[rows].isin(members).to_numpy()).any():
                 right = predicted[own] == true[own]
                 tally.rates.add(f"{name}/accuracy_{group}", repeat, rows[own], right)
-        for duration in self.pool_s or ():
+        for duration in poolable(self.pool_s, trainer.context.segments):
             means, firsts = pooled(scores, tally.table.iloc[rows], self.target, duration)
             right = classes[means.argmax(axis=1)] == true[firsts]
             tally.rates.add(f"{name}/accuracy{suffix(duration)}", repeat, rows[firsts], right)
@@ -219,7 +232,8 @@ class Classification:
     def _splits(self, context: TaskContext) -> Iterator[Split]:
         classes, names = pd.factorize(context.segments.table[self.target])
         for split in context.protocol.split(context.segments.table, self.target, context.seed):
-            self._check_split(split, classes, names)
+            if not context.stored_model:
+                self._check_split(split, classes, names)
             yield split
 
     def _check_split(self, split: Split, classes: np.ndarray, names: pd.Index) -> None:

@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from scipy.stats import norm
 
 from gaitexp.core.figure import COLOURS, Plotter, figure, panel_grid
@@ -26,32 +28,48 @@ def of_tables(draw: Callable[..., Figure], *names: str) -> Plotter:
 def det_and_ranks(
     det: pd.DataFrame, ranks: pd.DataFrame, title: str, notes: Sequence[str]
 ) -> Figure:
-    how = "Single segments. Lines are means over the folds, and bands their range."
+    how = (
+        "Single segments. Left, the two errors at every threshold (DET): lower is better. Right, "
+        "how often the right person is among the k best matches (CMC): higher is better."
+    )
     made = figure(title, [*notes, how], 9, 4.5)
     left, right = made.subplots(1, 2)
     smallest_fold = ranks.groupby("repeat")["rank"].max().min()
     for index, name in enumerate(det["test_set"].unique()):
         colour = COLOURS[index % len(COLOURS)]
         errors = _over_folds(det[det["test_set"] == name], "false_accept", "false_reject")
-        errors = errors.clip(_LIMITS[0] / 2, 0.999)
+        errors = on_det_scale(errors)
         shares = _over_folds(ranks[ranks["test_set"] == name], "rank", "share").loc[:smallest_fold]
-        for axes, part, marker in ((left, errors, ""), (right, shares, "o")):
+        for axes, part, marker in ((left, errors, ""), (right, shares, "o" * (len(shares) < 30))):
             axes.plot(part.index, part["mean"], color=colour, marker=marker, label=name)
             axes.fill_between(part.index, part["min"], part["max"], color=colour, alpha=0.2, lw=0)
-    left.plot(_LIMITS, _LIMITS, ":", color="0.4", label="equal error")
-    # Normal deviates, on which normally distributed scores give a straight line.
-    left.set_xscale("function", functions=(norm.ppf, norm.cdf))
-    left.set_yscale("function", functions=(norm.ppf, norm.cdf))
-    for axis in (left.xaxis, left.yaxis):
-        axis.set_ticks(_TICKS, [f"{100 * tick:g}" for tick in _TICKS])
-    left.set(xlim=(_LIMITS[0], 0.5), ylim=_LIMITS)
-    left.set(xlabel="false accepts (%)", ylabel="false rejects (%)")
-    right.set(xlabel="rank k", ylabel="share with the true person in the first k")
-    right.xaxis.get_major_locator().set_params(integer=True)
-    for axes in (left, right):
-        axes.grid()
+    det_axes(left)
+    cmc_axes(right)
     left.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return made
+
+
+def on_det_scale(rates: Any) -> Any:
+    """Rates of 0 and 1 lie at infinity, and are drawn just outside the plot."""
+    return rates.clip(_LIMITS[0] / 2, 0.999)
+
+
+def det_axes(axes: Axes) -> None:
+    """Normal deviates, on which normally distributed scores give a straight line."""
+    axes.plot(_LIMITS, _LIMITS, ":", color="0.4", label="equal error")
+    axes.set_xscale("function", functions=(norm.ppf, norm.cdf))
+    axes.set_yscale("function", functions=(norm.ppf, norm.cdf))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_ticks(_TICKS, [f"{100 * tick:g}" for tick in _TICKS])
+    axes.set(xlim=(_LIMITS[0], 0.5), ylim=_LIMITS)
+    axes.set(xlabel="false accept rate (%)", ylabel="false reject rate (%)")
+    axes.grid()
+
+
+def cmc_axes(axes: Axes) -> None:
+    axes.set(xlabel="rank k", ylabel="identification rate within rank k")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid()
 
 
 def _over_folds(lines: pd.DataFrame, by: str, value: str) -> pd.DataFrame:

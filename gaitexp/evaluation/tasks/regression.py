@@ -28,7 +28,13 @@ from gaitexp.evaluation.targets import (
     numbered,
 )
 from gaitexp.evaluation.tasks.plots import of_tables, regression
-from gaitexp.evaluation.tasks.repeats import CHECKED_SPLITS, check_apart, fit_each, with_pooled
+from gaitexp.evaluation.tasks.repeats import (
+    CHECKED_SPLITS,
+    check_apart,
+    check_stored_model,
+    fit_each,
+    with_pooled,
+)
 from gaitexp.evaluation.trainer import Trainer
 from gaitexp.models.regressors import as_regressor
 from gaitexp.moved import formerly
@@ -68,7 +74,7 @@ class Regression:
     )
     plots: ClassVar = {"regression": of_tables(regression, "predictions")}
     search_metric = "mae"
-    uses_splits = True
+    uses_splits = uses_stored_model = True
 
     target: Target | None = None
     stored_repeats: Count = 100
@@ -92,6 +98,8 @@ class Regression:
             if not np.isfinite(predicted := np.ravel(trainer.predict(pipeline, rows))).all():
                 raise FloatingPointError("The model predicted numbers that are not finite.")
             parts.append((repeat, name, rows, predicted))
+            if (stored := context.stored_model) and stored.training is not None:
+                trained = stored.training.assign(**{target: as_numbers(stored.training["true"])})
             means = trained[target].mean(), trained.groupby("subject")[target].mean().mean()
             guesses[repeat] = dict(zip(("guess", "person_guess"), means, strict=True))
 
@@ -129,6 +137,7 @@ class Regression:
                 + ("" if known else "Add it as a column of the manifest, or of a subjects.csv.")
             )
         target = str(self.target)
+        check_stored_model(context, target, is_number=True)
         segments = numbered(context.segments, target)
         return replace(context, segments=segments, model=as_regressor(context.model)), target
 
@@ -146,6 +155,8 @@ def _scores(lines: pd.DataFrame, per_person: bool) -> dict[str, Scored]:
     by_person = pd.DataFrame(dict(enumerate(terms))).groupby(lines["subject"])
     sums = (by_person.mean() if per_person else by_person.sum()).to_numpy()
     statistics = {"mae": ratio(sums[:, 4], sums[:, 0]), "mae_of_guess": ratio(*sums.T[[5, 0]])}
+    if lines["guess"].isna().any():  # a stored model that does not know its training set
+        del statistics["mae_of_guess"]
     if lines["true"].nunique() > 1:
         statistics["r2"] = partial(_r2, sums[:, :4])
     found: dict[str, Scored] = {}

@@ -1,7 +1,9 @@
 """Compare stored runs subject by subject, if they were tested on the same data."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 from string import ascii_uppercase
@@ -21,6 +23,7 @@ from gaitexp.core.metrics import better_way
 from gaitexp.core.notes import CONFOUND, LEAKAGE
 from gaitexp.core.spreadsheet import write_csv
 from gaitexp.evaluation.statistics.paired import Difference, holm, paired
+from gaitexp.reports.comparison import curves
 from gaitexp.reports.comparison.same_tests import require_same_tests
 from gaitexp.reports.tables import terminal
 from gaitexp.reports.tables.summary import direction
@@ -30,18 +33,23 @@ from gaitexp.tracking.store import Store, StoredRun, table_of
 
 # With fewer, even a win on every subject has p above 0.05.
 _FEWEST_TO_DECIDE = 6
+SCORE_HEADINGS = ["its score", "mean over subjects"]
 PAIR_HEADINGS = ["pair", "difference", "95% interval", "p", "p_holm"]
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """A paired comparison. `runs` and the columns of `scores` are keyed by letter, from A."""
+    """A paired comparison. `runs` and the columns of `scores` are keyed by letter, from A.
+
+    For verifications, `curves` has each run's `det` and `cmc`.
+    """
 
     metric: str
     runs: dict[str, StoredRun]
     scores: pd.DataFrame
     pairs: pd.DataFrame
     notes: list[str]
+    curves: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -58,24 +66,40 @@ class Comparison:
         ids = {letter: run.run_id for letter, run in self.runs.items()}
         return self.pairs.replace({"run": ids, "against": ids}).assign(metric=self.metric)
 
-    def plot(self) -> Figure:
-        """Return a plot of each pair's mean difference, its interval, and each subject's."""
-        return drawn(lambda: plot(self))
+    def plot(self, kind: str = "differences") -> Figure:
+        """Return a plot of the `differences`, or all runs' curves in one: `det` or `cmc`."""
+        if kind == "differences":
+            return drawn(lambda: plot(self))
+        if kind not in self.curves:
+            raise unknown_name("plot of these runs", kind, ["differences", *self.curves])
+        tables = {f"{k}: {self.runs[k].name}": table for k, table in self.curves[kind].items()}
+        notes = list(dict.fromkeys(map(data_note, self.runs.values())))
+        return drawn(lambda: curves.curves(kind, tables, notes))
 
     def save(self, folder: str | Path | None = None) -> Path:
-        """Write the tables and the plot, by default in `reports/compare`, and return the folder."""
+        """Write the tables and the plots, by default in `reports/compare`. Return the folder."""
         ids = {letter: run.run_id for letter, run in self.runs.items()}
         scores = self.scores.rename(columns=ids).reset_index()
         frames = {"pairs": self.to_frame(), "subjects": scores}
-        return write_files(folder, digest(ids, self.metric, len(self.pairs)), frames, self.plot)
+        for kind, tables in self.curves.items():
+            frames[kind] = pd.concat(t.assign(run_id=ids[letter]) for letter, t in tables.items())
+        folder = write_files(folder, digest(ids, self.metric, len(self.pairs)), frames, self.plot)
+        for kind in self.curves:
+            save(partial(self.plot, kind), *(folder / f"{kind}.{end}" for end in ("pdf", "svg")))
+        return folder
 
     def _grids(self) -> tuple[Grid, Grid]:
         runs = [
-            [letter, run.name, f"{self.scores[letter].mean():.4f}", terminal.short_id(run.run_id)]
+            [letter, run.name, *self.score_texts(letter), terminal.short_id(run.run_id)]
             for letter, run in self.runs.items()
         ]
         pairs = map(pair_texts, self.pairs.itertuples())
-        return [["", "run", "mean over subjects", "run id"], *runs], [PAIR_HEADINGS, *pairs]
+        return [["", "run", *SCORE_HEADINGS, "run id"], *runs], [PAIR_HEADINGS, *pairs]
+
+    def score_texts(self, letter: str) -> list[str]:
+        """Return a run's own score, and the mean of its subjects' scores, which is tested."""
+        own = self.runs[letter].estimate(self.metric)
+        return [f"{own.value:.4f}" if own else "", f"{self.scores[letter].mean():.4f}"]
 
     def __repr__(self) -> str:
         return terminal.titled(self.title, self._grids(), self.notes)
@@ -148,7 +172,32 @@ def compare(
         notes.append("The runs share their test recordings, and may have cut them differently.")
     warnings = f"{LEAKAGE}in '{test_set}'", CONFOUND
     notes += [note for run in runs for note in run.notes if note.startswith(warnings)]
-    return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)))
+    notes += _eer_notes(tables, column)
+    found = _curves(store, lettered, test_set)
+    return Comparison(metric, lettered, scores, pairs, list(dict.fromkeys(notes)), found)
+
+
+def _eer_notes(tables: Mapping[str, pd.DataFrame], column: str) -> list[str]:
+    """Earlier releases stored as a person's `eer` what is now their `own_eer`."""
+    ours = [t for t in tables.values() if {"eer", "strangers_refused"} <= {*t} or "own_eer" in t]
+    if column != "eer" or not ours:
+        return []
+    if all("own_eer" in table for table in ours):
+        return ["A subject's eer is the mean of their two error rates at the run's one threshold."]
+    if any("own_eer" in table for table in ours):
+        raise InputError("An earlier release gave each subject's EER another meaning. Rerun those.")
+    return ["These runs give each subject a threshold of their own, so their mean is too low."]
+
+
+def _curves(
+    store: Store, runs: Mapping[str, StoredRun], test_set: str
+) -> dict[str, dict[str, pd.DataFrame]]:
+    found = {}
+    for kind, (name, *columns) in curves.TABLES.items():
+        with suppress(FileNotFoundError, KeyError):  # no verification
+            tables = {letter: table_of(store, run, name) for letter, run in runs.items()}
+            found[kind] = {k: t.loc[t["test_set"] == test_set, columns] for k, t in tables.items()}
+    return found
 
 
 def _per_subject(store: Store, run: StoredRun) -> pd.DataFrame:

@@ -54,11 +54,11 @@ class Pooled:
 
     def _runs(self) -> list[list[str]]:
         lines = [
-            [name, letter, run.name, f"{part.scores[letter].mean():.4f}", run.run_id]
+            [name, letter, run.name, *part.score_texts(letter), run.run_id]
             for name, part in self.parts.items()
             for letter, run in part.runs.items()
         ]
-        return [["data set", "method", "run", "mean over subjects", "run id"], *lines]
+        return [["data set", "method", "run", *pairwise.SCORE_HEADINGS, "run id"], *lines]
 
     def _pairs(self) -> list[list[str]]:
         lines = [[p.data_set, str(p.subjects), *pair_texts(p)] for p in self.pairs.itertuples()]

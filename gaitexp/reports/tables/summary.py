@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from gaitexp.core.metrics import better_way
-from gaitexp.core.result import metrics_grid
+from gaitexp.core.metrics import better_way, metric_of
+from gaitexp.core.result import Estimate, metrics_grid
 from gaitexp.reports.tables import markup, terminal
 from gaitexp.reports.tables.table import data_note, interval_notes
 from gaitexp.tracking.store import StoredRun
@@ -81,10 +81,29 @@ def summary_notes(rows: Rows) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def printed(run: StoredRun) -> dict[str, Estimate]:
+    """Return the scores that its task does not declare to be a `detail`."""
+    return {
+        name: estimate
+        for name, estimate in run.estimates.items()
+        if not getattr(metric_of(name, run.declared.metrics), "detail", False)
+    }
+
+
+def run_grid(run: StoredRun) -> tuple[list[list[str]], list[str]]:
+    """Return a single run's scores, and their notes."""
+    shown = printed(run)
+    notes = [data_note(run), *run.notes, *interval_notes(shown.values())]
+    if more := len(run.scores) - len(shown):
+        notes.append(f"{more} more scores are stored: see gaitexp ui, or run.metrics.")
+    return metrics_grid(shown), list(dict.fromkeys(notes))
+
+
 def summary_text(rows: Rows) -> str:
     if len(rows) == 1 and (runs := stored_runs(rows)) and runs[0].scores:
         title = f"run {_where(runs[0])}: {rows[0][0]}"
-        return terminal.titled(title, [metrics_grid(runs[0].estimates)], summary_notes(rows))
+        grid, notes = run_grid(runs[0])
+        return terminal.titled(title, [grid], notes)
     scores, (best, by) = main_scores(rows)[-2:], _best(rows)
     header, *names = _name_columns([name for name, _ in rows])
     grid, notes = [["", *header, *scores, "run id"]], summary_notes(rows)

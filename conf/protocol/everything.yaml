@@ -1,0 +1,2 @@
+# For `gaitexp evaluate`: test a stored model on all segments.
+_target_: gaitexp.evaluation.splits.holdout.Everything

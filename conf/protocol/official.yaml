@@ -1,0 +1,2 @@
+# The data set's own split. For your data, that is a label `split` with train and test.
+_target_: gaitexp.evaluation.Official
