@@ -19,9 +19,10 @@ from gaitexp.core import notebook
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.figure import drawn, png, save
+from gaitexp.core.folders import all_or_nothing
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
-from gaitexp.core.spreadsheet import write_csv
+from gaitexp.core.spreadsheet import read_texts, write_csv
 from gaitexp.datasets.catalog import CATALOG
 from gaitexp.engine.console import messages_shown
 from gaitexp.gait import tables
@@ -134,12 +135,6 @@ class Measurement:
             raise InputError(f"{folder} is a file. Name a folder for the tables and plots.")
         with suppress(*([] if sessions or reference is not None else [InputError])):
             pairs, names = paired(self.summary, sessions, reference)  # type: ignore[assignment]
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in ("summary", "strides", "bouts", "events"):
-            write_csv(getattr(self, name).round(6), folder / f"{name}.csv")
-        (folder / "agreement.csv").unlink(missing_ok=True)  # it would be of other recordings
-        if pairs:
-            write_csv(_agreement_table(pairs).round(6), folder / "agreement.csv")
         recordings = list(self._by_recording())
         drawings = {
             f"{number} {name}": partial(gait_plots.events, sensors)
@@ -148,11 +143,16 @@ class Measurement:
         for key, own in pairs.items() if plots > 0 else ():
             title = " ".join(["agreement", *key]).strip()
             drawings[title] = partial(gait_plots.bland_altman, own, title, names)
-        with progress(len(drawings), "drawing") as advance:
-            for title, draw in drawings.items():
-                (folder / "plots").mkdir(exist_ok=True)
-                save(draw, folder / "plots" / (re.sub(r"[^\w-]+", "_", title)[:60] + ".png"))
-                advance()
+        with all_or_nothing(folder, _earlier_output(folder)) as new:
+            for name in ("summary", "strides", "bouts", "events"):
+                write_csv(getattr(self, name).round(6), new / f"{name}.csv")
+            if pairs:
+                write_csv(_agreement_table(pairs).round(6), new / "agreement.csv")
+            with progress(len(drawings), "drawing") as advance:
+                for title, draw in drawings.items():
+                    (new / "plots").mkdir(exist_ok=True)
+                    save(draw, _plot_file(new, title))
+                    advance()
         if 0 < plots < len(recordings):
             log.info("%d of %d recordings are drawn; --plots draws more.", plots, len(recordings))
         return folder
@@ -188,9 +188,24 @@ class Measurement:
         return notebook.page("Gait parameters", self._grid(), self._notes(), png(self.plot()))
 
 
+def _plot_file(folder: Path, title: str) -> Path:
+    return folder / "plots" / (re.sub(r"[^\w-]+", "_", title.strip())[:60] + ".png")
+
+
+def _earlier_output(folder: Path) -> list[Path]:
+    """The files of an earlier measurement that a new one may not replace. Others' files stay."""
+    titles = []
+    with suppress(OSError, ValueError, KeyError):
+        old = read_texts(folder / "summary.csv")
+        titles += [f"{n} {name}" for n, (name, _) in enumerate(groupby(old["recording"]), 1)]
+        titles += list("agreement " + old["sensor"] + " " + old["activity"])
+    return [folder / "agreement.csv", *(_plot_file(folder, title) for title in titles)]
+
+
 def _agreement_table(pairs: Paired) -> pd.DataFrame:
     return pd.DataFrame(
         {"sensor": sensor, "activity": activity, "parameter": name, **statistics(own)._asdict()}
+        | dict(zip(("first", "second"), own.names, strict=True))
         for (sensor, activity), by_name in pairs.items()
         for name, own in by_name.items()
     )

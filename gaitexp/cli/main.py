@@ -9,11 +9,12 @@ import textwrap
 import threading
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from gaitexp import __version__
-from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.folders import shipped_folder
+from gaitexp.core.errors import DiskFullError, InputError, means_disk_full, unknown_name
+from gaitexp.core.folders import home_folder, means_read_only, shipped_folder, unwritable
 from gaitexp.core.memory import tune_memory
 from gaitexp.core.notes import warnings_reworded
 from gaitexp.engine.console import logging_to_console
@@ -87,7 +88,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             log.error("Interrupted. Finished runs are kept.")
         except OSError as error:
-            log.error("%s", error)
+            in_home = Path(str(error.filename)).resolve().is_relative_to(home := home_folder())
+            if in_home and means_read_only(error):
+                log.error("%s", unwritable(home, error))
+                return 2
+            log.error("%s", DiskFullError(home) if in_home and means_disk_full(error) else error)
         except Exception as error:
             if type(error).__module__.startswith(("mlflow.", "sqlalchemy.")):
                 log.error("The run store failed: %s. Check that it is running.", error)

@@ -54,9 +54,13 @@ def main(arguments: list[str]) -> int:
         **reading_settings(flags),
     )
     folder = flags.output or home_folder() / "reports" / "measure" / Path(flags.paths[0]).stem
-    folder = found.save(
-        folder, plots=flags.plots, sessions=flags.sessions, reference=flags.reference
-    )
+    try:
+        folder = found.save(
+            folder, plots=flags.plots, sessions=flags.sessions, reference=flags.reference
+        )
+    except OSError:  # a full disk must not hide what was measured
+        show(found)
+        raise
     show(found)
     checking = "check the events in plots/; summary.csv says why a value is empty"
     finish(f"The tables and plots are in {near(folder)}", checking)

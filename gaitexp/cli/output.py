@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from gaitexp.core.notes import show_held_warnings
+
 _STYLES = {
     r"(?m)^.*\n(?=-[- ]*$)": "bold",
     r"(?m)^-[- ]*$": "dim",
@@ -13,6 +15,7 @@ _STYLES = {
 
 
 def show(result: object) -> None:
+    show_held_warnings()
     if not sys.stdout.isatty():
         print(result)
         return

@@ -7,7 +7,7 @@ from gaitexp.api.calls import as_texts
 from gaitexp.api.jobs import execute
 from gaitexp.cli.output import finish, near, show
 from gaitexp.config.composer import Composer, hydra_arguments
-from gaitexp.core.errors import InputError
+from gaitexp.core.errors import DiskFullError, InputError
 from gaitexp.reports.tables.terminal import wrapped
 from gaitexp.tracking.location import store_label
 
@@ -30,7 +30,12 @@ def main(arguments: list[str]) -> int:
     if composer.answer(parser, flags):
         return 0
     overrides = as_texts(composer, flags.overrides)
-    runs = execute(composer, overrides, flags.multirun or None, flags.force)
+    try:
+        runs = execute(composer, overrides, flags.multirun or None, flags.force)
+    except DiskFullError as error:
+        for scores in getattr(error, "__notes__", ()):
+            show(scores)
+        raise
     show(runs)
     if any(run.id for run in runs):
         finish(f"Stored in {near(store_label())}.", *runs.next_steps())

@@ -1,13 +1,18 @@
 """Warnings given during an experiment are kept with its result."""
 
 import logging
+import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
-_READING = "Reading "
+# Starts a note about one file.
+READING = "Reading "
+_FILE = re.compile(r"(?i)\S\.(csv|tsv|txt|xlsx?|json|zip|gz|np[yz]|mat|h5|cwa|gt3x|bin|parquet)\b")
+# A few warnings about files are shown one by one, and more of them by kind.
+_FEW, _MOST_KINDS = 8, 16
 LEAKAGE, CONFOUND = "Leakage: ", "Confound: "
 # The thread of each open collector, and what to restore when the last one closes.
 _collecting: list[int] = []
@@ -18,14 +23,100 @@ class _Collector(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.notes: list[str] = []
+        self.seen: set[str] = set()
         self.thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread != self.thread and record.thread in _collecting:
             return  # it is about another thread's work
-        note = _READING * record.name.startswith("gaitexp.reading") + record.getMessage()
-        if note not in self.notes:
+        if (note := _note_of(record)) not in self.seen:
+            self.seen.add(note)
             self.notes.append(note)
+
+
+def _note_of(record: logging.LogRecord) -> str:
+    return READING * record.name.startswith("gaitexp.reading") + record.getMessage()
+
+
+def _is_about_a_file(note: str) -> bool:
+    head = note.removeprefix("Skipped: ").partition(": ")[0]
+    return note.startswith(READING) or bool(_FILE.search(head))
+
+
+def by_kind(notes: Iterable[str]) -> list[str]:
+    """Notes about files: a line for each kind, with its count and an example.
+
+    It goes by their text, because a cache or another process gives no more than that.
+    """
+    # What is wrong with the study comes first, then the files' repairs, then what was inferred.
+    ordered = sorted(notes, key=lambda note: (note.startswith(READING), ": note: " in note))
+    if len(ordered) <= _FEW:
+        return [note.removeprefix(READING) for note in ordered]
+    kinds: dict[str, list[str]] = {}
+    for note in ordered:
+        start, text = re.findall(rf"(?s)(?:{READING})?((?:Left out: |Skipped: )?)(.*)", note)[0]
+        file, colon, said = text.partition(": ")
+        if not colon:
+            kinds.setdefault(_masked(" ".join(text.split()[-8:])), []).append(start + text)
+            continue
+        # The repairs of one file are joined with semicolons, in any combination.
+        for part in said.split("; ") if note.startswith(READING) else [said]:
+            kinds.setdefault(_masked(part), []).append(f"{start}{file}: {part.rstrip('.')}.")
+    groups = list(kinds.values())
+    lines = [f"{len(own)} like this: " * (len(own) > 1) + own[0] for own in groups[:_MOST_KINDS]]
+    if rest := groups[_MOST_KINDS:]:
+        lines.append(f"{sum(map(len, rest))} more about files, of {len(rest)} other kind(s).")
+    return lines
+
+
+def _masked(text: str) -> str:
+    """Without what differs from file to file: paths, quoted text and numbers."""
+    text = re.sub(r"'[^']*'|\S*[/\\]\S*|\S+\.[a-z]\w+|[-+]?\d[\d.,]*(e[-+]?\d+)?", "", text)
+    return " ".join(text.rstrip(".").split())
+
+
+class GroupingHandler(logging.Handler):
+    """Gives each warning once, and holds those about single files until `flush` groups them."""
+
+    def __init__(self, write: Callable[[str, logging.LogRecord], None], level: int = 0) -> None:
+        super().__init__(level)
+        self._write = write
+        self._given: set[str] = set()
+        self._held: dict[str, logging.LogRecord] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note = _note_of(record)
+        if record.levelno == logging.WARNING or getattr(record, "once", False):
+            if (plain := note.removeprefix(READING)) in self._given:  # as a cache repeats it
+                return
+            self._given.add(plain)
+        if record.levelno == logging.WARNING and _is_about_a_file(note):
+            self._held[note] = record
+            return
+        if record.levelno > logging.WARNING:
+            self.flush()  # they may explain the error
+        self._write(self.format(record), record)
+
+    def flush(self) -> None:
+        held, self._held = self._held, {}
+        if not held:
+            return
+        lines, record = by_kind(held), next(iter(held.values()))
+        if len(lines) < len(held):
+            lines.append(
+                f"All {len(held)} warnings about files are in a run's notes.txt, and "
+                "`gaitexp data inspect` lists them."
+            )
+        for line in lines:
+            self._write(line, record)
+
+
+def show_held_warnings() -> None:
+    """Call it when the files have been read."""
+    for handler in logging.getLogger("gaitexp").handlers:
+        if isinstance(handler, GroupingHandler):
+            with handler.lock or ExitStack():
+                handler.flush()
 
 
 @contextmanager
@@ -45,6 +136,7 @@ def collected_notes() -> Iterator[list[str]]:
             _collecting.remove(collector.thread)
             if not _collecting:
                 _undo.close()
+                show_held_warnings()
 
 
 def _let_warnings_through(logger: logging.Logger) -> None:
@@ -66,8 +158,10 @@ def _let_warnings_through(logger: logging.Logger) -> None:
         change(logger, "handlers", [])
     elif not logger.hasHandlers() and logging.lastResort:
         # Adding a handler switches off logging's own fallback to stderr.
-        _undo.callback(logger.removeHandler, logging.lastResort)
-        logger.addHandler(logging.lastResort)
+        fallback = GroupingHandler(lambda text, _: print(text, file=sys.stderr), logging.WARNING)
+        _undo.callback(logger.removeHandler, fallback)
+        _undo.callback(fallback.flush)
+        logger.addHandler(fallback)
 
 
 def in_our_words(message: Warning | str, category: type) -> str | None:
@@ -108,7 +202,10 @@ def warnings_as_notes() -> Iterator[None]:
 
 def for_captions(notes: Sequence[str]) -> list[str]:
     """Warnings about single files are counted, so that they do not bury the rest."""
-    others = [note for note in notes if not note.startswith(_READING)]
-    if count := len(notes) - len(others):
+    own = [note for note in notes if not note.startswith(READING)]
+    others = list(own)
+    if len(about_files := list(filter(_is_about_a_file, own))) > _FEW:
+        others = [*by_kind(about_files), *(note for note in own if not _is_about_a_file(note))]
+    if count := len(notes) - len(own):
         others.append(f"Reading the files gave {count} warning(s), listed in each run's notes.txt.")
     return others

@@ -11,7 +11,7 @@ import numpy as np
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.folders import data_folder
-from gaitexp.core.labels import natural_key, natural_order
+from gaitexp.core.labels import key_of, label_key, natural_key, natural_order
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import Labels, Positive, settings
@@ -103,11 +103,13 @@ class FileDataset(CacheOptIn):
         root: Its folder; by default `$GAITEXP_DATA/<name>`.
         subjects: Keep only these people; by default all.
         sessions: Keep only these sessions.
-        activities: Keep only the recordings of these activities.
+        activities: Keep only these activities. Of an annotated recording, only their spans stay.
         max_gap_s: A recording is split wherever its timestamps jump by more seconds than this.
     """
 
     about: ClassVar[About]
+    # The labels of its spans, if `activities` is to choose among those too.
+    span_labels: ClassVar[tuple[str, ...]] = ()
 
     root: Path | None = None
     subjects: Labels | None = None
@@ -131,7 +133,7 @@ class FileDataset(CacheOptIn):
 
     def read_every_sensor(self) -> Iterable[Recording]:
         """Return the recordings of all sensors. `read` picks one if they share no clock."""
-        return self.read()
+        return self._named_activities(self.read())
 
     def files(self) -> list[Path]:
         """Return every file that `load` may read."""
@@ -139,7 +141,18 @@ class FileDataset(CacheOptIn):
 
     def load(self) -> list[Recording]:
         """Read the files, and return the recordings in SI units."""
-        return [p for recording in self.read() for p in recording.split_at_gaps(self.max_gap_s)]
+        recordings = self._named_activities(self.read())
+        return [p for recording in recordings for p in recording.split_at_gaps(self.max_gap_s)]
+
+    @property
+    def _chooses_spans(self) -> bool:
+        return bool(self.span_labels)
+
+    def _named_activities(self, recordings: Iterable[Recording]) -> Iterable[Recording]:
+        if not (self.activities and self._chooses_spans):
+            return recordings
+        wanted = set(map(label_key, self.activities))
+        return (piece for recording in recordings for piece in _pieces_of(recording, wanted))
 
     def missing(self, what: str) -> MissingDataError:
         """Return the error for a folder that lacks `what`."""
@@ -152,17 +165,29 @@ class FileDataset(CacheOptIn):
         """Return the takes that the settings select. `unlabelled` keeps empty labels too."""
         kept = list(takes)
         for field, labels in self._wanted().items():
-            present = natural_order(getattr(take, field) for take in kept)
+            key = key_of(field)
+            present = natural_order(label for take in kept for label in self._labels(take, field))
+            known = set(map(key, present))
             for label in labels:
-                if label not in present and not (unlabelled and "" in present):
+                if key(label) not in known and not (unlabelled and "" in present):
                     raise unknown_name(f"{field} of {self.about.name}", label, present)
-            allowed = {*labels, ""} if unlabelled else set(labels)
-            kept = [take for take in kept if getattr(take, field) in allowed]
+            allowed = {*map(key, labels), *[""] * unlabelled}
+            kept = [t for t in kept if allowed.intersection(map(key, self._labels(t, field)))]
         return kept
 
     def keeps(self, take: object) -> bool:
-        """Return whether the settings select this take."""
-        return all(getattr(take, field) in labels for field, labels in self._wanted().items())
+        """Return whether the settings select this take, or a span of it."""
+        return all(
+            set(map(key_of(field), labels)) & set(map(key_of(field), self._labels(take, field)))
+            for field, labels in self._wanted().items()
+        )
+
+    def _labels(self, take: object, field: str) -> list[str]:
+        """The take's label, and the activities that its spans have or may have."""
+        if field != "activity" or not self._chooses_spans:
+            return [getattr(take, field)]
+        spans = [span.label for span in take.spans] if isinstance(take, Recording) else None
+        return [getattr(take, field), *(self.span_labels if spans is None else spans)]
 
     def _wanted(self) -> dict[str, Labels]:
         wanted = {"subject": self.subjects, "session": self.sessions, "activity": self.activities}
@@ -198,3 +223,18 @@ class FileDataset(CacheOptIn):
         if not found:
             raise self.missing(f"file like {example}")
         return [found[key] for key in sorted(found, key=lambda key: natural_key("/".join(key)))]
+
+
+def _pieces_of(recording: Recording, wanted: set[str]) -> list[Recording]:
+    """The stretches of these activities. Between the spans, the recording's own activity holds."""
+    own = label_key(recording.activity)
+    spanned, kept = np.zeros((2, len(recording)), dtype=bool)
+    labels = [label_key(span.label) for span in recording.spans]
+    for span, label in zip(recording.spans, labels, strict=True):
+        inside = slice(*np.searchsorted(recording.time_s, span[:2]))
+        spanned[inside], kept[inside] = True, label in wanted
+    if own in wanted and own not in labels:
+        if spanned.mean() > 0.5 and not kept.any():  # the spans are its parts, as of a circuit
+            return [recording]
+        kept |= ~spanned
+    return recording.pieces_where(kept, least_samples=2)

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import fields, replace
 from itertools import groupby
@@ -10,7 +10,16 @@ from pathlib import Path
 from typing import ClassVar
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.labels import Spellings, further_labels, listed, natural_key
+from gaitexp.core.labels import (
+    LISTED,
+    Spellings,
+    further_labels,
+    key_of,
+    label_name,
+    listed,
+    natural_key,
+    session_order,
+)
 from gaitexp.core.recording import Recording
 from gaitexp.core.settings import settings
 from gaitexp.datasets.base import About, FileDataset, Take, with_progress
@@ -101,8 +110,7 @@ class Folder(ReadSettings, FileDataset):
 
     def entries(self) -> list[Entry]:
         """Return each file with its labels, from the manifest or else the pattern."""
-        manifest = self._manifest()
-        if manifest and not self.pattern:
+        if not self.pattern and (manifest := self._manifest()):
             return self._listed_in(manifest)
         if (pattern := self.pattern or self.usual_pattern) is None:
             raise self.missing("manifest.csv (or give dataset.pattern)")
@@ -125,15 +133,16 @@ class Folder(ReadSettings, FileDataset):
 
     def read_with_streams(self, strict: bool = True) -> Iterator[Read]:
         """Yield each recording, with the streams that it was assembled from."""
-
-        def labels(e: Entry) -> list[object]:
-            return [natural_key(label) for label in (e.subject, e.session, e.activity, e.take)]
-
-        entries = self.chosen(self._with_usual_labels(self.entries()), unlabelled=True)
-        groups = [list(group) for _, group in groupby(sorted(entries, key=labels), labels)]
-        spellings = {name: Spellings(getattr(e, name) for e in entries) for name in LABELS[:3]}
+        entries = self._with_usual_labels(self.entries())
+        table = SubjectTable(self._subject_table(), self.encoding)
+        signed = _labels_with_signs(entries, table)
+        spellings = {
+            name: Spellings((getattr(e, name) for e in entries), key_of(name))
+            for name in LABELS[:3]
+        }
+        groups = self._chosen_takes(entries)
         seen: dict[bytes, Path] = {}
-        found, table = [], SubjectTable(self._subject_table(), self.encoding)
+        found = []
         for group in with_progress(groups):
             sources = {stream: entry for entry in group for stream in _streams(entry, strict)}
             report_copies(list(sources), seen)
@@ -141,16 +150,50 @@ class Folder(ReadSettings, FileDataset):
                 streams = [stream for each in sensors.values() for stream in each]
                 recording = self._recording(sensors, [sources[s] for s in streams])
                 recording = _merge_spellings(recording, spellings)
-                found.append(Take(self.folder, *(getattr(recording, n) for n in spellings)))
+                whose = self.folder, recording.subject, recording.session
+                found += [Take(*whose, each) for each in self._labels(recording, "activity")]
                 if self.keeps(recording):
+                    _report_dead_files(streams)
                     pairs = [pair for stream in streams for pair in sources[stream].further]
-                    further = further_labels([*pairs, *table.labels_of(recording)])
+                    further = further_labels(
+                        (heading, "" if cell == "-" and label_name(heading) not in signed else cell)
+                        for heading, cell in (*pairs, *table.labels_of(recording))
+                    )
                     yield replace(recording, labels=further) if further else recording, streams
         table.report()
         self.chosen(found)  # raises for a selected label that no file has
         for name, forms in ((n, forms) for n, each in spellings.items() for forms in each.merged):
             message = "%d spellings of one %s were merged as '%s': %s."
             log.warning(message, len(forms), name, forms[0], ", ".join(f"'{f}'" for f in forms))
+
+    @property
+    def _chooses_spans(self) -> bool:
+        return True
+
+    def _chosen_takes(self, entries: list[Entry]) -> list[list[Entry]]:
+        """The files of each take that may be selected, each person's sessions in their order."""
+        order = session_order((e.session for e in entries), (e.subject for e in entries))
+        places = {session: at for at, session in enumerate(order.names)}
+        # Protocols read the manifest's order from that of the recordings.
+        own_places: dict[tuple[str, str], int] = {}
+        for at, e in enumerate(entries):
+            place = at if order.basis == LISTED else places[e.session]
+            own_places.setdefault((e.subject, e.session), place)
+
+        def labels(e: Entry) -> list[object]:
+            session = own_places[e.subject, e.session]
+            return [natural_key(e.subject), session, natural_key(e.activity), natural_key(e.take)]
+
+        # Until its spans are read, a take with some may hold any activity.
+        takes = [list(own) for _, own in groupby(sorted(entries, key=labels), labels)]
+        firsts = [
+            replace(own[0], activity="")
+            if self.activities and next(_annotation_files(own))
+            else own[0]
+            for own in takes
+        ]
+        chosen = set(map(id, self.chosen(firsts, unlabelled=True)))
+        return [own for own, first in zip(takes, firsts, strict=True) if id(first) in chosen]
 
     def _with_usual_labels(self, entries: list[Entry]) -> list[Entry]:
         """Fill in a label for which the preset has one value, and warn of unexpected labels."""
@@ -186,6 +229,19 @@ class Folder(ReadSettings, FileDataset):
         if spans or events:
             return annotated(recording, origin_s, spans, events, self.encoding)
         return recording
+
+
+def _labels_with_signs(entries: Iterable[Entry], table: SubjectTable) -> set[str]:
+    """The further labels that have a `+`, so that their `-` is a value and not a gap."""
+    rows = [*(e.further for e in entries), *(r.others for own in table.rows.values() for r in own)]
+    return {label_name(heading) for row in rows for heading, cell in row if cell == "+"}
+
+
+def _report_dead_files(streams: list[Stream]) -> None:
+    """A run names a recording that has a dead instrument, and that name is only one file's."""
+    if len({stream.source for stream in streams}) > 1:
+        for stream in (stream for stream in streams if not stream.values.any()):
+            log.warning("%s: its %s values are zero throughout.", stream.source, stream.kind)
 
 
 def _streams(entry: Entry, strict: bool) -> list[Stream]:

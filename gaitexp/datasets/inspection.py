@@ -8,7 +8,7 @@ from typing import Any
 
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError
-from gaitexp.core.notes import collected_notes
+from gaitexp.core.notes import READING, collected_notes
 from gaitexp.datasets.base import FileDataset, with_progress
 from gaitexp.datasets.catalog import CATALOG
 from gaitexp.datasets.folder import Folder, Read
@@ -69,7 +69,7 @@ def inspect(
         for recording, streams in read():
             found.recordings.append((recording, streams))
             for defect in defects(recording, MAX_GAP_S, streams):
-                log.warning("%s: %s.", recording.name, defect)
+                log.warning("%s%s: %s.", READING, recording.name, defect)
     if not found.recordings:
         raise InputError("\n".join(found.errors) or f"{path} holds no recording. Check the path.")
     return found

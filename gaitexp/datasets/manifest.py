@@ -3,8 +3,6 @@
 import logging
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.labels import Spellings, clean, folded, listed
+from gaitexp.core.labels import clean, is_placeholder, listed, natural_key, usual_spellings
+from gaitexp.datasets.study_files import FileFinder, only_table, tables_named
+from gaitexp.datasets.subjects import SUBJECT_TABLES, subject_rows
 from gaitexp.reading.columns.names import kind_in, words_of
 from gaitexp.reading.formats.exports import recording_files_in
 from gaitexp.reading.formats.labels import Row, read_rows
@@ -20,7 +20,6 @@ from gaitexp.reading.options import ReadOptions
 
 log = logging.getLogger(__name__)
 MANIFEST_FORMAT = 1
-_SUBJECT_TABLES = ("subjects", "participants")
 LABELS = ("subject", "session", "activity", "sensor", "take")
 _SCALES = {"acc_unit": "acc_counts_per_g", "gyr_unit": "gyr_counts_per_deg_s"}
 _NUMBERS = ("rate_hz", *_SCALES.values())
@@ -63,27 +62,26 @@ class Entry:
 
 
 def find_manifest(folder: Path) -> Path | None:
-    return _find_table(folder, ["manifest"])
+    return only_table(folder, ["manifest"], lambda path: _rows(path, FileFinder(folder), None))
 
 
 def find_subjects(folder: Path) -> Path | None:
-    return _find_table(folder, _SUBJECT_TABLES)
+    return only_table(folder, SUBJECT_TABLES, subject_rows)
 
 
-def _find_table(folder: Path, titles: Sequence[str]) -> Path | None:
-    names = {path.name.lower(): path for path in folder.glob("*")} if folder.is_dir() else {}
-    wanted = (f"{title}.{end}" for title in titles for end in ("csv", "tsv", "xlsx", "txt", "xls"))
-    return next((names[name] for name in wanted if name in names), None)
+def _rows(manifest: Path, files: FileFinder, encoding: str | None) -> list[Row]:
+    def all_exist(rows: list[Row]) -> bool:
+        return all(files.find(row.cells["file"]) for row in rows)
+
+    return read_rows(manifest, _COLUMNS, ["file", "subject"], encoding, all_exist)
 
 
 def from_manifest(manifest: Path, options: ReadOptions) -> list[Entry]:
-    def all_exist(rows: list[Row]) -> bool:
-        return all(_locate(manifest.parent, row.cells["file"]) for row in rows)
-
-    rows = read_rows(manifest, _COLUMNS, ["file", "subject"], options.encoding, all_exist)
+    files = FileFinder(manifest.parent)
+    rows = _rows(manifest, files, options.encoding)
     if not rows:
         raise InputError(f"{manifest} lists no file. Add a line for each recording.")
-    entries = [_entry(manifest.parent, row, options) for row in rows]
+    entries = [_entry(files, row, options) for row in rows]
     first_rows: dict[object, Row] = {}
     for row, entry in zip(rows, entries, strict=True):
         key = (entry.path.resolve(), entry.sensor, entry.options.variable)
@@ -92,13 +90,13 @@ def from_manifest(manifest: Path, options: ReadOptions) -> list[Entry]:
     return _merge_spellings(entries)
 
 
-def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
-    cells = row.cells
+def _entry(files: FileFinder, row: Row, options: ReadOptions) -> Entry:
+    cells, folder = row.cells, files.folder
     if cells["format"] and row.number("format") > MANIFEST_FORMAT:
         raise InputError(f"{row.where} is in a format of a newer gaitexp. Upgrade to read it.")
     if not cells["file"]:
         raise InputError(f"{row.where} has no file. Fill it in, or remove the line.")
-    paths = {key: _locate(folder, cells[key]) for key in ("file", "spans", "events") if cells[key]}
+    paths = {key: files.find(cells[key]) for key in ("file", "spans", "events") if cells[key]}
     for name, path in paths.items():
         if path is None:
             raise InputError(
@@ -109,7 +107,7 @@ def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
     for name in filter(cells.get, _SETTINGS):
         changes[name] = row.number(name) if name in _NUMBERS else cells[name]
     try:
-        options = replace(options, **changes)
+        options = replace(options, **changes) if changes else options
     except ValidationError as error:
         problem = error.errors()[0]
         message = problem["msg"].removeprefix("Value error, ")
@@ -125,27 +123,11 @@ def _entry(folder: Path, row: Row, options: ReadOptions) -> Entry:
     )
 
 
-def _locate(folder: Path, name: str) -> Path | None:
-    """Find a path as Windows and macOS would: whatever its slashes, case and form of accents."""
-    path = folder
-    try:
-        for part in Path(name.replace("\\", "/")).parts:
-            if not (path / part).exists():
-                alike = [each for each in path.glob("*") if folded(each.name) == folded(part)]
-                if len(alike) != 1:
-                    return None
-                part = alike[0].name
-            path /= part
-    except (OSError, ValueError):
-        return None
-    return path
-
-
 def from_pattern(folder: Path, pattern: str, options: ReadOptions) -> list[Entry]:
     """Files at any depth whose path ends in the pattern. `*` stands for any part of a name."""
     expression = _expression(pattern)
-    entries, unmatched, subjects = [], [], find_subjects(folder)
-    for path in (each for each in recording_files_in(folder) if each != subjects):
+    entries, unmatched, subjects = [], [], tables_named(folder, SUBJECT_TABLES)
+    for path in (each for each in recording_files_in(folder) if each not in subjects):
         relative = unicodedata.normalize("NFC", path.relative_to(folder).as_posix())
         if match := expression.search(relative):
             labels: dict[str, Any] = {name: clean(text) for name, text in match.groupdict().items()}
@@ -158,7 +140,7 @@ def from_pattern(folder: Path, pattern: str, options: ReadOptions) -> list[Entry
             unmatched.append(relative)
     if entries and unmatched:
         log.warning("%d file(s) do not match the pattern: %s", len(unmatched), listed(unmatched, 4))
-    return _merge_spellings(entries)
+    return _merge_spellings(sorted(entries, key=lambda entry: natural_key(entry.session)))
 
 
 def _expression(pattern: str) -> re.Pattern[str]:
@@ -182,11 +164,21 @@ def _expression(pattern: str) -> re.Pattern[str]:
 
 
 def _merge_spellings(entries: list[Entry]) -> list[Entry]:
-    """Merge labels that differ only in case or in a final period into their commonest form."""
+    """Give each label its usual spelling, and name the first line that has another."""
     for field in LABELS:
-        spellings = Spellings()
-        for label, _ in Counter(getattr(entry, field) for entry in entries).most_common():
-            if (first := spellings.usual(label)) != label:
-                log.warning("The %s '%s' is read as '%s'.", field, label, first)
-        entries = [e.labelled(field, spellings.usual(getattr(e, field))) for e in entries]
+        usual = usual_spellings((getattr(entry, field) for entry in entries), field)
+        firsts = {getattr(entry, field): entry.row or entry.path for entry in reversed(entries)}
+        for label, where in reversed(firsts.items()):
+            if label in usual:
+                said = "%s: the %s '%s' is read as '%s'. If they differ, rename one."
+                log.warning(said, where, field, label, usual[label])
+            elif label and field in ("subject", "session") and is_placeholder(label):
+                said = "%s: '%s' counts as one %s, like any other name. Give the real one."
+                log.warning(said, where, label, field)
+        entries = [
+            entry.labelled(field, usual[label])
+            if (label := getattr(entry, field)) in usual
+            else entry
+            for entry in entries
+        ]
     return entries

@@ -5,11 +5,12 @@ from collections import defaultdict
 from pathlib import Path
 
 from gaitexp.core.errors import InputError
-from gaitexp.core.labels import label_key, listed
+from gaitexp.core.labels import label_key, listed, subject_key
 from gaitexp.core.recording import Recording
 from gaitexp.reading.formats.labels import NoHeaderError, Row, read_rows
 
 log = logging.getLogger(__name__)
+SUBJECT_TABLES = ("subjects", "participants")
 # A column `id` may be a row number, so it names the subject only where no other does.
 _SUBJECT = ("(subject|participant|person)(id)?", "id|code|patient(id)?")
 
@@ -22,32 +23,41 @@ class SubjectTable:
         self.unlisted: set[str] = set()
         self.rows: dict[str, list[Row]] = defaultdict(list)
         for row in _rows(path, encoding) if path else ():
-            self.rows[label_key(row.cells["subject"])].append(row)
+            self.rows[subject_key(row.cells["subject"])].append(row)
 
     def labels_of(self, recording: Recording) -> list[tuple[str, str]]:
-        alike = self.rows.get(label_key(recording.subject), [])
-        exact = [row for row in alike if row.cells["subject"] == recording.subject]
+        alike = self.rows.get(subject_key(recording.subject), [])
         sessions = ("", label_key(recording.session))
-        rows = [row for row in exact or alike if label_key(row.cells["session"]) in sessions]
+        rows = [row for row in alike if label_key(row.cells["session"]) in sessions]
         if self.rows and not rows:
             self.unlisted.add(f"{recording.subject} {recording.session if alike else ''}".strip())
         return [pair for row in rows for pair in row.others]
 
     def report(self) -> None:
+        for first, *others in self.rows.values():
+            for row in (row for row in others if row.cells["subject"] != first.cells["subject"]):
+                said = "%s: the subject '%s' is read as '%s'. If they differ, rename one."
+                log.warning(said, row.where, row.cells["subject"], first.cells["subject"])
         if self.unlisted:
             message = "%s has no row for %s, whose labels are missing. Check the spelling."
             log.warning(message, self.path, listed(self.unlisted))
 
 
+def subject_rows(path: Path, encoding: str | None = None) -> list[Row]:
+    def read(subject: str) -> list[Row]:
+        return read_rows(path, {"subject": subject, "session": "sessionid"}, ["subject"], encoding)
+
+    try:
+        return read(_SUBJECT[0])
+    except NoHeaderError:
+        return read(_SUBJECT[1])
+
+
 def _rows(path: Path, encoding: str | None) -> list[Row]:
-    for spellings in _SUBJECT:
-        columns = {"subject": spellings, "session": "sessionid"}
-        try:
-            return read_rows(path, columns, ["subject"], encoding)
-        except NoHeaderError:
-            continue
-        except InputError as error:  # a run that needs none of its labels can go on
-            log.warning("The table of subjects gives no labels: %s", error)
-            return []
-    log.warning("%s has no column 'subject', so it gives no labels. Name that column.", path)
+    try:
+        return subject_rows(path, encoding)
+    except NoHeaderError:
+        log.warning("%s has no column 'subject', so it gives no labels. Name that column.", path)
+    except InputError as error:  # a run that needs none of its labels can go on
+        log.warning("The table of subjects gives no labels: %s", error)
     return []

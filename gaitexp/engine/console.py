@@ -7,33 +7,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from gaitexp.core.environment import loggers_kept
+from gaitexp.core.notes import GroupingHandler
 
 
-class _Console(logging.Handler):
+class _Console(GroupingHandler):
     """Gives each warning once, though every job of a sweep may raise it."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.given: set[str] = set()
+        super().__init__(_write)
 
-    def emit(self, record: logging.LogRecord) -> None:
-        from tqdm import tqdm  # late, for the sake of `gaitexp --help`
 
-        from gaitexp.tracking.location import redacted
+def _write(text: str, record: logging.LogRecord) -> None:
+    from tqdm import tqdm  # late, for the sake of `gaitexp --help`
 
-        # File names reach messages, and a terminal would obey control characters in them.
-        text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", redacted(self.format(record)))
-        if record.levelno == logging.WARNING:
-            if (plain := text.removeprefix("Reading ")) in self.given:  # as a cache repeats it
-                return
-            self.given.add(plain)
-        if record.levelno >= logging.WARNING:
-            text = f"{record.levelname.lower()}: {text}"
-        if sys.stderr.isatty() and not record.exc_info:  # a log keeps a line a message
-            from gaitexp.reports.tables.terminal import wrapped
+    from gaitexp.tracking.location import redacted
 
-            text = text if "\n" in text else wrapped([text])
-        tqdm.write(text, file=sys.stderr)
+    # File names reach messages, and a terminal would obey control characters in them.
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", redacted(text))
+    if record.levelno >= logging.WARNING:
+        text = f"{record.levelname.lower()}: {text}"
+    if sys.stderr.isatty() and not record.exc_info:  # a log keeps a line a message
+        from gaitexp.reports.tables.terminal import wrapped
+
+        text = text if "\n" in text else wrapped([text])
+    tqdm.write(text, file=sys.stderr)
 
 
 @contextmanager
@@ -50,6 +47,7 @@ def logging_to_console() -> Iterator[None]:
     try:
         yield
     finally:
+        console.flush()
         logger.removeHandler(console)
         logger.setLevel(level)
         logger.propagate = propagate

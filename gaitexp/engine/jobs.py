@@ -6,7 +6,8 @@ import shutil
 import signal
 import time
 import traceback
-from contextlib import chdir
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
 from gaitexp.core.fits import tracked_fits
 from gaitexp.core.notes import for_captions, warnings_reworded
 from gaitexp.core.progress import time_left
-from gaitexp.core.result import Result
+from gaitexp.core.result import Result, metrics_grid
 from gaitexp.engine import pretrained
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.stages import Stages, stages_of
@@ -31,6 +32,7 @@ from gaitexp.experiment.predictor import Predictor
 from gaitexp.experiment.runner import Experiment, Prepared
 from gaitexp.interfaces import HasUnusedParams, Task, provides
 from gaitexp.reports.run_plots import write_plots
+from gaitexp.reports.tables import terminal
 from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.declared import Declared
 from gaitexp.tracking.live import LiveCurves
@@ -160,7 +162,7 @@ class Worker:
     def execute(self, job: Job) -> Outcome:
         tracker, name = open_tracker(), self.name(job)
         fingerprint, device_tags = self.stages.identity(job.config)
-        with tracker.only_one(fingerprint, name):
+        with tracker.only_one(fingerprint, name), _keeping_scores(name) as computed:
             if outcome := self.finished(job):
                 return outcome
             tags = {
@@ -184,7 +186,7 @@ class Worker:
                     curves.sending(),
                     tracked_fits(fingerprint, self.stages.cache, curves.add) as used,
                 ):
-                    error = self._attempt(job, record, folder)
+                    error = self._attempt(job, record, folder, computed)
                 if withheld:
                     record.params |= {
                         k: v for k, v in withheld.items() if k[len("model.") :] in used
@@ -195,7 +197,9 @@ class Worker:
         run = tracker.run_of(record)
         return Outcome(name, fingerprint, run.run_id or None, error, run=None if error else run)
 
-    def _attempt(self, job: Job, record: Record, folder: Path) -> str | None:
+    def _attempt(
+        self, job: Job, record: Record, folder: Path, computed: list[Result]
+    ) -> str | None:
         """Fill in the run. A failure is recorded, and raised only if it would hit every job."""
         config_text = yaml.safe_dump(job.config, sort_keys=False, allow_unicode=True)
         (folder / "config.yaml").write_text(redacted(config_text), encoding="utf-8")
@@ -203,6 +207,7 @@ class Worker:
             experiment = self.stages.experiment(job.config)
             prepared = self.stages.prepared(experiment, job.config)
             result = experiment.evaluate(prepared, self.stages.feature_cache(job.config))
+            computed.append(result)
             wanted = job.config["save_model"]
             if (self.saves_models if wanted is None else wanted) and result.pipeline is not None:
                 _save_model(job, experiment, prepared, result, folder / "model")
@@ -221,6 +226,22 @@ class Worker:
         record.tags |= {pretrained.TAG: "true"} if "pretrained_on" in result.stored else {}
         record.tags["gaitexp.audit"] = leakage.in_words(result.tables.get("audit"))
         return None
+
+
+@contextmanager
+def _keeping_scores(name: str) -> Iterator[list[Result]]:
+    """If the disk is full, the error carries the scores of a result that was put in the list."""
+    computed: list[Result] = []
+    try:
+        yield computed
+    except DiskFullError as error:
+        for result in computed:
+            title, grid = (
+                f"Computed, but not stored: {redacted(name)}",
+                metrics_grid(result.metrics),
+            )
+            error.add_note(terminal.titled(title, [grid], for_captions(result.notes)))
+        raise
 
 
 def is_job_failure(failure: BaseException) -> bool:

@@ -5,7 +5,7 @@ import shlex
 import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,13 +13,15 @@ from omegaconf import DictConfig
 
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
-from gaitexp.core.errors import InputError
+from gaitexp.core.errors import DiskFullError, InputError
+from gaitexp.core.folders import all_or_nothing
+from gaitexp.core.notes import show_held_warnings
 from gaitexp.core.progress import progress
 from gaitexp.datasets.base import MissingDataError
 from gaitexp.engine.jobs import Outcome, Portable, Worker, is_job_failure
 from gaitexp.engine.launching import Launcher
 from gaitexp.reports.sweep_summary import write_summary
-from gaitexp.reports.tables.summary import Rows, main_scores, stored_runs
+from gaitexp.reports.tables.summary import Rows, main_scores, stored_runs, summary_text
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
 from gaitexp.tracking.storable import storable_name
@@ -59,6 +61,7 @@ class Sweep:
         self.tracker.require_usable()
         self.tracker.catch_up()
         self.add(jobs)
+        show_held_warnings()
 
     def add(self, jobs: Sequence[Job], failing: bool = False) -> None:
         """With `failing`, a job with wrong input counts as failed and stops nothing."""
@@ -104,13 +107,31 @@ class Sweep:
     def parent(self, name: str, command: Sequence[str]) -> Iterator[Path]:
         """Jobs that run inside the block nest under one run, which keeps this folder's files."""
         tags = {**version_tags(), **self.worker.tags, "gaitexp.data": ",".join(sorted(self.kinds))}
-        with self.tracker.run(self.worker.experiment, name, tags, {}) as (record, folder):
+        with (
+            self._keeping_scores(),
+            self.tracker.run(self.worker.experiment, name, tags, {}) as (record, folder),
+        ):
             self.worker = replace(self.worker, parent_id=record.run_id)
             typed = redacted(shlex.join(["gaitexp", *command]))
             (folder / "command.txt").write_text(typed + "\n", encoding="utf-8")
             yield folder
             if any(outcome.error for outcome in self.outcomes):
                 record.status = "FAILED"
+
+    @contextmanager
+    def _keeping_scores(self) -> Iterator[None]:
+        """If the disk is full, the error carries the scores of the jobs that had finished."""
+        worker = replace(self.worker, started_s=time.time())
+        try:
+            yield
+        except DiskFullError as error:
+            with suppress(*STORE_ERRORS):
+                for index in self.pending:
+                    if outcome := worker.finished(self.jobs[index]):
+                        self._outcomes[index] = outcome
+            if rows := [(each.name, each.run) for each in self.outcomes if each.run]:
+                error.add_note(summary_text(rows))
+            raise
 
     def run_pending(self) -> None:
         pending = self.pending
@@ -175,11 +196,10 @@ class Sweep:
                 target = Path(str(job.config["export"])).expanduser()
                 target /= (run.run_id or run.record_id) if len(runs) > 1 else ""
                 try:
-                    target.mkdir(parents=True, exist_ok=True)
-                    with self.tracker.artifact(run, "") as folder:
+                    with all_or_nothing(target) as new, self.tracker.artifact(run, "") as folder:
                         for path in folder.glob("*.csv"):
-                            shutil.copy(path, target)
-                except STORE_ERRORS as error:
+                            shutil.copy(path, new)
+                except (*STORE_ERRORS, InputError) as error:
                     self.undone(f"The tables of {run.name} could not be exported", error)
                 else:
                     log.info("Tables exported to %s", target)

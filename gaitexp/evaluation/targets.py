@@ -1,7 +1,9 @@
 """What a task predicts: the subject, the activity, the session, or a label of the study's own."""
 
 import logging
+import re
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,9 +14,12 @@ from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.labels import (
     CONFLICT,
     SEGMENT_COLUMNS,
-    Spellings,
+    is_placeholder,
+    label_key,
     label_name,
     listed,
+    merged_spellings,
+    missing_among,
     natural_order,
     plain_number,
 )
@@ -30,7 +35,8 @@ Target = Annotated[
 Groups = dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Labels]
 _FLAT = 1e-5
 # Where a number is expected. As classes, these may mean something.
-_NO_NUMBER = {"", "-", "--", "nc", "nd", "none", "missing", "unknown"}
+_NO_NUMBER = {"", "nc", "nd", "none"}
+_MOST_CLASSES = 50
 
 
 def further_in(table: pd.DataFrame) -> list[str]:
@@ -56,17 +62,35 @@ def target_column(table: pd.DataFrame, target: str) -> pd.Series:
             "of a subjects.csv beside it, is a label too."
         )
     labels = table[target]
+    if target == "subject":
+        return _respelled(labels)
     if target in BUILT_IN:
-        return labels
+        return _respelled(labels.mask(labels.isin([*filter(is_placeholder, labels.unique())]), ""))
+    labels = labels.fillna("").astype(str)
     if len(both := table[labels.str.contains(CONFLICT, regex=False)]):
         raise InputError(
             f"{both['recording'].iloc[0]} has more than one {target}: {both[target].iloc[0]}. "
             "Make its lines in the manifest and in the table of subjects agree."
         )
-    spellings = Spellings(labels.value_counts().index)
-    for first, *others in spellings.merged:
-        log.warning("The %s %s is read as '%s'.", target, listed(f"'{o}'" for o in others), first)
-    return labels.map({label: spellings.usual(label) for label in labels.unique()})
+    return _respelled(labels.mask(labels.isin(missing_among(labels.unique())), ""))
+
+
+def _respelled(labels: pd.Series) -> pd.Series:
+    usual = merged_spellings(labels.value_counts(sort=False).to_dict(), str(labels.name))
+    return labels.replace(usual) if usual else labels
+
+
+def _warn_of_typos(labels: pd.Series) -> None:
+    """A rare class that is spelled nearly like a common one, such as `controls` or `strok`."""
+    counts = labels.value_counts()
+    words = {label_key(name): name for name in counts.index if re.fullmatch(r"\D{4,}", name)}
+    for key, name in words.items() if len(words) <= _MOST_CLASSES else ():
+        common = [k for k, other in words.items() if counts[other] >= 3 * counts[name]]
+        for near in get_close_matches(
+            key, [k for k in common if abs(len(k) - len(key)) < 2], 1, 0.8
+        ):
+            said = "The %s '%s' is a class of its own. If it means '%s', correct it."
+            log.warning(said, labels.name, name, words[near])
 
 
 def labelled(segments: Segments, target: str) -> Segments:
@@ -79,6 +103,8 @@ def labelled(segments: Segments, target: str) -> Segments:
             f"{listed(classes) or 'none'}. Load more of them"
             + (f", or set task.target to {' or '.join(others[:4])}." if others else ".")
         )
+    if target != "subject":
+        _warn_of_typos(labels)
     return _with(segments, labels, (labels != "").to_numpy())
 
 
@@ -118,6 +144,7 @@ def _varies(segments: Segments, name: str) -> bool:
 def _with(segments: Segments, values: Any, present: np.ndarray) -> Segments:
     """The other further labels stay behind: they may be private, and would be stored with a run."""
     table = segments.table.filter(SEGMENT_COLUMNS).assign(**{values.name: values})
+    table = table.assign(**{name: _respelled(table[name]) for name in ("subject", "session")})
     moves = pd.Series(np.ptp(segments.values, axis=2).max(axis=1) > _FLAT)
     if flat := [name for name, any_ in moves.groupby(table["recording"]).any().items() if not any_]:
         raise InputError(

@@ -24,6 +24,7 @@ from gaitexp.core.recording import Recording, content_hash, needs_gravity
 from gaitexp.core.result import Result
 from gaitexp.core.segments import Segments, bind_metadata
 from gaitexp.core.threads import one_thread
+from gaitexp.datasets.checks import warn_of_dead_channels, with_usual_spellings
 from gaitexp.datasets.pool import source_of
 from gaitexp.evaluation import AutoSplit, Classification
 from gaitexp.evaluation.audits.leakage import Audit
@@ -86,6 +87,8 @@ def load(dataset: Any) -> Loaded:
                 "The data set gave no recordings. Check its settings; its load() must return "
                 "a list of gaitexp.Recording."
             )
+        recordings = with_usual_spellings(recordings)
+        warn_of_dead_channels(recordings)
         gravity_removed = _without_gravity(recordings)
     data_hash = content_hash(recordings)
     return Loaded(

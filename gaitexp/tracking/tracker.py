@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -18,7 +19,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
 from gaitexp.core.errors import DiskFullError, InputError, means_disk_full
-from gaitexp.core.folders import home_folder
+from gaitexp.core.folders import home_folder, means_read_only, unwritable
 from gaitexp.tracking.internals import without_autologging
 from gaitexp.tracking.local import UnusableStoreError
 from gaitexp.tracking.location import is_local, outbox_folder, redacted, tracking_uri
@@ -53,7 +54,12 @@ class Tracker:
 
     @property
     def store(self) -> Store:
-        return store_at(self.uri, self.home)
+        try:
+            return store_at(self.uri, self.home)
+        except OSError as error:
+            if means_read_only(error):  # even reading takes a lock
+                raise UnusableStoreError(unwritable(self.home, error)) from None
+            raise
 
     @property
     def away(self) -> bool:
@@ -62,6 +68,11 @@ class Tracker:
     def require_usable(self) -> None:
         """Raise for a store that can never accept a result, but not for an unreachable one."""
         self._retry_at_s = 0
+        try:
+            tempfile.TemporaryFile(dir=self.home).close()
+        except OSError as error:
+            if means_read_only(error):
+                raise UnusableStoreError(unwritable(self.home, error)) from None
         try:
             store_at(self.uri, self.home)
         except UnusableStoreError:
@@ -284,10 +295,10 @@ def open_tracker() -> Tracker:
     uri, home = tracking_uri(), home_folder()
     try:
         home.mkdir(parents=True, exist_ok=True)
-    except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(
-            f"Cannot use {home}: {error.strerror}. Set GAITEXP_HOME to a writable folder."
-        ) from None
+    except OSError as error:
+        if means_disk_full(error):
+            raise DiskFullError(home) from None
+        raise InputError(unwritable(home, error)) from None
     return _tracker(uri, home)
 
 

@@ -21,11 +21,11 @@ from tests.reading.samples import (
 TABLE = [
     ["file", "subject", "session", "activity", "sensor", "rate_hz", "acc_unit"],
     ["sub/a.csv", "007", "1", "walk", "pocket", "", ""],
-    ["sub/b.csv", "NA", "01", "walk", "pocket", "50.0", "g"],
+    ["sub/b.csv", "NA", "02", "walk", "pocket", "50.0", "g"],
     ["sub/José.csv", "José", "1", "run", "pocket", "", ""],
 ]
 CLEAN = text(TABLE)
-EXPECTED = [("007", "1", "walk"), ("José", "1", "run"), ("NA", "01", "walk")]
+EXPECTED = [("007", "1", "walk"), ("José", "1", "run"), ("NA", "02", "walk")]
 
 
 @pytest.fixture

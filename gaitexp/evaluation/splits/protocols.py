@@ -10,7 +10,15 @@ from pydantic import Field
 from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit, StratifiedShuffleSplit
 
 from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.labels import listed, natural_key, natural_order
+from gaitexp.core.labels import (
+    LISTED,
+    SessionOrder,
+    is_placeholder,
+    label_key,
+    listed,
+    natural_order,
+    session_order,
+)
 from gaitexp.core.overlap import overlaps
 from gaitexp.core.segments import Split
 from gaitexp.core.settings import Count, Fraction, Labels, settings
@@ -175,7 +183,8 @@ class CrossSession:
     session that was held back.
 
     Args:
-        train_sessions: The sessions to train on; by default the first in natural order.
+        train_sessions: The sessions to train on. By default it is the earliest, by the date,
+            meaning or number in its name, or else the first that is listed.
         per_subject: Train on each person's own first session, where people do not share session
             names.
         within: How the training session is divided: `random_split` or `time_blocks`. None trains on
@@ -230,22 +239,45 @@ class CrossSession:
             yield Split(same[train], {"same_session": same[tests["test"]], "other_session": other})
 
     def _in_training_session(self, table: pd.DataFrame) -> np.ndarray:
-        sessions = natural_order(table["session"].unique())
-        if len(sessions) < 2:
+        visits = table[["subject", "session"]].drop_duplicates().astype(str)
+        order = session_order(visits["session"], visits["subject"])
+        if len(order.names) < 2:
             raise InputError(
                 "protocol=cross_session needs two sessions, and the data has one. "
                 "Use protocol=time_blocks or protocol=random_split, or label the sessions."
             )
+        if self.per_subject and self.train_sessions:
+            raise InputError("Set protocol.per_subject or protocol.train_sessions, not both.")
+        if len(unnamed := visits["subject"][visits["session"].map(is_placeholder)]):
+            said = "Recordings with no session count as a session of their own. Those are of: %s."
+            log.warning(said, listed(unnamed))
+        sessions = table["session"].astype(str)
         if self.per_subject:
-            if self.train_sessions:
-                raise InputError("Set protocol.per_subject or protocol.train_sessions, not both.")
-            by_subject = table.groupby("subject")["session"]
-            first = by_subject.transform(lambda own: min(own.unique(), key=natural_key))
-            return (table["session"] == first).to_numpy()
+            return (sessions == table["subject"].astype(str).map(_firsts(visits, order))).to_numpy()
+        known = set(map(label_key, order.names))
         for session in self.train_sessions or ():
-            if session not in sessions:
-                raise unknown_name("session in protocol.train_sessions", session, sessions)
-        return table["session"].isin(self.train_sessions or sessions[:1]).to_numpy()
+            if label_key(session) not in known:
+                raise unknown_name("session in protocol.train_sessions", session, order.names)
+        if not self.train_sessions:
+            order.report(f"'{order.names[0]}' is trained on", "set protocol.train_sessions")
+        trained = set(map(label_key, self.train_sessions or order.names[:1]))
+        return sessions.isin([s for s in order.names if label_key(s) in trained]).to_numpy()
+
+
+def _firsts(visits: pd.DataFrame, order: SessionOrder) -> dict[str, str]:
+    """Each person's first session. All names together may settle an order that a few do not."""
+    places = {name: at for at, name in enumerate(order.names)}
+    firsts, examples = {}, {}
+    for subject, names in visits.groupby("subject")["session"]:
+        own = SessionOrder(sorted(names, key=places.__getitem__), order.basis)
+        own = session_order(names) if order.basis == LISTED else own
+        firsts[str(subject)] = own.names[0]
+        if len(names) > 1:
+            examples.setdefault(own.basis, (subject, own))
+    for subject, own in examples.values():
+        use = f"subject {subject} is trained on '{own.names[0]}', and the others likewise"
+        own.report(use, "number the sessions")
+    return firsts
 
 
 @cross_validator("subject")

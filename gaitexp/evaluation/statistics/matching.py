@@ -23,6 +23,18 @@ def matched_errors(
     return np.array(errors_s)
 
 
+def share_matched(
+    reference: Sequence[Event], detected: Sequence[Event], tolerance_s: float
+) -> float:
+    """The share of the reference that has a detected event of its kind, whatever their sides."""
+    matched = 0
+    for kind in {event.kind for event in reference}:
+        times_s = ([e.time_s for e in each if e.kind == kind] for each in (reference, detected))
+        true_s, found_s = map(np.array, times_s)
+        matched += len(matched_errors(true_s, found_s, tolerance_s))
+    return matched / max(len(reference), 1)
+
+
 def is_annotated(times_s: np.ndarray, reference: Sequence[Event], tolerance_s: float) -> np.ndarray:
     """Is each time in a stretch of annotated strides? A pause of over a stride ends a stretch."""
     all_s = np.sort([event.time_s for event in reference])

@@ -20,6 +20,7 @@ from gaitexp.core.recording import Event, Recording
 from gaitexp.core.result import Result
 from gaitexp.core.settings import Positive, settings
 from gaitexp.evaluation.statistics.event_scores import KINDS, EventScores
+from gaitexp.evaluation.statistics.matching import share_matched
 from gaitexp.evaluation.tasks.unsupervised import Describer
 from gaitexp.gait.places import named_side
 from gaitexp.interfaces import ChecksInput, EventDetector, provides
@@ -30,9 +31,11 @@ from gaitexp.models.events import (
 )
 from gaitexp.moved import formerly
 from gaitexp.preprocess.stimuli import StimulusPieces
+from gaitexp.reading.assembly.annotations import kind_and_side, unknown_words
 
 log = logging.getLogger(__name__)
 _EXCERPT_S = 5.0
+_FEWEST_EVENTS = 4
 
 
 @formerly(context="trial")
@@ -83,7 +86,7 @@ class EventDetection:
                 "removes its channels."
             )
         if not getattr(detector, "both_feet", False):
-            self._side(sensor, [event for r in context.recordings() for event in r.events])
+            self._side(sensor, [*chain(*_annotations(context).values())])
         if getattr(detector, "uses_features", False):
             Describer(context).check()
         if provides(detector, ChecksInput):
@@ -99,15 +102,17 @@ class EventDetection:
     def evaluate(self, context: TaskContext) -> Result:
         (detector, sensor), describe = _detector(context), Describer(context)
         both_feet, kinds = getattr(detector, "both_feet", False), getattr(detector, "kinds", KINDS)
-        annotated = [event for r in context.recordings() for event in r.events]
-        side = "" if both_feet else self._side(sensor, annotated)
-        references: dict[str, list[Event]] = defaultdict(list)
-        for recording in context.recordings():
-            references[recording.name] += [
-                e
-                for e in recording.events
-                if e.kind in KINDS and e.kind in kinds and (both_feet or e.side in (side, ""))
-            ]
+        annotations = _annotations(context)
+        side = "" if both_feet else self._side(sensor, [*chain(*annotations.values())])
+        scorable = {
+            name: [e for e in own if e.kind in KINDS and e.kind in kinds]
+            for name, own in annotations.items()
+        }
+        references = {
+            name: [e for e in own if both_feet or e.side in (side, "")]
+            for name, own in scorable.items()
+        }
+        _warn_of_words(annotations, None if both_feet else side)
         signals = context.signals()
         detected: dict[str, list[Event]] = {name: [] for name in references}
         with progress(len(signals), "detecting events") as advance:
@@ -118,6 +123,8 @@ class EventDetection:
         _warn_of_kinds(
             *({e.kind for e in chain(*each.values())} for each in (detected, references))
         )
+        if not both_feet:
+            _warn_of_sides(scorable, detected, side, self.tolerance_s)
 
         subjects = {recording.name: recording.subject for recording in context.recordings()}
         scored = EventScores(self.tolerance_s)
@@ -172,6 +179,61 @@ def _seen(describe: Describer, piece: Recording, sensor: str) -> EventContext:
     inside = (table["start_s"] >= piece.time_s[0]) & (table["end_s"] <= piece.time_s[-1])
     rows = np.flatnonzero((table["recording"] == piece.name) & inside)
     return EventContext.of(piece, sensor, table.iloc[rows], partial(describe, rows))
+
+
+def _annotations(context: TaskContext) -> dict[str, list[Event]]:
+    """By recording, and in our words: events that were made in Python may have others."""
+    found: dict[str, list[Event]] = defaultdict(list)
+    for r in context.recordings():
+        found[r.name] += [Event(e.time_s, *kind_and_side(e.kind, e.side)) for e in r.events]
+    return found
+
+
+def _warn_of_words(annotations: dict[str, list[Event]], side: str | None) -> None:
+    """`side` is None if events of any side are scored."""
+    odd = {
+        name: [e._replace(side="") if side in (None, e.side) else e for e in own]
+        for name, own in annotations.items()
+    }
+    if words := unknown_words(chain(*odd.values())):
+        log.warning(
+            "Annotated events are not scored if they have %s. They are in: %s. The kinds are "
+            "heel_strike and toe_off, and the sides left and right.",
+            *(words, listed((name for name, own in odd.items() if unknown_words(own)), 6)),
+        )
+
+
+def _warn_of_sides(
+    annotations: dict[str, list[Event]],
+    detected: dict[str, list[Event]],
+    side: str,
+    tolerance_s: float,
+) -> None:
+    swapped, both = [], []
+    for name, events in annotations.items():
+        found = detected[name]
+        own, other, sideless = (
+            [e for e in events if e.side == each]
+            for each in (side, {"left": "right", "right": "left"}.get(side), "")
+        )
+        if len(other) >= _FEWEST_EVENTS:
+            fits, other_fits = (share_matched(each, found, tolerance_s) for each in (own, other))
+            swapped += [name] * (other_fits > max(0.5, 2 * fits))
+        if len(sideless) > 1.7 * len(found) > _FEWEST_EVENTS:
+            both += [name] * (share_matched(found, sideless, tolerance_s) > 0.7)
+    if swapped:
+        log.warning(
+            "Left and right seem swapped in %d recording(s): %s. The %s sensor's events match the "
+            "other foot's annotations, and are scored against its own. Correct the annotations or "
+            "the sensor's name, or set task.side.",
+            *(len(swapped), listed(swapped), side),
+        )
+    if both:
+        log.warning(
+            "The annotations name no side, and seem to be of both feet, in %d recording(s): %s. "
+            "The other foot's count as missed. Give them a column side.",
+            *(len(both), listed(both)),
+        )
 
 
 def _warn_of_kinds(detected: set[str], annotated: set[str]) -> None:
