@@ -8,11 +8,24 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitexp.api.reference_table import KEYS, Reference, read_reference, warn_of_swapped_sides
+from gaitexp.api.reference_table import (
+    KEYS,
+    Reference,
+    facing,
+    read_reference,
+    warn_of_swapped_sides,
+)
 from gaitexp.core import notebook
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.figure import drawn, png
-from gaitexp.core.labels import key_of, label_key, listed, merged_spellings, session_order
+from gaitexp.core.labels import (
+    is_placeholder,
+    key_of,
+    label_key,
+    listed,
+    merged_spellings,
+    session_order,
+)
 from gaitexp.gait.agreement import FEWEST_PAIRS, Pairs, complete_pairs, statistics
 from gaitexp.gait.parameters import PARAMETERS
 from gaitexp.reports.plots.gait_plots import bland_altman
@@ -142,15 +155,15 @@ def paired(
     if reference is not None and sessions is not None:
         raise InputError("Agreement is between two sessions, or against a reference. Give one.")
     for field in ("subject", "session", "activity"):
-        summary = summary.replace({field: merged_spellings(summary[field], field)})
+        labels = summary[field].astype(str)
+        summary = summary.assign(**{field: labels.replace(merged_spellings(labels, field))})
     order = session_order(summary["session"], summary["subject"])
     if reference is None:
         names, keys = _two_sessions(order.names, sessions), ["subject", "activity", "sensor"]
         first, second = (summary[summary["session"] == name] for name in names)
     else:
-        first, second, names = read_reference(reference), summary, ["reference", "measured"]
-        # Where the sensors' names do not tell the side, the reference's sensors must.
-        keys = [k for k in KEYS if k in first and not (k == "side" and "sensor" in first)]
+        first, second = facing(read_reference(reference), summary), summary
+        names, keys = ["reference", "measured"], [key for key in KEYS if key in first]
     # Labels are matched in a normalised form, and reported as they were written.
     first, second = (_with_keys(side, keys) for side in (first, second))
     on = [f"_{key}" for key in keys]
@@ -176,6 +189,9 @@ def paired(
         )
     if alone:
         log.warning("Agreement leaves out what it cannot pair. %s", alone)
+    if reference is None and (absent := {*summary["subject"]} - {*first["subject"], *people}):
+        said = "Agreement leaves out %d with neither session: %s."
+        log.warning(said, len(absent), listed(absent))
     if lost := set().union(*empty.values()):
         said = "Agreement leaves out %d where a value is empty: %s. That is for %s."
         log.warning(said, len(lost), listed(lost), listed(filter(empty.get, empty), 4))
@@ -214,7 +230,9 @@ def _unpaired(
 
 def _two_sessions(known: list[str], sessions: Sequence[Any] | None) -> list[str]:
     by_key = {label_key(name): name for name in known}
-    names = known if sessions is None else [by_key.get(label_key(str(n)), str(n)) for n in sessions]
+    if sessions is None:
+        sessions = known if len(known) == 2 else [n for n in known if not is_placeholder(n)]
+    names = [by_key.get(label_key(str(name)), str(name)) for name in sessions]
     if len(set(names)) != 2 or len(names) != 2:
         raise InputError(
             f"Name two sessions to compare, or a reference. There are: {listed(known) or 'none'}."

@@ -22,8 +22,8 @@ KEYS = {
     "session": "sessionid",
     "activity": "",
     "sensor": "",
-    "side": "foot|leg|limb",
-    "recording": "file",
+    "side": "foot",
+    "recording": "",
 }
 _COLUMNS = KEYS | dict.fromkeys(PARAMETERS, "")
 _NEEDS = f"A reference has a column subject, and one or more of these: {', '.join(PARAMETERS)}"
@@ -42,12 +42,26 @@ def read_reference(reference: Reference) -> pd.DataFrame:
             log.warning(said, heading, near)
     lines = []
     for row in rows:
-        if blank := [key for key in keys if not row.cells[key]]:
+        if blank := [key for key in keys if key != "side" and not row.cells[key]]:
             raise InputError(f"{row.where} has no {blank[0]}. Fill it in, or remove the row.")
         numbers = {n: np.nan if is_missing(row.cells[n]) else row.number(n) for n in names}
         lines.append({key: row.cells[key] for key in keys} | numbers)
     table = pd.DataFrame(lines)
     return table.assign(side=table["side"].map(side_named)) if "side" in table else table
+
+
+def facing(reference: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
+    """Return the reference with `side` only where that is what tells a row's sensor."""
+    if "side" not in reference:
+        return reference
+    if "sensor" in reference or not summary["side"].any() or not reference["side"].any():
+        return reference.drop(columns="side")
+    if summary["side"].all():
+        return reference
+    # A sensor with no side, as at the back, is compared with the mean of both.
+    keys = [key for key in KEYS if key in reference]
+    sided = reference[reference["side"] != ""].assign(side="")
+    return pd.concat([reference, sided.groupby(keys, as_index=False).mean()], ignore_index=True)
 
 
 def _rows(reference: Reference) -> list[Row]:

@@ -6,7 +6,7 @@ Each `by_` function gives a sort key for every name, or None if the names do not
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 Keys = list[Any] | None
@@ -44,6 +44,8 @@ _NUMBER = r"(?:(?<!\S)-)?\d+(?:\.\d+)?"
 def dates_in(name: str) -> tuple[dict[str, datetime], str]:
     """The date under each order of fields that can read it, such as `dmy`, and the other text."""
     name, orders = name.casefold(), ["dmy", "mdy"]
+    if serial := re.fullmatch(r"(4\d{4})(\.0+)?", name):  # a spreadsheet's count of days
+        return {"ymd": datetime(1899, 12, 30) + timedelta(int(serial[1]))}, " "
     for number, month in enumerate(_MONTHS.split(), 1):
         word = rf"(?<![a-z]){month}(?:[a-z]*(?:ary|ch|il|ust|ber)|[ety])?(?![a-z])\.?"
         day, year = r"(?<!\d)(\d\d?)(?:st|nd|rd|th|\.)?", r"(\d{4}|\d\d)(?!\d)"

@@ -103,7 +103,10 @@ def session_order(sessions: Iterable[str], subjects: Iterable[str] | None = None
     seen: dict[str, None] = {}
     for session, subject in zip(sessions, repeat("") if subjects is None else subjects):  # noqa: B905
         own[subject][session] = seen[session] = None
-    names = list(seen)
+    names = [name for name in seen if not is_placeholder(name)]
+    # A blank beside one name may well be the first session. Beside several, it is a slip.
+    unnamed = [name for name in seen if is_placeholder(name)] if len(names) > 1 else []
+    names = names if unnamed else list(seen)
     rules = [("by their dates", chronology.by_date)]
     if len(names) > 1 and not all(chronology.dates_in(name)[0] for name in names):
         rules += [("by their meaning", chronology.by_meaning)]
@@ -112,8 +115,8 @@ def session_order(sessions: Iterable[str], subjects: Iterable[str] | None = None
         if (keys := rule(names)) and len(set(keys)) == len(names):
             ordered = [name for _, name in sorted(zip(keys, names, strict=True))]
             is_plain = rule is chronology.by_meaning and _is_numbered(ordered)
-            return SessionOrder(ordered, "by their numbers" if is_plain else basis)
-    return SessionOrder(_as_listed(names, own.values()), LISTED)
+            return SessionOrder(ordered + unnamed, "by their numbers" if is_plain else basis)
+    return SessionOrder(_as_listed(names, own.values()) + unnamed, LISTED)
 
 
 def _is_numbered(names: list[str]) -> bool:
@@ -181,8 +184,8 @@ def subject_key(label: str) -> str:
 
 def class_key(label: str) -> str:
     """As `label_key`, but equal numbers are one class: `2.50` is `2,5`, though not as an id."""
-    if re.fullmatch(r"[+-]?\d*(\.\d+|,\d\d?)", label):
-        return _words_key(repr(float(plain_number(label))))
+    if re.fullmatch(r"[+-]?(\d{1,6}|\d{0,6}(\.\d+|,\d\d?)([eE][+-]?\d\d?)?)", label):
+        return label_key(repr(float(plain_number(label)) + 0))
     return label_key(label)
 
 

@@ -72,7 +72,7 @@ class FileFinder:
 
     def _listing(self, folder: Path) -> dict[str, list[str]]:
         if folder not in self._listings:
-            self._listings[folder] = names = defaultdict(list)
+            self._listings[folder] = defaultdict(list)
             for path in folder.glob("*"):
-                names[folded(path.name)].append(path.name)
+                self._listings[folder][folded(path.name)].append(path.name)
         return self._listings[folder]

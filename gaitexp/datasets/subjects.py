@@ -35,9 +35,13 @@ class SubjectTable:
 
     def report(self) -> None:
         for first, *others in self.rows.values():
-            for row in (row for row in others if row.cells["subject"] != first.cells["subject"]):
-                said = "%s: the subject '%s' is read as '%s'. If they differ, rename one."
-                log.warning(said, row.where, row.cells["subject"], first.cells["subject"])
+            for row in others:
+                if (typed := row.cells["subject"]) != first.cells["subject"]:
+                    said = "%s: the subject '%s' is read as '%s'. If they differ, rename one."
+                    log.warning(said, row.where, typed, first.cells["subject"])
+                elif row.cells == first.cells and row.others != first.others and typed:
+                    said = "%s: the subject '%s' has a row already, with other values. Keep one."
+                    log.warning(said, row.where, typed)
         if self.unlisted:
             message = "%s has no row for %s, whose labels are missing. Check the spelling."
             log.warning(message, self.path, listed(self.unlisted))
@@ -55,7 +59,9 @@ def subject_rows(path: Path, encoding: str | None = None) -> list[Row]:
 
 def _rows(path: Path, encoding: str | None) -> list[Row]:
     try:
-        return subject_rows(path, encoding)
+        if rows := subject_rows(path, encoding):
+            return rows
+        log.warning("%s has no rows, so it gives no labels.", path)
     except NoHeaderError:
         log.warning("%s has no column 'subject', so it gives no labels. Name that column.", path)
     except InputError as error:  # a run that needs none of its labels can go on

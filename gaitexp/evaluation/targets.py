@@ -56,6 +56,11 @@ def as_numbers(labels: pd.Series) -> pd.Series:
 
 
 def target_column(table: pd.DataFrame, target: str) -> pd.Series:
+    """With one spelling for each class, and empty where it is missing."""
+    return _respelled(_as_typed(table, target))
+
+
+def _as_typed(table: pd.DataFrame, target: str) -> pd.Series:
     if target not in (known := [*BUILT_IN, *further_in(table)]):
         raise InputError(
             f"{unknown_name('task.target', target, known)} A further column of the manifest, or "
@@ -63,27 +68,28 @@ def target_column(table: pd.DataFrame, target: str) -> pd.Series:
         )
     labels = table[target]
     if target == "subject":
-        return _respelled(labels)
+        return labels
     if target in BUILT_IN:
-        return _respelled(labels.mask(labels.isin([*filter(is_placeholder, labels.unique())]), ""))
+        return labels.mask(labels.isin([x for x in labels.unique() if is_placeholder(str(x))]), "")
     labels = labels.fillna("").astype(str)
     if len(both := table[labels.str.contains(CONFLICT, regex=False)]):
         raise InputError(
             f"{both['recording'].iloc[0]} has more than one {target}: {both[target].iloc[0]}. "
             "Make its lines in the manifest and in the table of subjects agree."
         )
-    return _respelled(labels.mask(labels.isin(missing_among(labels.unique())), ""))
+    return labels.mask(labels.isin(missing_among(labels.unique())), "")
 
 
 def _respelled(labels: pd.Series) -> pd.Series:
-    usual = merged_spellings(labels.value_counts(sort=False).to_dict(), str(labels.name))
+    counts = {str(label): count for label, count in labels.value_counts(sort=False).items()}
+    usual = merged_spellings(counts, str(labels.name))
     return labels.replace(usual) if usual else labels
 
 
 def _warn_of_typos(labels: pd.Series) -> None:
     """A rare class that is spelled nearly like a common one, such as `controls` or `strok`."""
     counts = labels.value_counts()
-    words = {label_key(name): name for name in counts.index if re.fullmatch(r"\D{4,}", name)}
+    words = {label_key(name): name for name in counts.index if re.fullmatch(r"\D{4,}", str(name))}
     for key, name in words.items() if len(words) <= _MOST_CLASSES else ():
         common = [k for k, other in words.items() if counts[other] >= 3 * counts[name]]
         for near in get_close_matches(
@@ -110,7 +116,7 @@ def labelled(segments: Segments, target: str) -> Segments:
 
 def numbered(segments: Segments, target: str) -> Segments:
     """The segments that have a `target`, which becomes a number."""
-    texts = target_column(segments.table, target)
+    texts = _as_typed(segments.table, target)
     numbers = as_numbers(texts)
     if len(odd := texts[numbers.isna() & ~texts.str.casefold().isin(_NO_NUMBER)]):
         raise InputError(

@@ -115,8 +115,8 @@ def statistics(pairs: np.ndarray) -> Statistics:
     systematic difference between the two counts as error. All are for one walk. The person is the
     unit: the ANOVA is of each one's means, and the variance within them is added to its terms.
     """
-    pairs = pairs if isinstance(pairs, Pairs) else pairs.view(Pairs)
-    whose = np.arange(len(pairs)) if pairs.people is None else pairs.people
+    known = pairs if isinstance(pairs, Pairs) else pairs.view(Pairs)
+    whose = np.arange(len(pairs)) if known.people is None else known.people
     first, second = np.asarray(pairs).T
     # The mean squares of a two-way ANOVA with two columns: subjects, residual and measurements.
     _, *of_people = _over_people((first + second) / np.sqrt(2), whose)
@@ -130,7 +130,7 @@ def statistics(pairs: np.ndarray) -> Statistics:
         sem = np.sqrt(error.value + max(systematic, 0) + walk)
         return np.divide(people.value - error.value, total), sem
 
-    walk = pairs.averaged_out
+    walk = known.averaged_out
     (icc, sem), (icc_of_mean, sem_of_mean) = icc_and_sem(walk.value), icc_and_sem(0)
     low = high = icc
     if icc < 1:
@@ -145,5 +145,5 @@ def statistics(pairs: np.ndarray) -> Statistics:
         low, high = (people.value - ratios * error.value) / (people.value + ratios * noise)
     half, to_mdc = _Z * np.sqrt(2 * (error.value + walk.value)), _Z * np.sqrt(2)
     numbers = icc, low, high, sem, to_mdc * sem, bias, bias - half, bias + half
-    of_mean = pairs.walks, icc_of_mean, to_mdc * sem_of_mean
+    of_mean = known.walks, icc_of_mean, to_mdc * sem_of_mean
     return Statistics._make([n, *map(float, numbers), len(pairs), *map(float, of_mean)])

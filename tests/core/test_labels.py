@@ -17,14 +17,14 @@ from gaitexp.core.labels import (
 @pytest.mark.parametrize(
     ("key", "forms"),
     [
-        (subject_key, "1|001|1.0|1,0| 1 |１|'001|1."),
+        (subject_key, "1|001|1.0|1,0| 1 |\uff11|'001|1."),
         (subject_key, "P01|p1|P 01|P-01|p_001|P\xa001"),
         (subject_key, "Ann Lee|ann  lee|Ann_Lee|AnnLee"),
-        (label_key, "2024-01-31|2024-1-31|2024/01/31|31.1.2024|1/31/2024|31-Jan-24|20240131"),
+        (label_key, "2024-01-31|2024-1-31|2024/01/31|31.1.2024|1/31/2024|31-Jan-24|20240131|45322"),
         (label_key, "2024-01-31|2024-01-31 00:00:00|January 31, 2024|31st Jan 2024"),
         (label_key, "01/02/2024|1/2/2024|1.2.24"),
         (label_key, "follow-up 1|Follow up 01|FOLLOWUP_1"),
-        (class_key, "2.5|2.50|2,5|02.5"),
+        (class_key, "2.5|2.50|2,5|02.5|2.5e+0"),
         (class_key, "0|0.0|00|0,0"),
     ],
 )
@@ -55,7 +55,7 @@ def test_a_date_that_may_be_another(caplog):
 
 
 def test_what_is_missing():
-    gaps = {"", "-", "--", "–", "?", "??", "Unknown", "n.a.", "N/A", "(missing)", "#REF!"}
+    gaps = {"", "-", "--", "\u2013", "?", "??", "Unknown", "n.a.", "N/A", "(missing)", "#REF!"}
     assert missing_among([*gaps, "none", "NC", "0", "-1"]) == gaps
     assert missing_among(["+", "-", "?"]) == {"?"}
     pairs = [("group", "-"), ("Group", "1"), ("group", "1.0")]
@@ -103,6 +103,10 @@ def test_sessions_are_put_in_their_natural_order(sessions):
 def test_or_else_stay_as_they_are_listed(sessions):
     for listing in permutations(sessions.split("|")):
         assert session_order(listing) == (list(listing), LISTED)
+
+
+def test_a_blank_session_does_not_upset_the_order():
+    assert session_order(["?", "post", "pre"]).names == ["pre", "post", "?"]
 
 
 def test_the_listed_order_is_that_of_most_people():

@@ -152,3 +152,16 @@ def test_swapped_sides_in_a_reference(column, caplog):
     assert (agreed(summary, reference=reference).icc > 0.95, caplog.text) == (True, "")
     agreed(summary, reference=reference.replace({"left": "right", "right": "left"}))
     assert "Left and right seem swapped in the reference" in caplog.text
+
+
+def test_a_sensor_with_no_side_is_compared_with_the_mean_of_both(caplog):
+    values = walks(np.random.default_rng(5), 4, 1)
+    sensors = {"left": values + 0.1, "right": values - 0.1, "": values}
+    summary = pd.concat(summary_of(own, sensor=s or "back", side=s) for s, own in sensors.items())
+    by_side = summary[summary["side"] != ""].drop(columns="sensor")
+    for reference in (summary, by_side):
+        found, _ = paired(summary, None, reference)
+        assert [gx.Agreement(own["stride_time_s"]).sem for own in found.values()] == pytest.approx(
+            [0] * 3
+        )
+    assert not caplog.text

@@ -267,7 +267,8 @@ class CrossSession:
 def _firsts(visits: pd.DataFrame, order: SessionOrder) -> dict[str, str]:
     """Each person's first session. All names together may settle an order that a few do not."""
     places = {name: at for at, name in enumerate(order.names)}
-    firsts, examples = {}, {}
+    firsts = {}
+    examples: dict[str, tuple[object, SessionOrder]] = {}
     for subject, names in visits.groupby("subject")["session"]:
         own = SessionOrder(sorted(names, key=places.__getitem__), order.basis)
         own = session_order(names) if order.basis == LISTED else own

@@ -102,6 +102,7 @@ def _timed(
 ) -> list[tuple[Row, list[float]]]:
     """Each row with its times. They are on the sensor's clock, unless more fit as elapsed times."""
     if not rows:
+        log.warning("%s: it has a header and no rows.", path)
         return []
     times_s = np.array([[row.number(name) for name in columns] for row in rows])
 

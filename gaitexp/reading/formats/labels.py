@@ -79,14 +79,10 @@ def read_rows(
 
 def _workbook_rows(path: Path, columns: Mapping[str, str], required: Sequence[str]) -> list[Row]:
     """Those of the first sheet that has the header."""
-    found = {}
+    found: dict[str, list[Row]] = {}
     for name, data in sheets(path, MAX_LABEL_FILE_BYTES).items():
-        if found:
-            with suppress(InputError):
-                found[name] = rows_in(path, data.decode(), columns, required)
-        else:
-            with suppress(NoHeaderError):
-                found[name] = rows_in(path, data.decode(), columns, required)
+        with suppress(InputError if found else NoHeaderError):
+            found[name] = rows_in(path, data.decode(), columns, required)
     if not found:
         raise _no_header(path, columns, required)
     first, *others = found
