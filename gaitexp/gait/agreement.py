@@ -63,7 +63,7 @@ class Pairs(np.ndarray):
         pairs = np.column_stack([each["mean"] for each in cells]).view(cls)
         pairs.people = common.get_level_values(0).to_numpy()
         if len(pairs):
-            pairs.walks = float(np.mean([each["size"].mean() for each in cells]))
+            pairs.walks = float(max(each["size"].mean() for each in cells))
             own = (_beyond_the_mean(each["var"], each["size"]) for each in cells)
             pairs.averaged_out = _sum(*(Variance(value / 2, freedom) for value, freedom in own))
         return pairs
