@@ -122,7 +122,7 @@ tables:
     row_label: Scoring
     value_label: EER
     extra: true
-    overrides: [task=verification, model=whitened_neighbours]
+    overrides: [task=verification]
     metric: probe/eer
     rows:
       template: {label: Mean template, overrides: [task.scoring=template, task.normalisation=none]}

@@ -70,8 +70,7 @@ tables:
     title: people that the embedding never saw, enrolled in one session and tested in another
     row_label: Walking for one decision
     plot: det
-    # The network has no part in the embedding.
-    overrides: [task=verification, model=whitened_neighbours]
+    overrides: [task=verification]
     data:
       original: {overrides: [dataset=mcgill]}
       open: *motionsense
@@ -86,4 +85,4 @@ tables:
       rank1: {label: Rank 1, metric: other_session/rank1}
       named: {label: Enrolled named, metric: other_session/enrolled_named}
       refused: {label: Strangers refused, metric: other_session/strangers_refused}
-    remark: EER and ranks are among the people of one fold.
+    remark: A probe is compared with the people of its fold.

@@ -21,6 +21,7 @@ __all__ = [
     "EventDetector",
     "GalleryProtocol",
     "HasDevice",
+    "HasEmbedder",
     "HasRegressor",
     "HasUnusedParams",
     "Metric",
@@ -185,6 +186,14 @@ class HasRegressor(Protocol):
 
     def as_regressor(self) -> Any:
         """Return an unfitted regressor with the same settings."""
+
+
+@runtime_checkable
+class HasEmbedder(Protocol):
+    """A model whose embedding comes from a part of it, so that verification trains that alone."""
+
+    def as_embedder(self) -> Any:
+        """Return that part, unfitted."""
 
 
 @runtime_checkable

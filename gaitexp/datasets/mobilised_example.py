@@ -41,6 +41,7 @@ class MobilisedExample(FileDataset):
         page="https://github.com/mobilise-d/mobgap (the folder example_data)",
     )
     cacheable = True
+    span_labels = ("walk",)
     reading = ReadOptions(acc_unit="g", gyr_unit="deg/s")
 
     reference: Literal["INDIP", "Stereophoto"] = "INDIP"

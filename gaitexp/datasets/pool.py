@@ -1,6 +1,6 @@
 """Several data sets as one, to pretrain on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from gaitexp.core.channels import ACC, channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording, accelerometers, needs_gravity
+from gaitexp.core.segments import Segments
 from gaitexp.datasets.base import About
 from gaitexp.interfaces import Dataset, provides
 
@@ -33,9 +34,15 @@ class Pool:
         return [
             single
             for name, part in self.parts.items()
-            for recording in (part.load() if provides(part, Dataset) else part)
+            for recording in self._recordings(name)
             for single in self._by_sensor(recording, name, source_of(part))
         ]
+
+    def _recordings(self, name: str) -> Iterable[Recording]:
+        found = part.load() if provides(part := self.parts[name], Dataset) else part
+        if isinstance(found, Segments):
+            raise InputError(f"{name} is cut into windows already, and cannot be joined to others.")
+        return found
 
     def _by_sensor(self, recording: Recording, part: str, source: str) -> Iterator[Recording]:
         for sensor in recording.sensors:
@@ -49,6 +56,7 @@ class Pool:
                     values=recording.acc(sensor),
                     channels=channel_names([_SENSOR], ACC),
                     subject=subject if recording.subject else "",
+                    labels={**recording.labels, "dataset": part},
                 )
 
 

@@ -30,6 +30,7 @@ checking: list[type[i.ChecksInput]] = [m.CNN1D, m.CNN2D, m.MLP, m.MiniRocket, m.
 checking += [m.NetworkRegressor, m.RobustEnsemble, m.TemplateBoosting, m.WhitenedNeighbours]
 reporting: list[type[i.ReportsFit]] = [m.NetworkClassifier, m.NetworkRegressor, m.Tucker2]
 on_a_device: list[type[i.HasDevice]] = [m.NetworkClassifier, m.RobustEnsemble]
+with_embedder: list[type[i.HasEmbedder]] = [m.RobustEnsemble]
 storable: list[type[i.Storable]] = [m.NetworkClassifier, m.RobustEnsemble]
 regressing: list[type[i.HasRegressor]] = [m.DTWClassifier, m.LinearSVM, m.NetworkClassifier]
 conditional: list[type[i.HasUnusedParams]] = [m.CNN1D, m.NetworkClassifier, m.NetworkEmbedder]

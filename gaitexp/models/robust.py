@@ -145,6 +145,12 @@ class RobustEnsemble(Network):
             return self.neighbours_.embed(X)
         return np.hstack(list(self._by_member(X) @ self.whitening_))
 
+    def as_embedder(self) -> "Self | WhitenedNeighbours":
+        """Return the unfitted model that gives the embedding."""
+        return (
+            WhitenedNeighbours(random_state=self.random_state) if self.neighbours_weight else self
+        )
+
     def _by_member(self, X: np.ndarray) -> np.ndarray:
         return np.stack(np.hsplit(super().embed(X), self.members))
 

@@ -19,7 +19,7 @@ from gaitexp.evaluation.trainer import Trainer
 from gaitexp.interfaces import PairScorer, provides
 
 log = logging.getLogger(__name__)
-# The spread of a probe's scores against fewer people is too noisy to help.
+# The mean and the spread of fewer people are too noisy to help.
 _FEWEST_UNASKED = 15
 _COHORT_PEOPLE, _COHORT_SEGMENTS_EACH = 60, 30
 
@@ -169,11 +169,18 @@ class Enrolled:
         elif kind != "none":
             rows = self._rows_for_normalising()
             cohort = Cohort(self._compared(rows), self.trainer.labels[rows])
+        centre = self.gallery.centre
+        if self._stored and not self._stored.same_data and len(self._tested) >= _FEWEST_UNASKED:
+            # Another device or place shifts all embeddings alike (mean adaptation).
+            shift = self._enrolment.mean(axis=0) - centre
+            centre = centre + shift
+            if cohort and not self._scores_pairs:
+                cohort = cohort._replace(embeddings=cohort.embeddings + np.float32(shift))
         usual: Scoring = "nearest" if self._scores_pairs else "template"
         return Matcher(
             scoring=self.task.scoring or getattr(model, "preferred_scoring", None) or usual,
             n_nearest=self.task.n_nearest,
-            centre=self.gallery.centre,
+            centre=centre,
             pair_scorer=model if self._scores_pairs else None,
             cohort=cohort,
             symmetric=kind == "s_norm",

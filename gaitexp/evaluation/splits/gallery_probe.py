@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from gaitexp.core.errors import InputError, unknown_name
-from gaitexp.core.labels import label_key, label_name, listed, natural_order
+from gaitexp.core.labels import label_key, label_name, listed, natural_order, session_order
 from gaitexp.core.overlap import Timeline
 from gaitexp.core.segments import GallerySplit, Split
 from gaitexp.core.settings import Positive, settings
@@ -189,8 +189,10 @@ def _selected(
 
 
 def _first_session(table: pd.DataFrame, mask: np.ndarray) -> np.ndarray:
-    order = natural_order(table["session"].unique())
-    place = table["session"].map({name: at for at, name in enumerate(order)}).where(mask)
+    visits = table[["subject", "session"]].drop_duplicates()
+    order = session_order(visits["session"], visits["subject"])
+    order.report("each person's first is enrolled", "set protocol.gallery")
+    place = table["session"].map({name: at for at, name in enumerate(order.names)}).where(mask)
     return (place == place.groupby(table["subject"]).transform("min")).to_numpy()
 
 

@@ -103,7 +103,9 @@ class Classification:
     def _open_set(self) -> Verification:
         if self.target != "subject":
             raise InputError("task.false_accept is about impostors. It needs task.target=subject.")
-        return Verification(pool_s=self.pool_s, false_accept=self.false_accept, groups=self.groups, tar_at_far=())
+        return Verification(
+            pool_s=self.pool_s, false_accept=self.false_accept, groups=self.groups, tar_at_far=()
+        )
 
     def check(self, context: TaskContext) -> None:
         """Raise `InputError` for whatever would stop `evaluate`, without training."""

@@ -29,6 +29,7 @@ from gaitexp.evaluation.targets import Groups, check_groups, labelled
 from gaitexp.evaluation.tasks.plots import det_and_ranks, of_tables
 from gaitexp.evaluation.tasks.repeats import held_out
 from gaitexp.evaluation.trainer import Trainer
+from gaitexp.interfaces import HasEmbedder, provides
 from gaitexp.moved import formerly
 
 log = logging.getLogger(__name__)
@@ -166,6 +167,8 @@ class Verification:
 
     def _labelled(self, context: TaskContext) -> TaskContext:
         context.require(self, features="statistical", model="mlp", protocol="cross_session")
+        if provides(context.model, HasEmbedder) and not context.stored_model:
+            context = replace(context, model=context.model.as_embedder())
         return replace(context, segments=labelled(context.segments, self.target))
 
     def _folds(self, context: TaskContext) -> Iterator[Fold]:
