@@ -14,11 +14,18 @@ data:
 
 quick: {protocol.repeats: 1, model.max_epochs: 3, model.n_estimators: 20}
 
+abbreviations:
+  SVM: support vector machine
+  CNN: convolutional neural network
+  F1: the harmonic mean of precision and recall
+
 # The published values are those that the paper's text states.
 tables:
   fig6:
     title: accuracy of single sensors and of pairs
+    caption: the share of 5 s test windows whose walker is named correctly, over random splits
     row_label: Sensors
+    column_label: Model
     plot: fusion
     layouts: [singles, pairs]
     columns: &models
@@ -45,7 +52,9 @@ tables:
 
   fig7:
     title: macro F1 of single sensors and of pairs
+    caption: F1 of naming the walker of a 5 s test window, averaged over people and random splits
     row_label: Sensors
+    column_label: Model
     value_label: Macro F1
     plot: fusion
     layouts: [singles, pairs]
@@ -62,7 +71,11 @@ tables:
 
   honest:
     title: the paper's protocol beside stricter ones
+    caption: >-
+      the share of 5 s test windows whose walker is named correctly, and the shares of test segments
+      that have something in common with a training segment
     row_label: Protocol
+    column_label: Model
     extra: true
     plot: protocols
     data:
@@ -107,9 +120,10 @@ tables:
         test_set: other_session
     columns:
       <<: *models
-      leak_overlap: {label: Overlaps, metric: test/leak_overlap, overrides: [model=svm]}
-      leak_recording: {label: Same recording, metric: test/leak_recording, overrides: [model=svm]}
-      leak_session: {label: Same session, metric: test/leak_session, overrides: [model=svm]}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap, better: lower, overrides: [model=svm]}
+      leak_recording:
+        {label: Same recording, metric: test/leak_recording, better: lower, overrides: [model=svm]}
+      leak_session:
+        {label: Same session, metric: test/leak_session, better: lower, overrides: [model=svm]}
     published:
       paper: {random_forest: 0.95, svm: 0.968, cnn: 0.986}
-    remark: The last three columns are the shares of test segments that leak.

@@ -14,10 +14,17 @@ data:
 
 quick: {}
 
+abbreviations:
+  J: the scatter between subjects divided by that within a subject, each a median over subjects
+  gait frames: single strides, resampled to one length
+  modes: the waveforms that a singular value decomposition finds in all gait frames
+
 tables:
   table2:
     title: degree of separation of each sensor layout
+    caption: the degree of separation J of all subjects' gait frames, on modes 2 and 3
     row_label: Sensors
+    column_label: Score
     value_label: Degree of separation J
     layouts: [subsets]
     columns: &separation
@@ -41,6 +48,7 @@ tables:
 
   fig3:
     title: a walk and its gait frames
+    caption: the number of gait frames found for each subject, and their mean duration
     row_label: Subject
     plot: example
     overrides: [task=description]
@@ -51,6 +59,7 @@ tables:
 
   fig4:
     title: singular values and right singular vectors
+    caption: the singular value of each of the first modes, from all subjects' gait frames
     row_label: Mode
     plot: modes
     listing: {table: modes, by: mode}
@@ -62,6 +71,7 @@ tables:
 
   fig5:
     title: gait frames on the first three modes
+    caption: the mean weight of each subject's gait frames on the first three modes
     row_label: Subject
     plot: mode_pairs
     listing: {table: classes, by: class}
@@ -72,16 +82,20 @@ tables:
 
   fig6:
     title: scatter within and between subjects, for each sensor
+    caption: >-
+      how far a subject's gait frames lie from their own mean (within), and that mean from
+      everyone's (between), on modes 2 and 3
     row_label: Sensor/subject
     plot: class_variances
     layouts: [singles]
     listing: {table: classes, by: class}
     columns:
-      within: {label: Within, metric: within}
-      between: {label: Between, metric: between}
+      within: {label: Within, metric: within, better: lower}
+      between: {label: Between, metric: between, better: higher}
 
   fig7:
     title: gait frames on modes 2 and 3, for each sensor layout
+    caption: the degree of separation J of all subjects' gait frames, on modes 2 and 3
     row_label: Sensors
     plot: layout_scatter
     layouts: [subsets]

@@ -13,10 +13,26 @@ data:
 
 quick: {model.max_epochs: 3, model.members: 1, model.n_estimators: 20, protocol.folds: 2}
 
+abbreviations:
+  CWT: continuous wavelet transform
+  FODI: fractional-order derivative image
+  STFT: short-time Fourier transform
+  PCA: principal component analysis
+  ICA: independent component analysis
+  PLDM: piecewise linear dynamical model
+  ACA: aligned cluster analysis
+  SVM: support vector machine
+  CNN: convolutional neural network
+  TUCKER2: a tensor decomposition that learns one direction and a few waveforms for each class
+  MiniRocket: random convolution kernels with a linear classifier
+  F1: the harmonic mean of precision and recall
+
 tables:
   identification:
     title: who is walking
+    caption: the share of test segments whose walker is named correctly
     row_label: Method
+    column_label: Data set and test
     plot: matrix
     where_possible: true
     overrides: [task=classification, task.target=subject]
@@ -114,7 +130,10 @@ tables:
 
   activity:
     title: what a new person is doing
+    caption: >-
+      the share of segments whose activity is named correctly, from people who were not trained on
     row_label: Method
+    column_label: Data set
     plot: matrix
     where_possible: true
     overrides: [task=classification, task.target=activity, protocol=leave_one_subject_out]
@@ -137,7 +156,9 @@ tables:
 
   events:
     title: heel strike and toe-off
+    caption: F1 of the events that are found, which must match an annotated one within 100 ms
     row_label: Method
+    column_label: Data set
     value_label: F1 within 100 ms
     plot: matrix
     where_possible: true
@@ -160,7 +181,11 @@ tables:
 
   actions:
     title: actions, found without labels
+    caption: >-
+      the share of 0.1 s frames that get the right action, after the best matching of clusters to
+      actions
     row_label: Method
+    column_label: Data set
     value_label: Frame accuracy
     plot: matrix
     where_possible: true

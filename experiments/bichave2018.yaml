@@ -20,9 +20,16 @@ data:
 
 quick: {protocol.repeats: 20}
 
+abbreviations:
+  TUCKER2: a tensor decomposition that learns one direction and a few waveforms for each class
+  d_time: the number of waveforms that are kept for each gait
+  X alone: the same from the accelerometer's x axis only, and likewise Y and Z
+  σ²: the variance of the white noise that is added to every cycle
+
 tables:
   fig2:
     title: from raw acceleration to signatures
+    caption: the number of cycles found for each gait, and their mean duration
     row_label: Gait
     plot: signatures
     overrides: [task=description]
@@ -33,7 +40,9 @@ tables:
 
   fig4:
     title: accuracy against the rank in time
+    caption: the share of test cycles whose gait is named correctly, over random draws of cycles
     row_label: d_time
+    column_label: Method
     plot: lines
     rows:
       2: {overrides: [model.d_time=2]}
@@ -52,7 +61,10 @@ tables:
 
   fig5:
     title: accuracy under noise
+    caption: >-
+      the share of test cycles whose gait is named correctly, over random draws of cycles and noise
     row_label: σ² (dB re 1 g²)
+    column_label: Method
     plot: lines
     rows:
       -12: {overrides: [noise.variance_db=-12]}
@@ -68,7 +80,11 @@ tables:
 
   honest:
     title: the paper's protocol beside stricter ones
+    caption: >-
+      the share of test cycles whose gait is named correctly, and the shares of test segments that
+      have something in common with a training segment
     row_label: Protocol
+    column_label: Method
     extra: true
     plot: protocols
     rows:
@@ -77,11 +93,11 @@ tables:
       strictest: {label: "Strictest: another person", overrides: [protocol=leave_one_subject_out]}
     columns:
       <<: *methods
-      leak_overlap: {label: Overlaps, metric: test/leak_overlap}
-      leak_recording: {label: Same recording, metric: test/leak_recording}
-      leak_subject: {label: Same person, metric: test/leak_subject}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap, better: lower}
+      leak_recording: {label: Same recording, metric: test/leak_recording, better: lower}
+      leak_subject: {label: Same person, metric: test/leak_subject, better: lower}
     published:
       paper: {tucker2: 0.98}
     remark: >-
-      The last three columns are the shares of test segments that leak. The paper's draws train on
-      90 cycles a gait, and the other protocols on all that they do not test.
+      The paper's draws train on 90 cycles a gait, and the other protocols on all that they do not
+      test.

@@ -13,10 +13,22 @@ data:
 
 quick: {model.max_epochs: 2, model.members: 1, model.n_estimators: 20}
 
+abbreviations:
+  EER: equal error rate, at which false accepts and false rejects are equally frequent
+  DTW: dynamic time warping
+  CNN-LSTM: a convolutional network followed by long short-term memory
+  ResNet: residual network
+  FCN-BiLSTM: a fully convolutional network with bidirectional long short-term memory
+  MiniRocket: random convolution kernels with a linear classifier
+  T-norm: a score is standardised by the probe's scores against other people
+  S-norm: the mean of that and of the same for the enrolled person
+
 tables:
   accuracy:
     title: who is walking, from one window
+    caption: the share of test windows whose best match is the right person
     row_label: Method
+    column_label: Data set and test
     value_label: Accuracy (rank 1)
     plot: matrix
     where_possible: true
@@ -90,8 +102,11 @@ tables:
 
   eer:
     title: equal error rate, from one window
+    caption: the EER of comparing each test window with every enrolled person
     row_label: Method
+    column_label: Data set and test
     value_label: EER
+    plot: matrix
     where_possible: true
     overrides: [task=verification]
     metric: test/eer
@@ -118,8 +133,10 @@ tables:
     remark: *windows
 
   scoring:
-    title: ways to score, on the people of bbmas who were held out from tuning
+    title: ways to score, on people who were held out from tuning
+    caption: the EER of comparing each test window with every enrolled person
     row_label: Scoring
+    column_label: Data set and test
     value_label: EER
     extra: true
     overrides: [task=verification]

@@ -22,9 +22,22 @@ data:
 
 quick: {}
 
+abbreviations:
+  PLDM: piecewise linear dynamical model
+  ACA: aligned cluster analysis
+  NMI: normalised mutual information
+  ARI: adjusted Rand index
+  F1: the harmonic mean of precision and recall
+  stimuli: peaks in the curvature, which is the size of the angular velocity's second derivative
+  wrong: the sensor is turned
+  insecure: its strap is loose
+
 tables:
   fig7:
-    title: curvature under each mounting
+    title: curvature and its stimuli under each mounting
+    caption: >-
+      the number of stimuli in the walks. A mounting does no harm if it gives the number that the
+      correct one does
     row_label: Mounting
     plot: curvature
     overrides: [experiment=gong2014_events]
@@ -38,6 +51,9 @@ tables:
 
   fig9:
     title: actions found by PLDM and by ACA
+    caption: >-
+      how well the clusters agree with the annotated actions. Frame accuracy is the share of 0.1 s
+      frames that are right, after the best matching of clusters to actions
     row_label: Method and mounting
     plot: timelines
     data:
@@ -95,6 +111,9 @@ tables:
 
   fig10:
     title: gait events
+    caption: >-
+      the pairs of toe-off and heel strike found in a walk, and the share of found events
+      (precision) and of annotated ones (recall) that match within 100 ms
     row_label: Method
     plot: events
     overrides: [experiment=gong2014_events]
@@ -120,7 +139,11 @@ tables:
 
   fig11:
     title: pairs of toe-off and heel strike in each walk
+    caption: >-
+      the pairs of toe-off and heel strike that each method finds in each walk. Where a walk is
+      annotated, nearer that count is better
     row_label: Recording
+    column_label: Method
     value_label: Event pairs
     overrides: [experiment=gong2014_events]
     listing: {table: per_recording, by: recording}
@@ -128,4 +151,6 @@ tables:
     columns:
       <<: *detectors
       annotated: {label: Annotated, metric: annotated_pairs, optional: true}
-    remark: The paper expects 300 to 400 pairs in a 6-minute walk.
+    remark: >-
+      The count grows with a walk's length. The paper's 300 to 400 pairs hold only for walks of
+      6 minutes.

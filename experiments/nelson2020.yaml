@@ -15,10 +15,21 @@ data:
 # Upper limits under --quick.
 quick: {protocol.repeats: 1, model.max_epochs: 3}
 
+abbreviations:
+  CWT: continuous wavelet transform
+  FODI: fractional-order derivative image
+  STFT: short-time Fourier transform
+  PCA: principal component analysis
+  ICA: independent component analysis
+  HOS: higher-order statistics
+  TDEBOOST: boosting on time-delay embeddings
+
 tables:
   table1:
     title: the effect of each preprocessing step
+    caption: the share of 2 s test windows whose walker is named correctly, after training on day 1
     row_label: Preprocessing
+    column_label: Tested on
     overrides: [features=magnitude]
     rows:
       nothing:
@@ -44,7 +55,9 @@ tables:
 
   table2:
     title: accuracy of each feature method
+    caption: the share of 2 s test windows whose walker is named correctly, after training on day 1
     row_label: Method
+    column_label: Tested on
     rows: &methods
       cwt: {label: CWT, overrides: [features=cwt]}
       fodi: {label: FODI, overrides: [features=fodi]}
@@ -78,7 +91,10 @@ tables:
 
   fig13:
     title: accuracy for each subject, from the magnitude signal
+    caption: >-
+      the share of each subject's 2 s test windows that are named correctly, after training on day 1
     row_label: Subject
+    column_label: Tested on
     overrides: [features=magnitude]
     listing: {table: per_subject, by: subject}
     metric: accuracy
@@ -89,7 +105,9 @@ tables:
 
   orders:
     title: FODI by its highest fractional order
+    caption: the share of 2 s test windows whose walker is named correctly, after training on day 1
     row_label: Highest order
+    column_label: Tested on
     plot: lines
     overrides: [features=fodi]
     rows:
@@ -102,6 +120,7 @@ tables:
 
   methods:
     title: each feature method on one window
+    caption: how many numbers each method makes of one 2 s window
     row_label: Method
     plot: features
     overrides: [task=description]
@@ -112,7 +131,11 @@ tables:
 
   honest:
     title: the thesis's protocol beside stricter ones
+    caption: >-
+      the share of 2 s test windows whose walker is named correctly, and the shares of test segments
+      that have something in common with a training segment
     row_label: Protocol
+    column_label: Features
     extra: true
     plot: protocols
     rows:
@@ -129,10 +152,9 @@ tables:
       magnitude: {label: Magnitude}
       baseline: {label: Raw axes, overrides: [features=baseline]}
       statistical: {label: Statistics, overrides: [features=statistical]}
-      leak_overlap: {label: Overlaps, metric: test/leak_overlap}
-      leak_recording: {label: Same recording, metric: test/leak_recording}
-      leak_session: {label: Same session, metric: test/leak_session}
+      leak_overlap: {label: Overlaps, metric: test/leak_overlap, better: lower}
+      leak_recording: {label: Same recording, metric: test/leak_recording, better: lower}
+      leak_session: {label: Same session, metric: test/leak_session, better: lower}
     published:
       paper: {magnitude: 0.9385, baseline: 0.9952, statistical: 0.9956}
       strictest: {magnitude: 0.5969, baseline: 0.2755, statistical: 0.2475}
-    remark: The last three columns are the shares of test segments that leak.

@@ -17,10 +17,19 @@ data:
 
 quick: {protocol.repeats: 1, model.max_epochs: 3, model.members: 1, task.folds: 2}
 
+abbreviations:
+  EER: equal error rate, at which false accepts and false rejects are equally frequent
+  MiniRocket: random convolution kernels with a linear classifier
+  Rank 1: the share of probes whose best match is the right person
+  Enrolled named: the share of enrolled people's probes that are identified
+  Strangers refused: the share of probes that would be rejected if their person were not enrolled
+
 tables:
   seconds:
     title: accuracy against seconds of walking
+    caption: the share of decisions that name the walker correctly, after training on one session
     row_label: Walking for one decision
+    column_label: Tested on
     plot: lines
     rows:
       2: {label: 2 s, metric: accuracy_2s}
@@ -33,7 +42,9 @@ tables:
 
   subjects:
     title: accuracy for each subject
+    caption: the share of each subject's 2 s test windows that are named correctly
     row_label: Subject
+    column_label: Tested on
     listing: {table: per_subject, by: subject}
     metric: accuracy
     columns:
@@ -42,7 +53,9 @@ tables:
 
   ablation:
     title: what each part adds
+    caption: the share of 2 s test windows whose walker is named correctly
     row_label: Pipeline
+    column_label: Tested on
     rows:
       robust: {label: All of it}
       neighbours: {label: No network, overrides: [model=whitened_neighbours]}
@@ -68,6 +81,9 @@ tables:
 
   verification:
     title: people that the embedding never saw, enrolled in one session and tested in another
+    caption: >-
+      how well probes, which are stretches of walking from another session, match the enrolled
+      people
     row_label: Walking for one decision
     plot: det
     overrides: [task=verification]

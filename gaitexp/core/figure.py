@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import imread
+from matplotlib.text import Text
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
@@ -29,7 +30,7 @@ _STYLE: dict[Any, Any] = {
     "savefig.dpi": 130,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
-_MOST_NOTES = 6
+_MOST_LINES, _LINE_IN = 30, 0.13
 # Draws a task's plot from a run's tables, its title and its notes.
 Plotter = Callable[[Mapping[str, Any], str, Sequence[str]], Figure]
 
@@ -59,14 +60,27 @@ def png(made: Figure) -> bytes:
 
 def figure(title: str, notes: Sequence[str], width_in: float, height_in: float) -> Figure:
     """An empty figure with a title above and the notes below."""
-    shown = list(notes[:_MOST_NOTES])
-    if len(notes) > _MOST_NOTES:
-        shown.append(f"({len(notes) - _MOST_NOTES} more notes are beside the table.)")
-    lines = textwrap.wrap(" ".join(shown), round(width_in * 17))
-    made = Plot(figsize=(width_in, height_in + 0.13 * len(lines)), layout="constrained")
+    made = Plot(figsize=(width_in, height_in), layout="constrained")
     made.suptitle(textwrap.fill(title, round(width_in * 11)), fontsize=11)
-    made.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=7.5, color="0.25")
+    add_notes(made, notes)
     return made
+
+
+def add_notes(made: Figure, notes: Sequence[str]) -> None:
+    """Add to the fine print, and make the figure taller by as much."""
+    lines: list[str] = []
+    for index, note in enumerate(notes):
+        if len(lines) >= _MOST_LINES:
+            lines.append(f"({len(notes) - index} more notes are beside the table.)")
+            break
+        lines += textwrap.wrap(note, round(made.get_figwidth() * 16.5))
+    text = "\n".join(filter(None, [made.get_supxlabel(), *lines]))
+    made.supxlabel(text, x=0.01, ha="left", fontsize=7.5, color="0.25")
+    made.set_figheight(made.get_figheight() + _LINE_IN * len(lines))
+
+
+def texts_of(made: Figure) -> Iterable[str]:
+    return (text.get_text() for text in made.findobj(Text))
 
 
 def picture(path: Path) -> Figure:
@@ -112,6 +126,20 @@ def envelope(
 def dodged(x: np.ndarray, index: int, count: int) -> np.ndarray:
     """Shift one of `count` lines a little sideways, so that equal values do not hide each other."""
     return x + 0.015 * np.ptp(x) * (index - (count - 1) / 2)
+
+
+def whisker_notes(scores: Iterable[Any]) -> list[str]:
+    """Say what `whiskers` draws for these scores."""
+    kinds = {
+        "people_": "Pale bands: the 95% interval over people, for other people like these.",
+        "": "Thin lines: the 95% interval over repeats, which says nothing of other people.",
+    }
+    parts = list(scores)
+    return [
+        note
+        for kind, note in kinds.items()
+        if any((part[f"{kind}high"] > part[f"{kind}low"]).any() for part in parts)
+    ]
 
 
 def whiskers(axes: Axes, places: Any, scores: Any, colour: str, upright: bool = True) -> None:

@@ -8,10 +8,9 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import gaitexp
-from gaitexp.core.metrics import better_way
 from gaitexp.evaluation.audits.leakage import SHARES
+from gaitexp.reports import page_tables
 from gaitexp.reports.collected import Collected, Section
-from gaitexp.reports.tables import markup
 from gaitexp.reports.tables.paper import Paper, paper_names, read_paper
 from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.store import StoredRun
@@ -27,11 +26,12 @@ def page(found: Collected) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(audit=_audit, estimate=markup.estimate_text, better_way=better_way)
+    environment.filters.update(audit=_audit)
     return environment.get_template("page.html").render(
         found=found,
         papers={name: _in_order(found.papers[name], known.get(name)) for name in order},
         known=known,
+        tables=page_tables,
         words=DATA_WORDS,
         version=gaitexp.__version__,
         today=date.today().isoformat(),

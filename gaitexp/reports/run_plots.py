@@ -12,6 +12,7 @@ from pandas.api.types import is_float_dtype
 
 from gaitexp.core.figure import Plotter, save
 from gaitexp.core.result import Result
+from gaitexp.reports.tables.table import plot_notes
 
 
 def plots_of(
@@ -19,6 +20,7 @@ def plots_of(
 ) -> dict[str, Callable[[], Figure]]:
     """Return a drawing function for each of the task's plots, by name."""
     plots = _without_task(tables) if task is None else getattr(task, "plots", {})
+    notes = plot_notes(notes)
     return {name: partial(_captioned, draw, tables, title, notes) for name, draw in plots.items()}
 
 

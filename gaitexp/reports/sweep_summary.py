@@ -9,11 +9,22 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitexp.core.figure import COLOURS, MARKERS, dodged, figure, save, whiskers
+from gaitexp.core.figure import (
+    COLOURS,
+    MARKERS,
+    add_notes,
+    dodged,
+    figure,
+    save,
+    texts_of,
+    whisker_notes,
+    whiskers,
+)
 from gaitexp.core.result import FIELDS
 from gaitexp.core.spreadsheet import write_csv
-from gaitexp.reports.tables import markup, summary
-from gaitexp.reports.tables.summary import Rows, main_scores, summary_notes
+from gaitexp.reports.tables import captions, markup, summary
+from gaitexp.reports.tables.summary import Rows, main_scores, stored_runs, summary_notes
+from gaitexp.reports.tables.table import plot_notes
 from gaitexp.tracking.store import StoredRun
 
 _AXIS_LABELS = {"noise.variance_db": "noise.variance_db (σ², dB re 1 g²)"}
@@ -25,8 +36,9 @@ def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> 
     frame = summary_frame(rows, keys)
     texts = {key: frame[key].map(_as_text) for key in keys if frame[key].dtype.kind not in "iuf"}
     write_csv(frame.assign(**texts), folder / "summary.csv")
-    notes = summary.best_notes(rows) + summary_notes(rows)
-    text = markup.markdown(title, summary.summary_grid(rows), notes)
+    grid = summary.summary_grid(rows)
+    notes = captions.of_scores(stored_runs(rows), grid[0][1:-1], [name for name, _ in rows])
+    text = markup.markdown(title, grid, notes + summary.best_notes(rows) + summary_notes(rows))
     (folder / "summary.md").write_text(text, encoding="utf-8")
     if main_scores(rows):
         save(lambda: summary_plot(title, rows, keys), folder / "summary.png")
@@ -66,8 +78,17 @@ def _decoded(texts: pd.Series) -> pd.Series:
 
 def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
     """Return a line plot against a swept number, or with none or too many lines, a dot plot."""
-    frame, scores, notes = summary_frame(rows, keys), main_scores(rows), summary_notes(rows)
+    made = _plot(title, rows, keys)
+    add_notes(made, captions.definitions(captions.terms_of(stored_runs(rows)), texts_of(made)))
+    return made
+
+
+def _plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
+    frame, scores = summary_frame(rows, keys), main_scores(rows)
+    notes = [captions.scores_caption(stored_runs(rows), scores), *plot_notes(summary_notes(rows))]
+    notes += whisker_notes(_intervals(frame, score) for score in scores)
     numbers = [k for k in keys if frame[k].dtype.kind in "iuf" and k != "seed"]
+    numbers = [key for key in numbers if frame[key].nunique() > 1]
     frame = frame.assign(**{k: frame[k].map(_as_text) for k in keys if k not in numbers})
     x = max(numbers, key=lambda key: frame[key].nunique(), default=None)
     rest = [key for key in keys if key != x and frame[key].nunique() > 1]
@@ -77,12 +98,13 @@ def summary_plot(title: str, rows: Rows, keys: Sequence[str]) -> Figure:
         for axes, score in zip(panels, scores, strict=True):
             _lines(axes, frame, x, rest, score)
         if rest:
-            made.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+            handles, labels = panels[0].get_legend_handles_labels()
+            made.legend(handles, labels, loc="outside right center", title="\n".join(rest))
         return made
     if len(frame) > _MOST_DOTS:
         notes = [f"The first {_MOST_DOTS} of {len(frame)} runs; summary.csv has all.", *notes]
     frame = frame[:_MOST_DOTS]
-    made = figure(title, notes, 9, 2 + 0.15 * len(frame) * (1 + len(scores)) / 1.5)
+    made = figure(title, notes, 9, 2.2 + 0.15 * len(frame) * (1 + len(scores)) / 1.5)
     _dots(made.subplots(), frame, scores)
     return made
 
@@ -103,7 +125,8 @@ def _lines(axes: Axes, frame: pd.DataFrame, x: str, rest: list[str], score: str)
         part = part.sort_values(x)
         places = part[x] if spans_decades else dodged(part[x].to_numpy(), index, len(parts))
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-        label = "\n".join(f"{key}={value}"[:40] for key, value in zip(rest, values, strict=True))
+        label = ", ".join(str(value)[:30] for value in values)
+        label = f" {label}" if label.startswith("_") else label  # else a legend would skip it
         whiskers(axes, places, _intervals(part, score), colour)
         axes.plot(places, part[score], color=colour, marker=marker, label=label)
     if spans_decades:
@@ -121,6 +144,7 @@ def _dots(axes: Axes, frame: pd.DataFrame, scores: Sequence[str]) -> None:
         axes.plot(frame[score], places, MARKERS[index], color=COLOURS[index], label=score)
         whiskers(axes, places, _intervals(frame, score), COLOURS[index], upright=False)
     axes.set_yticks(range(len(frame)), [name[:60] for name in frame["run"]])
-    axes.set(xlabel=scores[0] if len(scores) == 1 else "score", ylim=(len(frame) - 0.5, -0.5))
+    axes.set(xlabel=scores[0] if len(scores) == 1 else "score", ylabel="run")
+    axes.set_ylim(len(frame) - 0.5, -0.5)
     axes.grid()
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, title="Test set/metric")

@@ -29,10 +29,11 @@ def det_and_ranks(
     det: pd.DataFrame, ranks: pd.DataFrame, title: str, notes: Sequence[str]
 ) -> Figure:
     how = (
-        "Single segments. Left, the two errors at every threshold (DET): lower is better. Right, "
-        "how often the right person is among the k best matches (CMC): higher is better."
+        "From single segments. Left, the two errors at every threshold (detection error trade-off, "
+        "DET): lower is better. Right, how often the right person is among the k best matches "
+        "(cumulative match characteristic, CMC): higher is better. A band spans the folds."
     )
-    made = figure(title, [*notes, how], 9, 4.5)
+    made = figure(title, [how, *notes], 9, 4.7)
     left, right = made.subplots(1, 2)
     smallest_fold = ranks.groupby("repeat")["rank"].max().min()
     for index, name in enumerate(det["test_set"].unique()):
@@ -45,7 +46,7 @@ def det_and_ranks(
             axes.fill_between(part.index, part["min"], part["max"], color=colour, alpha=0.2, lw=0)
     det_axes(left)
     cmc_axes(right)
-    left.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    left.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, title="Test set")
     return made
 
 
@@ -79,7 +80,8 @@ def _over_folds(lines: pd.DataFrame, by: str, value: str) -> pd.DataFrame:
 def regression(predictions: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
     lines = predictions.astype({"true": float, "predicted": float})
     test_sets = lines.groupby("test_set", sort=False)
-    made, panels = panel_grid(title, notes, len(test_sets), 2, (_SIDE_IN, _SIDE_IN))
+    how = "Predicted against true values, in the label's unit. Nearer the line is better."
+    made, panels = panel_grid(title, [how, *notes], len(test_sets), 2, (_SIDE_IN, _SIDE_IN))
     for axes, (name, part) in zip(panels, test_sets, strict=True):
         few = part[:: -(-len(part) // _MOST_DOTS)]
         means = part.groupby(["subject", "true"], as_index=False)["predicted"].mean()
@@ -87,9 +89,9 @@ def regression(predictions: pd.DataFrame, title: str, notes: Sequence[str]) -> F
         axes.plot(means["true"], means["predicted"], "o", color=COLOURS[0], label="a person's mean")
         ends = part["true"].min(), part["true"].max()
         axes.plot(ends, ends, color="0.3", linewidth=1, label="no error")
-        axes.set(title=name, xlabel="true", ylabel="predicted")
+        axes.set(title=f"test set: {name}", xlabel="true value", ylabel="predicted value")
         axes.grid()
-    panels[0].legend()
+    panels[0].legend(title="Prediction")
     return made
 
 
@@ -102,7 +104,8 @@ def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
     margin_in = 0.6 + 0.075 * max(map(len, labels))
     width_in = len(test_sets) * (margin_in + _SIDE_IN) + 1.2
     title = textwrap.shorten(title, round(19 * width_in), placeholder=" ...")  # two lines fit
-    made = figure(title, notes, width_in, margin_in + _SIDE_IN + 0.9)
+    how = "What each class's test segments were taken for. A darker diagonal is better."
+    made = figure(title, [how, *notes], width_in, margin_in + _SIDE_IN + 0.9)
     made.set_layout_engine(None)
     height_in = made.get_figheight()
 
@@ -119,7 +122,7 @@ def confusion(counts: pd.DataFrame, title: str, notes: Sequence[str]) -> Figure:
         image = axes.imshow(matrix.div(matrix.sum(axis=1), axis=0), vmin=0, vmax=1, cmap="Blues")
         axes.set_xticks(ticks, labels, rotation=90 if max(map(len, labels)) > 2 else 0)
         axes.set_yticks(ticks, labels)
-        axes.set(title=name, xlabel="predicted", ylabel="true")
+        axes.set(title=f"test set: {name}", xlabel="predicted class", ylabel="true class")
     made.colorbar(
         image, cax=placed(width_in - 1, 0.15), label="share of the true class, over all repeats"
     )

@@ -10,10 +10,16 @@ from gaitexp.core.figure import COLOURS, MARKERS, figure, panel_grid
 from gaitexp.core.labels import natural_order
 from gaitexp.reports.tables.table import Table
 
+_APART = "A point is a gait frame. The further the subjects' clouds lie apart, the better."
+
 
 def modes(table: Table) -> Figure:
     values, points = table.detail("modes"), table.detail("points")
-    made = figure(table.title, table.notes, 10, 4)
+    how = (
+        "Left, how much of all gait frames each mode holds. Right, each frame's weight on each "
+        "mode: a mode is personal if its colour changes with the subject."
+    )
+    made = figure(table.title, [how, *table.notes], 10, 4)
     left, right = made.subplots(1, 2, width_ratios=(2, 3))
     left.bar(values["mode"], values["singular_value"], color=COLOURS[0])
     left.set(xlabel="mode", ylabel="singular value", xticks=values["mode"])
@@ -46,7 +52,7 @@ def _subject_legend(made: Figure, axes: Axes) -> None:
 
 
 def mode_pairs(table: Table) -> Figure:
-    made = figure(table.title, table.notes, 12, 4.3)
+    made = figure(table.title, [_APART, *table.notes], 12, 4.3)
     panels = made.subplots(1, 3)
     for axes, (x, y) in zip(panels, ((1, 2), (1, 3), (2, 3)), strict=True):
         _scatter(axes, table.detail("points"), x, y, 16)
@@ -55,7 +61,7 @@ def mode_pairs(table: Table) -> Figure:
 
 
 def layout_scatter(table: Table) -> Figure:
-    made, panels = panel_grid(table.title, table.notes, len(table.runs), 5, (2.6, 2.4))
+    made, panels = panel_grid(table.title, [_APART, *table.notes], len(table.runs), 5, (2.6, 2.4))
     for axes, (row, run) in zip(panels, table.runs.items(), strict=True):
         _scatter(axes, table.detail("points", row), 2, 3, 8)
         axes.set_title(f"{row}: J = {run.metrics[run.headline[-1]]:.2f}", fontsize=9)
@@ -64,7 +70,11 @@ def layout_scatter(table: Table) -> Figure:
 
 
 def class_variances(table: Table) -> Figure:
-    made, panels = panel_grid(table.title, table.notes, len(table.runs), 2, (5, 2.8))
+    how = (
+        "How far a subject's frames lie from their own mean (within: lower is better), and that "
+        "mean from everyone's (between: higher is better)."
+    )
+    made, panels = panel_grid(table.title, [how, *table.notes], len(table.runs), 2, (5, 2.8))
     for axes, row in zip(panels, table.runs, strict=True):
         classes = table.detail("classes", row)
         places = np.arange(len(classes))
@@ -72,5 +82,5 @@ def class_variances(table: Table) -> Figure:
             axes.bar(places + shift, classes[name], 0.4, color=colour, label=f"{name} classes")
         axes.set_xticks(places, classes["class"])
         axes.set(title=row, xlabel="subject", ylabel="scatter on modes 2 and 3")
-    made.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+    made.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", title="scatter")
     return made

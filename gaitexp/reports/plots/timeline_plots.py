@@ -14,7 +14,8 @@ _EVENT_STYLES = {"heel_strike": (COLOURS[5], "v"), "toe_off": (COLOURS[2], "^")}
 
 
 def curvature(table: Table) -> Figure:
-    made = figure(table.title, table.notes, 9, 1 + 1.7 * len(table.runs))
+    how = "An excerpt of the curvature: the size of the angular velocity's second derivative."
+    made = figure(table.title, [how, *table.notes], 9, 1.2 + 1.7 * len(table.runs))
     panels = made.subplots(len(table.runs), sharex=True, sharey=True, squeeze=False)[:, 0]
     for axes, row in zip(panels, table.runs, strict=True):
         excerpt = table.detail("excerpt", row)
@@ -23,13 +24,17 @@ def curvature(table: Table) -> Figure:
         axes.plot(time_s, values, color=COLOURS[0], linewidth=1)
         axes.plot(time_s[peaks], values[peaks], "o", color=COLOURS[1], ms=4, label="stimulus")
         axes.set(title=table.row_label(row), ylabel="curvature (rad/s³)")
-    panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1))
+    panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), title="Peaks")
     panels[-1].set_xlabel("time (s)")
     return made
 
 
 def events(table: Table) -> Figure:
-    made = figure(table.title, table.notes, 9, 1.2 + 1.7 * len(table.runs))
+    how = (
+        "An excerpt of the leg's rate of swing, with the events that were found. Where there are "
+        "annotations, a mark on its dotted line is right."
+    )
+    made = figure(table.title, [how, *table.notes], 9, 1.4 + 1.7 * len(table.runs))
     panels = made.subplots(len(table.runs), sharex=True, squeeze=False)[:, 0]
     for axes, row in zip(panels, table.runs, strict=True):
         excerpt, found = table.detail("excerpt", row), table.detail("events", row)
@@ -44,7 +49,7 @@ def events(table: Table) -> Figure:
                 label = f"annotated {name}"
                 axes.vlines(true_s, swing.min(), swing.max(), colour, ":", label=label)
         axes.set(title=table.row_label(row), ylabel="forward swing (rad/s)")
-    panels[0].legend(loc="lower center", bbox_to_anchor=(0.5, 1.18), ncols=4)
+    panels[0].legend(loc="lower center", bbox_to_anchor=(0.5, 1.18), ncols=4, title="Event")
     panels[-1].set_xlabel("time (s)")
     return made
 
@@ -54,8 +59,11 @@ def timelines(table: Table) -> Figure:
     spans = {row: table.detail("spans", row) for row in table.runs}
     truths = {row: table.detail("true_spans", row) for row in table.runs}
     labels = natural_order(label for truth in truths.values() for label in truth["label"])
-    note = "The first recording. A cluster has the colour of the label it is matched to."
-    made = figure(table.title, [*table.notes, note], 11, 1.8 + 0.55 * len(spans))
+    note = (
+        "The clusters found in the first recording, each in the colour of the label that it is "
+        "matched to. The more a lane looks like the labels, the better."
+    )
+    made = figure(table.title, [note, *table.notes], 11, 2 + 0.55 * len(spans))
     axes = made.subplots()
     names: list[str] = []
     shown = None
@@ -72,11 +80,11 @@ def timelines(table: Table) -> Figure:
             axes.broken_barh(bars.tolist(), (len(names) - 0.4, 0.8), color=colours, linewidth=0)
             names.append(name)
     axes.set_yticks(range(len(names)), names)
-    axes.set(xlabel="time (s)", ylim=(len(names) - 0.5, -0.5))
+    axes.set(xlabel="time (s)", ylabel=table.spec.row_label, ylim=(len(names) - 0.5, -0.5))
     legend = [Patch(color=_colour(labels, label, ""), label=label) for label in labels]
     if legend:
         legend.append(Patch(color="0.8", label="matched to none"))
-        axes.legend(handles=legend, loc="lower left", bbox_to_anchor=(0, 1), ncols=8)
+        axes.legend(handles=legend, loc="lower left", bbox_to_anchor=(0, 1), ncols=8, title="Label")
     return made
 
 

@@ -2,10 +2,10 @@
 
 from itertools import product
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.folders import shipped_folder
@@ -40,6 +40,8 @@ class Heading(_Spec):
     quoted: bool = False
     # A row on a data set of its own. It is left out where that is absent, or the user names data.
     own_data: bool = False
+    # Which way is better, for a number that its task does not declare as a metric.
+    better: Literal["higher", "lower"] | None = None
 
     def overrides_on(self, source: Source) -> list[str]:
         return self.instead.get(source, self.overrides)
@@ -74,7 +76,13 @@ class TableSpec(_Spec):
     """`layouts` makes the rows from the data set's sensors. In a `listing`, metrics are columns."""
 
     title: str
+    # What was measured, and on what. By default the metrics' names.
+    caption: str = ""
+    # Each is defined below the table or the plot, if it occurs there. They add to the paper's.
+    abbreviations: dict[str, str] = {}
+    # The titles of the axes and of the legend.
     row_label: str
+    column_label: str = "Column"
     value_label: str = "Accuracy"
     plot: str = "bars"
     overrides: list[str] = []
@@ -91,6 +99,15 @@ class TableSpec(_Spec):
     extra: bool = False
     # Leave out, with a note, cells whose data is absent or does not suit their method.
     where_possible: bool = False
+
+    @property
+    def value_title(self) -> str:
+        """Return `value_label`, or the metric's name if its default would be untrue."""
+        cells = (self._cell(*names, "original") for names in product(self.rows, self.columns))
+        metrics = {cell.metric.rpartition("/")[2] for cell in cells}
+        if "value_label" in self.model_fields_set or all("accuracy" in name for name in metrics):
+            return self.value_label
+        return metrics.pop() if len(metrics) == 1 else "Value"
 
     def published_value(self, row: str, column: str) -> float | None:
         """Return the published value, if any. A row's sensors match in any order and case."""
@@ -124,7 +141,15 @@ class Paper(_Spec):
     ours: bool = False
     data: dict[Source, DataSpec]
     quick: dict[str, int] = {}
+    abbreviations: dict[str, str] = {}
     tables: dict[str, TableSpec]
+
+    @model_validator(mode="after")
+    def _share_abbreviations(self) -> Self:
+        for name, table in self.tables.items():
+            merged = self.abbreviations | table.abbreviations
+            self.tables[name] = table.model_copy(update={"abbreviations": merged})
+        return self
 
     @property
     def own_tables(self) -> list[str]:

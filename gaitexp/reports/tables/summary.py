@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from gaitexp.core.metrics import better_way, metric_of
 from gaitexp.core.result import Estimate, metrics_grid
 from gaitexp.reports.tables import markup, terminal
-from gaitexp.reports.tables.table import data_note, interval_notes
+from gaitexp.reports.tables.captions import direction as direction
+from gaitexp.reports.tables.run_warnings import sweep_warnings
+from gaitexp.reports.tables.table import data_note, data_notes, interval_notes
 from gaitexp.tracking.store import StoredRun
 
 # Each job's name, with its run or with the reason why it has none.
@@ -27,12 +29,6 @@ def main_scores(rows: Rows) -> list[str]:
     # If the runs declare different headline metrics, the last run's take precedence.
     backwards = (name for run in stored_runs(rows)[::-1] for name in run.headline[::-1])
     return list(dict.fromkeys(backwards))[2::-1] or _scores(rows)[:1]
-
-
-def direction(runs: Iterable[StoredRun], score: str) -> bool | None:
-    """Return `higher_is_better` of a score, or None if no run declares it or they disagree."""
-    declared = {run.higher_is_better(score) for run in runs} - {None}
-    return declared.pop() if len(declared) == 1 else None
 
 
 def ranked(rows: Rows) -> list[StoredRun]:
@@ -76,7 +72,8 @@ def summary_grid(rows: Rows) -> list[list[str]]:
 
 def summary_notes(rows: Rows) -> list[str]:
     runs = stored_runs(rows)
-    notes = [*map(data_note, runs), *(note for run in runs for note in run.notes)]
+    named = [(name, run) for name, run in rows if isinstance(run, StoredRun)]
+    notes = [*data_notes(runs), *sweep_warnings(named)]
     notes += interval_notes(each for run in runs for each in run.estimates.values())
     return list(dict.fromkeys(notes))
 

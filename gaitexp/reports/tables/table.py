@@ -1,24 +1,24 @@
 """Fill a paper's table from stored runs."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from gaitexp.core.notes import LEAKAGE
 from gaitexp.core.result import FIELDS, Estimate, interval_text
-from gaitexp.evaluation.audits.leakage import Leak, leaks
+from gaitexp.reports.tables import captions
 from gaitexp.reports.tables.paper import Cell, Heading, TableSpec
+from gaitexp.reports.tables.run_warnings import table_warnings
 from gaitexp.tracking.store import Store, StoredRun, table_of
 
 COLUMNS = ["row", "column", "value", "low", "high", "published", "data", "run_id"]
 PEOPLE_COLUMNS = ["people_low", "people_high"]
-PEOPLE_NOTE = (
-    "Intervals over people (in brackets, or pale in plots): 95% for other people like these."
-)
+PEOPLE_NOTE = "In brackets: the 95% interval over people, for other people like these."
 INTERVAL_NOTE = "Intervals over repeats, or recordings, say nothing of other people."
+QUOTED_NOTE = (
+    "Quoted rows are published figures, under their authors' protocols. We did not run them."
+)
 DATA_WORDS = {
     "original": "Original data",
     "open": "Open stand-in data, not the paper's",
@@ -38,6 +38,10 @@ class Table:
     # A finished run of each row, and where it is stored: some plots show a run's own tables.
     runs: dict[str, StoredRun] = field(default_factory=dict)
     store: Store | None = None
+    # None unless all cells agree.
+    higher_is_better: bool | None = None
+    # What each abbreviation stands for.
+    terms: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         cells = self.cells.reindex(columns=[*COLUMNS, *PEOPLE_COLUMNS])
@@ -56,6 +60,17 @@ class Table:
         """Return whether all values are from original data, and so comparable with the paper's."""
         return set(self.cells["data"]) - {"", "quoted"} == {"original"}
 
+    @property
+    def columns(self) -> dict[str, pd.DataFrame]:
+        """Return each column's cells, in the paper's order, with a line for every row."""
+        parts = dict(list(self.cells.groupby("column", sort=False)))
+        names = [name for name in dict.fromkeys([*self.spec.columns, *parts]) if name in parts]
+        return {str(name): parts[name].set_index("row").reindex(self.rows) for name in names}
+
+    @property
+    def rows(self) -> list[str]:
+        return list(dict.fromkeys(self.cells["row"]))
+
     def row_label(self, row: str) -> str:
         heading = self.spec.rows.get(row, Heading())
         return (heading.label or row) + (" (quoted)" if heading.quoted else "")
@@ -65,8 +80,20 @@ class Table:
 
 
 def data_note(run: StoredRun) -> str:
-    name = run.params.get("dataset", run.data_kind)
-    return DATA_WORDS[run.data_kind] + ("." if name == run.data_kind else f" ({name}).")
+    return data_notes([run])[0]
+
+
+def data_notes(runs: Iterable[StoredRun]) -> list[str]:
+    """Return a note for each kind of data, which names its data sets."""
+    kinds: dict[str, dict[str, None]] = {}
+    for run in runs:
+        names = kinds.setdefault(run.data_kind, {})
+        if (name := run.params.get("dataset", run.data_kind)) != run.data_kind:
+            names[name] = None
+    return [
+        DATA_WORDS[kind] + (f" ({', '.join(names)})." if names else ".")
+        for kind, names in kinds.items()
+    ]
 
 
 def estimate_of(cell: Mapping[Any, Any]) -> Estimate:
@@ -79,6 +106,12 @@ def interval_notes(estimates: Iterable[Estimate]) -> list[str]:
     shown = [each for each in estimates if each.people_low is not None or interval_text(*each[1:])]
     notes = {INTERVAL_NOTE if each.people_low is None else PEOPLE_NOTE for each in shown}
     return [note for note in (PEOPLE_NOTE, INTERVAL_NOTE) if note in notes]
+
+
+def plot_notes(notes: Iterable[str]) -> list[str]:
+    """Return a table's notes without those on its own layout. A plot explains its marks itself."""
+    dropped = (captions.TERMS, PEOPLE_NOTE, INTERVAL_NOTE)
+    return [note for note in notes if not note.startswith(dropped)]
 
 
 def fill(
@@ -106,34 +139,28 @@ def fill(
     cells = pd.DataFrame(records, columns=[*COLUMNS, *PEOPLE_COLUMNS])
     cells = cells.astype(dict.fromkeys([*COLUMNS[2:6], *PEOPLE_COLUMNS], float))
 
-    finished = [run for run in runs.values() if run]
-    warnings = [note for run in finished for note in run.notes if not note.startswith(LEAKAGE)]
-    notes = [*map(data_note, finished), *remarks, *_leakage_notes(spec, runs), *warnings]
-    notes += interval_notes(map(estimate_of, cells.to_dict("records")))
-    if holes := (cells["value"].isna() & (cells["data"] != "quoted")).sum():
-        notes.insert(0, f"{holes} cell(s) are missing: their job failed or gave no such score.")
-    by_row = {cell.row: run for cell, run in runs.items() if run}
-    return Table(spec, title, cells, [note for note in dict.fromkeys(notes) if note], by_row, store)
-
-
-def _leakage_notes(spec: TableSpec, runs: Mapping[Cell, StoredRun | None]) -> Iterator[str]:
-    """The audit's warnings about the test sets shown: each once, with its range and rows."""
-    found: dict[tuple[str, str], list[tuple[Leak, str]]] = defaultdict(list)
-    for cell, run in runs.items():
-        if run:
-            # An audit may have further rows, such as a verification's for its embedding.
-            scored = {score.rpartition("/")[0] for score in run.scores}
-            shares = {name: each for name, each in run.audit.items() if name in scored} or run.audit
-            for leak in leaks(shares, run.params.get("task.target", "subject")):
-                if cell.metric.rpartition("/")[0] in ("", leak.test_set):
-                    found[leak.test_set, leak.why].append((leak, cell.row))
-    for places in found.values():
-        (least, _), (most, _) = min(places), max(places)
-        rows = dict.fromkeys(row for _, row in places)
-        some = len(rows) < len({cell.row for cell in runs})
-        labels = "; ".join(spec.rows[row].label or row for row in rows)
-        text = least.in_words("the recordings that each run's notes.txt names", most.share)
-        yield text + (f" (Rows: {labels}.)" if some else "")
+    finished = {cell: run for cell, run in runs.items() if run}
+    columns = set(cells["column"])
+    shown = {cell: run for cell, run in finished.items() if cell.column in columns}
+    holes = (cells["value"].isna() & (cells["data"] != "quoted")).sum()
+    notes = [
+        captions.table_caption(spec, shown),
+        *data_notes(finished.values()),
+        f"{holes} cell(s) are missing: their job failed or gave no such score." * bool(holes),
+        *table_warnings(spec, finished),
+        *remarks,
+        QUOTED_NOTE * ("quoted" in set(cells["data"])),
+        *interval_notes(map(estimate_of, cells.to_dict("records"))),
+    ]
+    notes = [note for note in dict.fromkeys(notes) if note]
+    ways = set(captions.directions(spec, shown).values())
+    terms = captions.terms_of(finished.values()) | spec.abbreviations
+    by_row = {cell.row: run for cell, run in finished.items()}
+    higher_is_better = ways.pop() if len(ways) == 1 else None
+    table = Table(spec, title, cells, notes, by_row, store, higher_is_better, terms)
+    labels = [*map(table.row_label, table.rows), *map(table.column_label, table.columns)]
+    notes[1:1] = captions.definitions(terms, [spec.title, spec.row_label, *labels, *notes])
+    return table
 
 
 def _estimates(
