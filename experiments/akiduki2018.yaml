@@ -16,8 +16,8 @@ quick: {}
 
 abbreviations:
   J: the scatter between subjects divided by that within a subject, each a median over subjects
-  gait frames: single strides, resampled to one length
-  modes: the waveforms that a singular value decomposition finds in all gait frames
+  gait frame: one stride, resampled to one length
+  mode: a waveform that a singular value decomposition finds in all gait frames
 
 tables:
   table2:

@@ -204,4 +204,4 @@ tables:
           - sensors=RA+LA+RL+LL
       uva_bsn: {only: *on_real, overrides: [dataset=uva_bsn, "dataset.activities=[actions]"]}
       simulator: {only: [synthetic], overrides: [dataset.like=uva_bsn]}
-    remark: ACA is given the number of actions; PLDM finds it.
+    remark: ACA is given the number of actions; PLDM estimates it.

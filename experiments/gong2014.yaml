@@ -29,8 +29,6 @@ abbreviations:
   ARI: adjusted Rand index
   F1: the harmonic mean of precision and recall
   stimuli: peaks in the curvature, which is the size of the angular velocity's second derivative
-  wrong: the sensor is turned
-  insecure: its strap is loose
 
 tables:
   fig7:
@@ -38,6 +36,7 @@ tables:
     caption: >-
       the number of stimuli in the walks. A mounting does no harm if it gives the number that the
       correct one does
+    abbreviations: &mountings {wrong: the sensor is turned, insecure: its strap is loose}
     row_label: Mounting
     plot: curvature
     overrides: [experiment=gong2014_events]
@@ -54,6 +53,7 @@ tables:
     caption: >-
       how well the clusters agree with the annotated actions. Frame accuracy is the share of 0.1 s
       frames that are right, after the best matching of clusters to actions
+    abbreviations: *mountings
     row_label: Method and mounting
     plot: timelines
     data:
@@ -107,7 +107,7 @@ tables:
       accuracy: {label: Frame accuracy, metric: test/accuracy}
       nmi: {label: NMI, metric: test/nmi}
       ari: {label: ARI, metric: test/ari}
-    remark: ACA is given the number of actions; PLDM finds it. The paper gives no scores.
+    remark: ACA is given the number of actions; PLDM estimates it. The paper gives no scores.
 
   fig10:
     title: gait events

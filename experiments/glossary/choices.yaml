@@ -54,6 +54,8 @@ task:
   verification:
     eer: equal error rate, at which false accepts and false rejects are equally frequent
     rank1: the share of probes whose best match is the right person
+    TAR: true accept rate
+    FAR: false accept rate
     tar_at_far: true accept rate at this false accept rate
     false_accept: *false_accept
     enrolled_named: *named

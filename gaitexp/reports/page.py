@@ -1,5 +1,6 @@
 """The report: one self-contained HTML file with no scripts."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
@@ -15,6 +16,9 @@ from gaitexp.reports.tables.paper import Paper, paper_names, read_paper
 from gaitexp.reports.tables.table import DATA_WORDS
 from gaitexp.tracking.store import StoredRun
 
+# Where a long name, such as other_session/accuracy or model=knn, may wrap.
+_BREAKS = re.compile(r"(?<=\w[/=])")
+
 
 def page(found: Collected) -> str:
     known = {name: read_paper(name) for name in paper_names()}
@@ -26,7 +30,7 @@ def page(found: Collected) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(audit=_audit)
+    environment.filters.update(audit=_audit, name_parts=_BREAKS.split)
     return environment.get_template("page.html").render(
         found=found,
         papers={name: _in_order(found.papers[name], known.get(name)) for name in order},

@@ -12,7 +12,7 @@ from gaitexp.reports.tables.terminal import Grid, short_id
 from gaitexp.tracking.store import StoredRun
 
 # A sweep with more scores shows its headline scores first.
-_MOST_SCORES = 6
+_MOST_SCORES = 4
 _CAPTIONS = (captions.MEASURED, captions.TERMS)
 
 

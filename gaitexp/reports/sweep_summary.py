@@ -37,8 +37,9 @@ def write_summary(title: str, rows: Rows, keys: Sequence[str], folder: Path) -> 
     texts = {key: frame[key].map(_as_text) for key in keys if frame[key].dtype.kind not in "iuf"}
     write_csv(frame.assign(**texts), folder / "summary.csv")
     grid = summary.summary_grid(rows)
-    notes = captions.of_scores(stored_runs(rows), grid[0][1:-1], [name for name, _ in rows])
-    text = markup.markdown(title, grid, notes + summary.best_notes(rows) + summary_notes(rows))
+    about = captions.of_scores(stored_runs(rows), grid[0][1:-1], [name for name, _ in rows])
+    notes = [*about[:1], *summary.best_notes(rows), *summary_notes(rows), *about[1:]]
+    text = markup.markdown(title, grid, notes)
     (folder / "summary.md").write_text(text, encoding="utf-8")
     if main_scores(rows):
         save(lambda: summary_plot(title, rows, keys), folder / "summary.png")

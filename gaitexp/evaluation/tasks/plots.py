@@ -31,7 +31,7 @@ def det_and_ranks(
     how = (
         "From single segments. Left, the two errors at every threshold (detection error trade-off, "
         "DET): lower is better. Right, how often the right person is among the k best matches "
-        "(cumulative match characteristic, CMC): higher is better. A band spans the folds."
+        "(cumulative match characteristic, CMC): higher is better."
     )
     made = figure(title, [how, *notes], 9, 4.7)
     left, right = made.subplots(1, 2)

@@ -91,10 +91,11 @@ def terms_of(runs: Iterable[StoredRun]) -> dict[str, str]:
 
 
 def definitions(terms: Mapping[str, str], texts: Iterable[str]) -> list[str]:
-    """Return a note that defines the terms that occur in these texts, or none."""
-    text = "\n".join(texts)
+    """Return a note that defines the terms that occur in these texts, also in the plural."""
+    text = " | ".join(" ".join(text.split()) for text in texts)
     # An underscore parts words, as in `eer_10s`. A term that ends with one is a prefix.
-    used = [t for t in terms if re.search(rf"(?<![^\W_]){re.escape(t)}((?<=_)|(?![^\W_]))", text)]
+    used = [t for t in terms if re.search(rf"(?<![^\W_]){re.escape(t)}((?<=_)|s?(?![^\W_]))", text)]
+    used = list({term.lower(): term for term in used}.values())  # EER says it for eer too
     return [TERMS + "; ".join(f"{t} = {terms[t].rstrip('.')}" for t in used) + "."] * bool(used)
 
 
@@ -102,4 +103,5 @@ def of_scores(runs: Sequence[StoredRun], scores: Sequence[str], names: Sequence[
     """Return the caption and the definitions for a table of these scores and runs' names."""
     if not scores:
         return []
-    return [scores_caption(runs, scores), *definitions(terms_of(runs), [*scores, *names])]
+    texts = [*scores, *names, *(note for run in runs for note in run.notes)]
+    return [scores_caption(runs, scores), *definitions(terms_of(runs), texts)]

@@ -57,17 +57,17 @@ def _latex_text(text: str) -> str:
 
 
 def latex(title: str, grid: Grid, notes: Sequence[str]) -> str:
-    """Return a LaTeX table that needs no package. Its first note completes the caption."""
+    """Return a LaTeX table that needs no package. The first two notes join its caption."""
     header, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in grid)
     lines = [
         r"\begin{table}",
         r"\centering\footnotesize",
-        rf"\caption{{{_latex_text(' '.join([title + '.', *notes[:1]]))}}}",
+        rf"\caption{{{_latex_text(' '.join([title + '.', *notes[:2]]))}}}",
         rf"\begin{{tabular}}{{l{'r' * (len(grid[0]) - 1)}}}",
         *(r"\hline", header, r"\hline", *body, r"\hline"),
         r"\end{tabular}",
         r"\par\smallskip\raggedright",
-        *(rf"{_latex_text(note)}\par" for note in notes[1:]),
+        *(rf"{_latex_text(note)}\par" for note in notes[2:]),
         r"\end{table}",
     ]
     return "\n".join([*lines, ""])

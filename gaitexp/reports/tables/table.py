@@ -159,7 +159,7 @@ def fill(
     higher_is_better = ways.pop() if len(ways) == 1 else None
     table = Table(spec, title, cells, notes, by_row, store, higher_is_better, terms)
     labels = [*map(table.row_label, table.rows), *map(table.column_label, table.columns)]
-    notes[1:1] = captions.definitions(terms, [spec.title, spec.row_label, *labels, *notes])
+    notes += captions.definitions(terms, [spec.title, spec.row_label, *labels, *notes])
     return table
 
 
