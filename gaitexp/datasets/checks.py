@@ -11,6 +11,7 @@ import numpy as np
 from gaitexp.core.labels import listed, merged_spellings
 from gaitexp.core.notes import READING
 from gaitexp.core.recording import Recording
+from gaitexp.core.segments import Segments
 
 log = logging.getLogger(__name__)
 _SAMPLED, _MOST_NAMED = 2000, 6
@@ -24,6 +25,14 @@ def with_usual_spellings(recordings: list[Recording]) -> list[Recording]:
             changes: dict[str, Any] = {label: {field: form} for label, form in usual.items()}
             recordings = [replace(r, **changes.get(str(getattr(r, field)), {})) for r in recordings]
     return recordings
+
+
+def segments_with_usual_spellings(segments: Segments) -> Segments:
+    table = segments.table.copy()
+    for field in ("subject", "session", "activity"):
+        usual = merged_spellings(table[field], field)
+        table[field] = table[field].map(usual).fillna(table[field]) if usual else table[field]
+    return replace(segments, table=table)
 
 
 def warn_of_dead_channels(recordings: Sequence[Recording]) -> None:

@@ -26,7 +26,11 @@ from gaitexp.core.segments import Segments, bind_metadata
 from gaitexp.core.single_sensors import single_recordings, single_segments
 from gaitexp.core.stored_model import OWN_DATA, StoredModel
 from gaitexp.core.threads import one_thread
-from gaitexp.datasets.checks import warn_of_dead_channels, with_usual_spellings
+from gaitexp.datasets.checks import (
+    segments_with_usual_spellings,
+    warn_of_dead_channels,
+    with_usual_spellings,
+)
 from gaitexp.datasets.pool import source_of
 from gaitexp.evaluation import AutoSplit, Classification
 from gaitexp.evaluation.audits.leakage import Audit
@@ -85,7 +89,11 @@ def load(dataset: Any) -> Loaded:
         if not isinstance(dataset, Iterable | Segments):
             require(dataset, Dataset, "data set", "It gave no recordings. ")
         found = dataset.load() if provides(dataset, Dataset) else dataset
-        segments = precut.as_dataset(found) if isinstance(found, Segments) else None
+        segments = (
+            segments_with_usual_spellings(precut.as_dataset(found))
+            if isinstance(found, Segments)
+            else None
+        )
         found = (recording for _, recording in precut.end_to_end(segments)) if segments else found
         recordings = list(found) if isinstance(found, Iterable) else []
         if not recordings or not all(isinstance(r, Recording) for r in recordings):

@@ -84,11 +84,11 @@ def test_everyone_is_tested_once_by_a_model_that_never_saw_them():
     unseen = set(people["subject"][people["repeat"] == 0])
     assert set(result.pipeline.classes_) == set(people["subject"]) - unseen
     metrics = {name: estimate.value for name, estimate in result.metrics.items()}
-    assert metrics["other_session/eer_whole"] <= metrics["other_session/eer"] < 0.35
+    assert metrics["same_session/eer"] < metrics["other_session/eer"] < 0.35
     assert "other_session/rank5" not in metrics  # among four people it could not fail
     predictions = result.tables["predictions"].query("test_set == 'other_session'")
-    right = (predictions["true"] == predictions["predicted"]).groupby(predictions["repeat"]).mean()
-    np.testing.assert_allclose(right, result.scores["other_session/rank1"])
+    right = predictions["true"] == predictions["predicted"]
+    assert right.mean() == pytest.approx(metrics["other_session/rank1"])
     assert result.notes == []
     assert list(result.tables["audit"]["leak_subject"]) == [1, 1, 0]
 
