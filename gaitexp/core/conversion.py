@@ -15,6 +15,10 @@ from gaitexp.core.channels import ACC, GRAVITY_M_S2, GYR, MAX_GAP_S, channel_nam
 from gaitexp.core.errors import InputError
 
 log = logging.getLogger(__name__)
+# A sprinter's foot turns at up to about 20 rad/s, and a gyroscope's bias is under 9 deg/s.
+FASTEST_RAD_S, RESTING_RAD_S = 22.0, 0.15
+# At rest, the acceleration varies by less than this share of gravity. In any walk it is more.
+RESTING_SHARE = 0.03
 _SENSOR = "imu"
 _SAME_RATE = 0.15
 _SEGMENT_LABELS = ["recording", "subject", "session", "activity"]
@@ -156,6 +160,21 @@ def _warn_of_units(values: np.ndarray, names: Sequence[str], labels: dict[str, A
                     "in m/s², or name the sensor in gravity_removed.",
                     *(labels["name"], sensor, norm),
                 )
+        gyr = values[:, np.isin(names, channel_names([sensor], GYR))]
+        if gyr.size and (doubt := _sign_of_degrees(values[:, acc], gyr)):
+            said = "%s: the gyroscope of sensor %s %s. Give it in rad/s, and not in deg/s."
+            log.warning(said, labels["name"], sensor, doubt)
+
+
+def _sign_of_degrees(acc: np.ndarray, gyr: np.ndarray) -> str:
+    usual, fast = np.percentile(np.linalg.norm(gyr, axis=1), [50, 99])
+    if fast > FASTEST_RAD_S:
+        return f"reaches {fast:.3g}, too fast for a body"
+    unrest = np.linalg.norm(acc.std(axis=0)) / GRAVITY_M_S2
+    # On a slow walker's trunk, which hardly jolts, 3 rad/s would be half a turn each second.
+    if 1e-9 < unrest < RESTING_SHARE * (4 if usual > 3 else 1) and usual > RESTING_RAD_S:
+        return f"reads {usual:.3g}, though the sensor hardly moves"
+    return ""
 
 
 def segments_to_frame(segments: Any) -> pd.DataFrame:

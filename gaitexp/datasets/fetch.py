@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import shutil
 import tarfile
 import tempfile
@@ -9,7 +10,7 @@ import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 import requests
@@ -20,6 +21,7 @@ from gaitexp.core.progress import progress
 
 log = logging.getLogger(__name__)
 _CHUNK_BYTES = 2**20
+_WINDOWS = os.name == "nt"
 MAX_UNPACKED_BYTES = 20 * 2**30
 
 
@@ -73,6 +75,12 @@ def _download(url: str, path: Path) -> str:
     return digest.hexdigest()
 
 
+def _leaves_folder(part: str) -> bool:
+    """On Windows a drive starts the path anew at any depth, and a colon names a hidden stream."""
+    is_drive = bool(PureWindowsPath(part).drive)
+    return part.startswith("/") or is_drive or not part.strip(". ") or (_WINDOWS and ":" in part)
+
+
 def _unpack(archive: Path, folder: Path) -> None:
     """Write regular files only, so that no link or device can reach outside the folder."""
     members: list[tuple[str, int, Callable[[], Any]]]
@@ -91,7 +99,7 @@ def _unpack(archive: Path, folder: Path) -> None:
             raise InputError("The archive unpacks to over 20 GB. Check that it is the right one.")
         for name, _, open_member in members:
             parts = PurePosixPath(name.replace("\\", "/")).parts
-            if parts[0].startswith("/") or ".." in parts or ":" in parts[0]:
+            if not parts or any(map(_leaves_folder, parts)):
                 raise InputError(
                     f"The archive would write outside its folder ({name}). Nothing was kept. "
                     "Get the data from its publisher."

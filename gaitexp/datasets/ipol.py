@@ -40,7 +40,7 @@ class Ipol(FileDataset):
         "Inertial Measurements Units, IPOL 2023",
         licence="AGPL-3.0 (the repository)",
         page="https://www.ipol.im/pub/art/2023/497/",
-        url="https://www.ipol.im/pub/art/2023/497/GaitData.zip",
+        url="https://www.ipol.im/pub/art/2023/497/497-main.zip",
     )
     cacheable = True
     reading = ReadOptions(rate_hz=_RATE_HZ)

@@ -6,10 +6,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, cast
+from urllib.parse import urlsplit
 
 from mlflow import MlflowClient
+from mlflow.exceptions import MlflowException
 
 from gaitexp.core.environment import environment
+from gaitexp.tracking.local import UnusableStoreError
+from gaitexp.tracking.location import redacted
 
 _UNLESS_SET = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
@@ -18,6 +22,7 @@ _UNLESS_SET = {
 }
 # It would print each run's address with the password in it.
 _ALWAYS = {"MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true"}
+_ONE_TRY = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "3"}
 
 
 @contextmanager
@@ -50,7 +55,25 @@ class _Quiet:
 
 def connect(uri: str) -> MlflowClient:
     with quietly():
-        return cast(MlflowClient, _Quiet(MlflowClient(uri, registry_uri=uri)))
+        client = MlflowClient(uri, registry_uri=uri)
+        if uri.startswith(("http://", "https://")):
+            _require_allowed_host(client, uri)
+        return cast(MlflowClient, _Quiet(client))
+
+
+def _require_allowed_host(client: MlflowClient, uri: str) -> None:
+    """A server answers every request with 403 if it does not know the name it is called by."""
+    try:
+        with environment(_ONE_TRY):
+            client.search_experiments(max_results=1)
+    except (MlflowException, OSError) as error:  # any other failure may pass
+        if "Invalid Host header" in str(error):
+            host = urlsplit(uri).netloc.rpartition("@")[2]
+            raise UnusableStoreError(
+                f"The run store {redacted(uri)} refuses requests to the name {host} (403, Invalid "
+                f"Host header). Start it with `mlflow server --allowed-hosts {host}`, or set "
+                "MLFLOW_TRACKING_URI to a name that it allows."
+            ) from None
 
 
 def paged(search: Callable[..., Any], *arguments: Any) -> Iterator[Any]:

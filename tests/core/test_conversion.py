@@ -8,6 +8,7 @@ from gaitexp import InputError, Recording, Segments
 from gaitexp.core.recording import content_hash
 from gaitexp.datasets import Synthetic
 from gaitexp.preprocess import FixedWindows, segment
+from tests.reading.walks import Walk
 
 TAKES = Synthetic(n_subjects=2, duration_s=20, locations=["foot", "wrist"]).load()
 STANDING = np.tile([0, 0, 9.8], (100, 1))
@@ -115,3 +116,14 @@ def test_reprs_are_short_and_a_recording_plots_itself():
 def test_bad_input(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize(("swing_rad", "shake"), [(0.3, 1), (0.004, 0.01)])
+def test_a_gyroscope_in_degrees_is_warned_of(caplog, swing_rad, shake):
+    walk = Walk(swing_rad=swing_rad)
+    acc = walk.gravity + shake * walk.linear
+    frame = Recording.from_numpy(np.c_[acc, walk.gyr], 100).to_frame()
+    assert not caplog.text
+    frame[["gyr_x", "gyr_y", "gyr_z"]] = walk.gyr_deg
+    Recording.from_frame(frame)
+    assert "not in deg/s" in caplog.text

@@ -76,8 +76,11 @@ def test_an_archive_is_unpacked_once(fetch, cli, tmp_path, pack):
         (b"<html>", {}, "not a sound tar or zip"),
         (tar({"a": b"x", "../../outside": b"x"}), {}, "outside its folder"),
         (zipped({"../../outside": b"x"}), {}, "outside its folder"),
+        (zipped({"C:evil": b"x"}), {}, "outside its folder"),
+        (tar({"a/C:evil": b"x"}), {}, "outside its folder"),
+        (zipped({"a/.. /.. /b": b"x"}), {}, "outside its folder"),
     ],
-    ids=["hash", "cut", "404", "html", "tar escape", "zip escape"],
+    ids=["hash", "cut", "404", "html", "tar escape", "zip escape", "drive", "inner drive", "dots"],
 )
 def test_a_bad_download_leaves_nothing(fetch, tmp_path, body, options, cause):
     done = fetch(body, **options)

@@ -5,6 +5,7 @@ Each takes a walk and gives a path. `EXPORTS` says what reading that path must g
 
 import gzip
 import json
+import re
 import shutil
 import struct
 import zipfile
@@ -16,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.transform import Rotation
 
 from tests.reading.samples import G, write
 from tests.reading.walks import EPOCH_S, export, lines
@@ -98,21 +100,23 @@ def phyphox_sheets(walk, time="Time (s)", words=("Acceleration", "Linear Acceler
     }
 
 
-def phyphox_zip(walk, comma=False, **words):
+def phyphox_zip(walk, comma=False, events=(("START", 0, 1.7e9),), **words):
     for name, (header, *rows) in phyphox_sheets(walk, **words).items():
         body = "".join(";".join(f"{value:.9E}" for value in row) + "\n" for row in rows)
         body = body.replace(".", ",") if comma else body
         write(";".join(f'"{cell}"' for cell in header) + "\n" + body, f"take/{name}.csv")
     write('"property";"value"\n"version";"1.1.16"\n', "take/meta/device.csv")
-    write('"event";"experiment time";"system time"\n"START";0.0;1.7E9\n', "take/meta/time.csv")
+    rows = "".join(f'"{event}";{own_s:.9E};{system_s:.3f}\n' for event, own_s, system_s in events)
+    rows = '"event";"experiment time";"system time"\n' + rows
+    write(rows.replace(".", ",") if comma else rows.replace(";", ","), "take/meta/time.csv")
     return zipped("take", "walk")
 
 
-def phyphox_xls(walk):
+def phyphox_xls(walk, events=(("START", 0, 1.7e9),)):
     import xlwt
 
     book = xlwt.Workbook()
-    details = {"Metadata Time": [["event", "experiment time", "system time"], ["START", 0, 1.7e9]]}
+    details = {"Metadata Time": [["event", "experiment time", "system time"], *events]}
     for name, rows in (phyphox_sheets(walk) | details).items():
         sheet = book.add_sheet(name)
         for (row, column), value in np.ndenumerate(np.array(rows, dtype=object)):
@@ -257,6 +261,15 @@ def geneactiv_bin(walk):
     return write(text.replace("|", "\r\n"), "walk.bin")
 
 
+def geneactiv_abroad(walk, writer):
+    """From a computer that writes decimal commas, with notes of several lines in Latin-1."""
+    notes = b'Notes:Gr\xf6\xdfe 1,82\r\n\r\n"links, 2, 3\r\nx gain:7\r\nRecorded Data'
+    path = writer(walk)
+    data = re.sub(rb"(Frequency[:,]\d+)(\.0)?", rb"\1,0", path.read_bytes())
+    data = data.replace(b"Notes:", notes, 3).replace(b"Notes,", notes.replace(b":", b",", 1))
+    return write(data, path)
+
+
 def cwa(walk, layout=0x30):
     """The device is set to 100 Hz, whatever the walk's true rate is."""
     size, scales = {0x30: (120, 0), 0x32: (80, 0), 0x62: (40, 4 << 13 | 3 << 10)}[layout]
@@ -284,19 +297,21 @@ def twelve_bits(counts):
     return bytes.fromhex(digits + "0" * (len(digits) % 2))
 
 
-def gt3x(walk, kind=0x1A, asleep=()):
+def gt3x(walk, kind=0x1A, asleep=(), firmware=None):
     def record(kind, second, payload):
         body = struct.pack("<BBIH", 0x1E, kind, EPOCH_S + second, len(payload)) + payload
         return body + bytes([reduce(xor, body) ^ 0xFF])
 
-    rate_hz, scale = int(walk.rate_hz), 256 if kind == 0x1A else 341
-    counts = np.round(walk.acc_g * scale).astype("<i2")
+    model = "TAS" if kind == 0x1A else "MOS" if firmware else "NEO"
+    rate_hz, scale = int(walk.rate_hz), 341 if model == "NEO" else 256
+    x, y, z = np.round(walk.acc_g * scale).astype("<i2").T
+    counts = np.c_[-y, x, z] if firmware == "1.6.0" else np.c_[x, y, z]
     log = record(0x06, 0, b"{}")
     for second, own in enumerate(counts.reshape(-1, rate_hz, 3)):
         payload = own.tobytes() if kind == 0x1A else twelve_bits(own[:, [1, 0, 2]])
         log += b"" if second in asleep else record(kind or 0, second, payload)
         log += record(0x02, second, b"\x1e\x10")
-    info = f"Serial Number: {'TAS' if kind == 0x1A else 'NEO'}1\r\nSample Rate: {rate_hz}\r\n"
+    info = f"Serial Number: {model}1\r\nFirmware: {firmware}\r\nSample Rate: {rate_hz}\r\n"
     info += f"Start Date: {621_355_968 * 10**9 + EPOCH_S * 10**7}\r\n"
     with zipfile.ZipFile("walk.gt3x", "w") as archive:
         archive.writestr("info.txt", info + "Acceleration Scale: 256.0\r\n" * (kind == 0x1A))
@@ -450,9 +465,194 @@ def xsens_mt(walk, kept=slice(None)):
     return export("walk.txt", header, *(block[kept] for block in blocks), separator="\t")
 
 
-def xsens_dot(walk):
-    header = "sep=,\nDeviceTag:,1\n\nPacketCounter,SampleTimeFine," + names("Acc_{1}", "Gyr_{1}")
-    return export("walk.csv", header, walk.count, walk.ticks(10**6, 677), walk.acc, walk.gyr_deg)
+def xsens_dot(walk, name="walk.csv", status="", start_s=677):
+    header = f"sep=,\nDeviceTag:,1\n{status and f'SyncStatus:,{status},,,'}\n"
+    header += "PacketCounter,SampleTimeFine," + names("Acc_{1}", "Gyr_{1}")
+    return export(name, header, walk.count, walk.ticks(10**6, start_s), walk.acc, walk.gyr_deg)
+
+
+def in_the_earths_frame(walk):
+    """The sensor's orientation, with z up and some heading, and its free acceleration."""
+    level = Rotation.align_vectors([0, 0, 1], walk.gravity[0])[0]
+    orientation = Rotation.from_rotvec([0, 0, 2.1]) * level * walk.orientation
+    return orientation, orientation.apply(walk.linear)
+
+
+def xsens_dot_free(walk, euler=False):
+    orientation, free = in_the_earths_frame(walk)
+    angles = orientation.as_euler("xyz", degrees=True)
+    stored = angles if euler else orientation.as_quat(scalar_first=True)
+    header = "PacketCounter,SampleTimeFine," + (
+        names("Euler_{1}") if euler else "Quat_W," + names("Quat_{1}")
+    )
+    header += "," + names("FreeAcc_{1}", "Gyr_{1}")
+    return export(
+        "walk.csv", header, walk.count, walk.ticks(10**6, 677), stored, free, walk.gyr_deg
+    )
+
+
+def xsens_mt_free(walk, down=False):
+    orientation, free = in_the_earths_frame(walk)
+    frame = Rotation.from_rotvec([np.pi * down, 0, 0])
+    axes = "NED" if down else "ENU"
+    header = f"// Update Rate: {walk.rate_hz}Hz\n// Coordinate system: {axes}\nPacketCounter,"
+    header += ",".join(f"FreeAcc_{axis}" for axis in axes) + f",{names('Gyr_{1}')},Roll,Pitch,Yaw"
+    angles = (frame * orientation).as_euler("xyz", degrees=True)
+    return export("walk.txt", header, walk.count, frame.apply(free), walk.gyr, angles)
+
+
+def awinda(walk):
+    header = "// MT Manager version: 2019.2.0\nPacketCounter\tSampleTimeFine\t"
+    header += names("Acc_{1}", "Gyr_{1}", "VelInc_{1}", separator="\t")
+    blocks = walk.count, "", walk.acc, walk.gyr, walk.acc / walk.rate_hz
+    return export("walk.txt", header, *blocks, separator="\t")
+
+
+def mvnx(walk, free=False):
+    orientation, in_earth = in_the_earths_frame(walk)
+    signals = {"sensorOrientation": orientation.as_quat(scalar_first=True)}
+    signals |= {"sensorFreeAcceleration": in_earth} if free else {}
+    signals |= {} if free else {"sensorAcceleration": walk.acc, "sensorAngularVelocity": walk.gyr}
+    rows = {tag: lines(v, v, separator=" ").splitlines() for tag, v in signals.items()}
+    frames = "".join(
+        f'<frame time="{int(time_s * 1000)}" index="{index}" type="normal">'
+        + "".join(f"<{tag}>{own[index]}</{tag}>" for tag, own in rows.items())
+        + "</frame>\n"
+        for index, time_s in enumerate(walk.time_s)
+    )
+    return write(
+        '<?xml version="1.0" encoding="UTF-8"?>\n<mvnx xmlns="urn:mvnx" version="4">'
+        f'<subject label="1" frameRate="{walk.rate_hz}"><sensors><sensor label="Pelvis"/>'
+        '<sensor label="T8"/></sensors><frames><frame time="0" index="" type="tpose">'
+        f"<orientation>1 0 0 0</orientation></frame>\n{frames}</frames></subject></mvnx>",
+        "walk.mvnx",
+    )
+
+
+def polar(walk, folder="take", start_s=599_616_000, phone="2023-03-16T10:00:00"):
+    """The phone gets the gyroscope's packets later than the accelerometer's."""
+    files = {"ACC": ("mg", walk.acc_g * 1000), "GYRO": ("dps", walk.gyr_deg)}
+    for index, (kind, (unit, values)) in enumerate((files | {"MAGN": ("G", walk.acc_g)}).items()):
+        header = "Phone timestamp;sensor timestamp [ns];" + names(f"{{1}} [{unit}]", separator=";")
+        late = str(np.datetime64(phone) + np.timedelta64(400 * index, "ms"))
+        times = walk.dates("%Y-%m-%dT%H:%M:%S.%3f", late), walk.ticks(10**9, start_s)
+        export(f"{folder}/Polar_Sense_{kind}.txt", header, *times, values, separator=";")
+    return Path(folder)
+
+
+def noraxon(walk):
+    templates = {"Pelvis Rot {1} ()": walk.gravity / G}
+    for side in ("LT", "RT"):
+        segment = f"Noraxon MyoMotion-Segments-Foot {side}"
+        templates |= {
+            f"Foot Accel Sensor {{1}} {side} (mG)": walk.acc_g * 1000,
+            f"Foot Accel Earth {{1}} {side} (mG)": walk.linear * 100,
+            f"{segment}-Acceleration-{{0}} (mG)": walk.acc_g * 1000,
+            f"{segment}-Gyroscope-{{0}} (deg/s)": walk.gyr_deg,
+            f"{segment}-Magnetometer-{{0}} (mGauss)": walk.gravity * 40,
+        }
+    header = f'"type","frequency"\n"record",{walk.rate_hz}\n\ntime,{names(*templates)}'
+    return export("walk.csv", header, walk.time_s, *templates.values())
+
+
+def nexus(walk):
+    kinds = {
+        "accel": ("mm/s²", walk.acc * 1000),
+        "gyro": ("deg/s", walk.gyr_deg),
+        "HighG": ("mm/s²", np.round(walk.acc) * 1000),
+        "Global Angle": ("deg", walk.gravity),
+    }
+    header = f"\nDevices\n{walk.rate_hz}\n,," + "".join(f"TS-1 - {kind},,," for kind in kinds)
+    header += "\nFrame,Sub Frame" + ",x,y,z" * len(kinds) + "\n,"
+    header += "".join(f",{unit}" * 3 for unit, _ in kinds.values())
+    rows = lines(walk.count // 5 + 40, walk.count % 5, *(values for _, values in kinds.values()))
+    markers = (
+        f"\nTrajectories\n{walk.rate_hz / 5}\n,,A:Heel,,,\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm\n"
+    )
+    markers += lines(walk.count[::5] // 5 + 40, 0, walk.acc[::5] * 90)
+    return write(f"{header}\n{rows}{markers}")
+
+
+def empatica(walk, start=f"{EPOCH_S}.000000"):
+    header = "\n".join(", ".join([cell] * 3) for cell in (start, f"{walk.rate_hz:.6f}"))
+    export("take/ACC.csv", header, np.round(walk.acc_g * 64).astype(int))
+    export("take/BVP.csv", f"{start}\n64.000000", walk.linear[:, 0])
+    export("take/IBI.csv", f"{start}, IBI", walk.time_s[::25], 0.78)
+    return Path("take")
+
+
+def mind_monitor(walk):
+    header = f"TimeStamp,RAW_TP9,{names('Accelerometer_{1}', 'Gyro_{1}')},HeadBandOn,Elements"
+    times = walk.dates("%Y-%m-%d %H:%M:%S.%3f")
+    return export("walk.csv", header, times, 801.5, walk.acc_g, walk.gyr_deg, 1, "")
+
+
+def opensignals(walk, joined=False):
+    phone = ["nSeq", *names("{0}Acc", "{0}Gyr", "{0}Rot").split(",")]
+    devices = {"00:01": ["nSeq", "DI"]} if joined else {}
+    details = {
+        name: {"column": columns, "sampling rate": walk.rate_hz, "position": 0}
+        for name, columns in (devices | {"internal sensors": phone}).items()
+    }
+    header = f"# OpenSignals Text File Format\n# {json.dumps(details)}\n# EndOfHeader"
+    first = (walk.time_s, 0) if joined else (walk.ticks(10**9, 5000),)
+    blocks = *first, walk.acc, walk.gyr, walk.gravity / G
+    return export("walk.txt", header, *blocks, separator="\t", end="\t\n")
+
+
+def edf(walk):
+    """Written here from the format's specification, in records of one second."""
+    seconds, rate_hz = int(len(walk.count) // walk.rate_hz), int(walk.rate_hz)
+    acc = np.round(walk.acc_g[: seconds * rate_hz] * 8000).reshape(seconds, rate_hz, 3)
+    data = np.hstack([np.zeros((seconds, 250)), *acc.transpose(2, 0, 1)]).astype("<i2")
+    general = ["0", "X", "X", "16.03.23", "10.00.00", 256 * 5, "", seconds, 1, 4]
+    header = "".join(map(str.ljust, map(str, general), (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)))
+    signals = [("ECG", "", "uV", -1, 1, -32000, 32000, "", 250, "")]
+    signals += [
+        (n, "", "mg", -4000, 4000, -32000, 32000, "", rate_hz, "") for n in xyz("Accelerometer_{1}")
+    ]
+    for values, width in zip(
+        zip(*signals, strict=True), (16, 80, *[8] * 5, 80, 8, 32), strict=True
+    ):
+        header += "".join(str(value).ljust(width) for value in values)
+    return write(header.encode() + data.tobytes(), "walk.edf")
+
+
+def device_motion(walk, kinds=("m_acc_{0}", "m_accG_{0}", "m_rotTate_{}")):
+    rates = [kinds[2].format(angle) for angle in ("alpha", "beta", "gamma")]
+    header = ";".join(["time", "o_alpha", "o_beta", *xyz(kinds[0]), *xyz(kinds[1]), *rates])
+    ms, blocks = walk.time_s * 1000, (walk.linear, walk.acc, walk.gyr_deg)
+    motion = lines(ms, "", "", *blocks, separator=";").splitlines(True)
+    turns = lines(ms + 6, 90.0, walk.gravity[:, 0], *[""] * 9, separator=";").splitlines(True)
+    return write(header + "\n" + "".join(map(str.__add__, motion, turns)))
+
+
+def android_events(walk):
+    kinds = {
+        "ACCELEROMETER": (walk.acc, 3),
+        "ROTATION_VECTOR": (walk.gravity / G, 3),
+        "GYROSCOPE": (walk.gyr, 3),
+        "GYROSCOPE_UNCALIBRATED": (walk.gyr + 0.1, 0.1, 0.1, 0.1, 3),
+        "WIFI": ('"Café 5', "0e:74", -60),
+    }
+    ticks = walk.ticks(1000)
+    rows = (
+        lines(ticks, f"TYPE_{k}", *v, separator="\t").splitlines(True) for k, v in kinds.items()
+    )
+    start = f"#\tstartTime:{ticks[0]}\n{ticks[0]}\tTYPE_WAYPOINT\t1.5\t2.5\n"
+    return write(start + "".join(map("".join, zip(*rows, strict=True))), "walk.txt")
+
+
+def with_no_header(walk, kind):
+    steps = (walk.time_s * 1.8).astype(int)
+    blocks = {
+        "an accuracy": (3, walk.acc),
+        "counts of steps": (walk.acc, steps, steps, steps // 2),
+        "angles": (walk.acc, np.round(walk.gravity * 9 + [200, -150, 0])),
+        "a temperature": (walk.acc, 30.01 + walk.time_s % 1, walk.gyr),
+        "nine axes": (walk.acc, walk.gyr_deg, walk.gravity[:, ::-1] / 20),
+    }
+    return export("walk.csv", "", walk.ticks(10**9, 1500), *blocks[kind])
 
 
 def witmotion(walk, words=("time", "Acc", "As", "Angle")):
@@ -570,9 +770,10 @@ def wisdm(walk):
     return export("raw.txt", "", 33, "Walking", walk.ticks(10**9, 49_105), walk.acc, end=";\n")
 
 
-def rows_of_events(walk, header="timestamp,sensor,x,y,z\n"):
+def rows_of_events(walk, header="timestamp,sensor,x,y,z\n", more=()):
     blocks = {"ACC": walk.acc, "GYRO": walk.gyr, "MAG": walk.acc * 4, "PRESSURE": walk.acc * 0}
-    rows = (lines(walk.ticks(1000), name, v).splitlines(True) for name, v in blocks.items())
+    blocks["ROTATION_VECTOR"] = walk.gravity / G
+    rows = (lines(walk.ticks(1000), name, v, *more).splitlines(True) for name, v in blocks.items())
     return write(header + "".join(map("".join, zip(*rows, strict=True))))
 
 
@@ -641,6 +842,57 @@ EXPORTS = {
     "MetaWear": Export(metawear, "MetaWear / MetaBase"),
     "Xsens MT": Export(xsens_mt, "Xsens MT Manager"),
     "Xsens DOT": Export(xsens_dot, "Xsens DOT", 60),
+    "Xsens DOT, FreeAcc": Export(xsens_dot_free, "Xsens DOT", 60),
+    "Xsens DOT, FreeAcc and angles": Export(partial(xsens_dot_free, euler=True), "Xsens DOT", 60),
+    "Xsens MT, FreeAcc": Export(xsens_mt_free, "Xsens MT Manager"),
+    "Xsens MT, z down": Export(partial(xsens_mt_free, down=True), "Xsens MT Manager"),
+    "Awinda, no rate": Export(awinda, "Xsens MT Manager", 75),
+    "MVNX": Export(mvnx, "MVNX", 60, sensors=("Pelvis", "T8")),
+    "Polar": Export(polar, "Polar Sensor Logger", 52),
+    "Noraxon": Export(noraxon, "Noraxon", sensors=("foot_lt", "foot_rt")),
+    "Nexus": Export(nexus, "Vicon Nexus", 125),
+    "Empatica": Export(empatica, "Empatica E4", 32, False, resolution=0.08),
+    "Empatica, date as text": Export(
+        partial(empatica, start="2023-03-16 10:00:00"), "Empatica E4", 32, False, resolution=0.08
+    ),
+    "Mind Monitor": Export(mind_monitor, "Mind Monitor"),
+    "OpenSignals": Export(opensignals, "OpenSignals"),
+    "OpenSignals, joined": Export(partial(opensignals, joined=True), "OpenSignals"),
+    "EDF": Export(edf, "EDF", 25, False),
+    "DeviceMotion": Export(device_motion, "DeviceMotion", 60),
+    "DeviceMotion, the browser's names": Export(
+        partial(
+            device_motion,
+            kinds=("acceleration.{0}", "accelerationIncludingGravity.{0}", "rotationRate.{}"),
+        ),
+        "DeviceMotion",
+    ),
+    "Android events": Export(android_events, "Android events", 50),
+    **{
+        f"no header, {kind}": Export(
+            partial(with_no_header, kind=kind), "plain table", gyroscope=gyroscope
+        )
+        for gyroscope, kinds in (
+            (False, ("an accuracy", "counts of steps", "angles")),
+            (True, ("a temperature", "nine axes")),
+        )
+        for kind in kinds
+    },
+    "GENEActiv, abroad": Export(
+        partial(geneactiv_abroad, writer=geneactiv_bin), "GENEActiv", 60, False, resolution=0.03
+    ),
+    "GENEActiv, CSV from abroad": Export(
+        partial(geneactiv_abroad, writer=geneactiv_csv), "GENEActiv CSV", 50, False
+    ),
+    **{
+        f"gt3x, firmware {version}": Export(
+            partial(gt3x, kind=0, firmware=version), "ActiGraph", 30, False, resolution=0.02
+        )
+        for version in ("1.6.0", "1.6.1")
+    },
+    "a row an event, with its accuracy": Export(
+        partial(rows_of_events, header="", more=[3]), "rows of events"
+    ),
     "Movesense, two": Export(
         movesense_pair, "Movesense", 104, sensors=("174630000192", "174630000193")
     ),

@@ -1,9 +1,11 @@
 """A known recording, and ways to save it."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
+from gaitexp import InputError
 from gaitexp.reading.assembly.align import aligned
 from gaitexp.reading.assembly.grouping import streams_in, takes
 from gaitexp.reading.options import ReadOptions
@@ -36,6 +38,30 @@ def write(content, name="walk.csv"):
 def read(path, **options):
     (sensors,) = takes(streams_in(Path(path), "", ReadOptions(**options)))
     return aligned(sensors, 1.0, name="walk")[0]
+
+
+def following_advice(reading, known, most_steps=2, **given):
+    """Read as a user who gives only what a refusal asks for, from what they know of the device.
+
+    `known` has None for `columns` where the user copies the message's example.
+    """
+    for step in range(most_steps + 1):
+        try:
+            result = reading(**given)
+        except InputError as error:
+            message = str(error)
+        else:
+            assert step, "nothing was refused"
+            return result
+        given |= {
+            name: value for name, value in known.items() if re.search(rf"\b{name}\b", message)
+        }
+        if "columns" in given and not given["columns"]:
+            advice = re.search(r"such as \{(.*?)\}|add (\S+) to columns", message)
+            given["columns"] = dict(re.findall(r"(\w+)(?:: |=)(\w+)", advice[1] or advice[2]))
+        for name in re.findall(r"Leave (\w+) out", message):
+            given.pop(name, None)
+    raise AssertionError(f"still refused after {most_steps} step(s): {message}")
 
 
 def assert_is_the_recording(recording, columns=slice(None), kept=slice(None)):

@@ -253,3 +253,46 @@ def test_resampling_makes_no_peak_of_its_own(kind):
     recording = Recording(name="", time_s=time_s, values=values, channels=channels, rate_hz=50)
     (even,) = SplineResample(rate_hz=200)(recording)
     assert (np.ptp(even.values, axis=0) < np.ptp(values, axis=0) + 0.6).all()
+
+
+@pytest.mark.parametrize("back_s", [0.1, 0.2, 0.333, 0.5])
+@pytest.mark.parametrize("jitter_s", [0, 0.015])
+def test_a_clock_that_is_set_back_keeps_its_rows_in_order(caplog, back_s, jitter_s):
+    walk = Walk(100, seconds=20)
+    stamps = np.sort(late(walk, jitter_s)) - back_s * (walk.count // 700)
+    assert_sampled(read(stamped(walk, stamps)), walk)
+    assert "set back 2 time(s)" in caplog.text
+
+
+@pytest.mark.parametrize("at", [0, 300, 770])
+def test_a_late_packet_is_no_clock_that_is_set_back(caplog, at):
+    walk = Walk(100)
+    order = np.r_[:at, at + 10 : at + 30, at : at + 10, at + 30 : 800]
+    assert_sampled(read(stamped(walk, walk.time_s, kept=order)), walk, within_s=1e-6)
+    assert "set back" not in caplog.text
+
+
+def test_values_that_are_held_under_one_stamp_are_samples():
+    walk = Walk(256, seconds=3)
+    walk.acc = np.repeat(walk.acc[::16], 16, axis=0)
+    stamps = np.round(walk.count // 12 * 12 / 256 + walk.count % 12 * 0.0008, 3)
+    assert_sampled(read(stamped(walk, stamps)), walk)
+
+
+@pytest.mark.parametrize("form", ["zip", "comma", "folder", "file", "xls"])
+def test_the_pauses_of_phyphox_are_gaps(form):
+    walk = Walk(50)
+    events = [
+        ["START", 0, EPOCH_S],
+        ["PAUSE", 2.99, EPOCH_S + 2.99],
+        ["START", 2.99, EPOCH_S + 735.99],
+    ]
+    events += [["PAUSE", 5.01, EPOCH_S + 738.01], ["START", 5.01, EPOCH_S + 742.51]]
+    if form == "xls":
+        path = exports.phyphox_xls(walk, events)
+    else:
+        path = exports.phyphox_zip(walk, form == "comma", events)
+    recording = read({"folder": "take", "file": "take/Accelerometer.csv"}.get(form, path))
+    paused_s = 733 * (walk.time_s > 2.99) + 4.5 * (walk.time_s > 5.01)
+    np.testing.assert_allclose(recording.time_s, walk.time_s + paused_s, atol=1e-4)
+    np.testing.assert_allclose(recording.acc(), walk.acc, atol=1e-6)

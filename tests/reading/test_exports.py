@@ -18,10 +18,11 @@ from gaitexp.cli.main import main
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.datasets.inspection import inspect
 from gaitexp.reading.columns.devices import DEVICES
+from gaitexp.reading.formats import geneactiv
 from gaitexp.reading.text import delimited as text
 from tests.reading import exports
 from tests.reading.exports import EXPORTS
-from tests.reading.samples import G, read, write
+from tests.reading.samples import G, following_advice, read, write
 from tests.reading.walks import Walk, export, lines
 
 CASES = Path(__file__).parents[3] / "shared/cases/exports"
@@ -252,30 +253,21 @@ def real_case(name):
 
 EXPECTED = CASES / "expected.csv"
 ROWS = list(csv.DictReader(EXPECTED.read_text().splitlines())) if EXPECTED.exists() else []
-# Strict: a case that starts to pass fails the test until it is taken off this list.
-NOT_READ_YET = {
-    *("polar", "still-held.csv", "empatica", "chest.edf", "awinda-no-rate.txt", "suit.mvnx"),
-    *("nexus.csv", "step-counts.csv", "angles.csv", "accuracy.csv", "nine-axes.csv"),
-    *("type-rows.txt", "opensignals.txt", "devicemotion.csv", "noraxon.csv"),
+# What an outcome asks for beyond the columns of its row.
+SAMPLES = {"empatica": 640, "two-clocks.csv": 2000, "still-held.csv": 384}
+SAID = {
+    "lost-packets.txt": "24 lost sample",
+    "two-clocks.csv": "taken to be separate",
+    "still-degrees.csv": "read as deg/s",
 }
-_NOT_YET = pytest.mark.xfail(
-    reason="not read yet", strict=True, raises=(AssertionError, ValueError)
-)
 
 
 def test_no_case_beside_the_project_is_missing():
     real_case(EXPECTED.name)
-    assert len(ROWS) >= 24
-    assert {row["file"] for row in ROWS} >= NOT_READ_YET
+    assert {row["file"] for row in ROWS} >= {*SAMPLES, *SAID}
 
 
-@pytest.mark.parametrize(
-    "row",
-    [
-        pytest.param(row, id=row["file"], marks=_NOT_YET if row["file"] in NOT_READ_YET else ())
-        for row in ROWS
-    ],
-)
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
 def test_the_cases_beside_the_project(row):
     scales = "--acc-counts-per-g 8192 --gyr-counts-per-deg-s 65.5"
     path, flags = CASES / row["file"], row["options"].replace("(the two scales)", scales).split()
@@ -285,13 +277,84 @@ def test_the_cases_beside_the_project(row):
         return
     add_reading_flags(parser := argparse.ArgumentParser())
     settings = reading_settings(parser.parse_args(flags))
-    ((recording, _),) = inspect(path, None, strict=True, **settings).recordings
+    found = inspect(path, None, strict=True, **settings)
+    ((recording, _),) = found.recordings
     assert len(recording.sensors) == int(row["sensors"])
     sensor = "Lumbar" if "Lumbar" in recording.sensors else None
     norm = np.median(np.linalg.norm(recording.acc(sensor), axis=1))
     assert recording.rate_hz == pytest.approx(float(row["rate_hz"]), rel=1e-3)
     assert norm == pytest.approx(float(row["acc_norm_median"]), abs=0.16)
-    assert ("gyr_x" in "".join(recording.channels)) == (row["has_gyro"] == "yes")
+    assert len(recording.channels) == len(recording.sensors) * (3 + 3 * (row["has_gyro"] == "yes"))
+    if rms := re.search(r"root mean square of ([\d.]+)", row["outcome"]):
+        squares = np.square(recording.gyr()).sum(axis=1)
+        assert np.sqrt(squares.mean()) == pytest.approx(float(rms[1]), rel=0.01)
+    assert len(recording) == SAMPLES.get(row["file"], len(recording))
+    assert SAID.get(row["file"], "") in "".join(found.warnings)
+    if row["outcome"].startswith("With no options, refuse"):
+        known = settings | {"columns": None}
+        advised = following_advice(lambda **given: read(path, **given), known, most_steps=1)
+        np.testing.assert_array_equal(advised.values, recording.values)
+
+
+def test_a_real_geneactiv_file_against_actfast():
+    import actfast
+
+    recording = read(real_case("geneactiv.bin"))
+    theirs = actfast.read(CASES / "geneactiv.bin")["timeseries"]["high_frequency"]
+    np.testing.assert_allclose(recording.acc() / G, theirs["acceleration"], atol=1e-6)
+    elapsed_s = (theirs["datetime"] - theirs["datetime"][0]) / 1e9
+    np.testing.assert_allclose(recording.time_s, elapsed_s, atol=1e-5)
+
+
+def test_a_geneactiv_file_of_many_blocks_with_a_damaged_page(monkeypatch, caplog):
+    monkeypatch.setattr(geneactiv, "BLOCK_BYTES", 9000)
+    walk = Walk(60, seconds=60)
+    pages = exports.geneactiv_bin(walk).read_bytes().split(b"Recorded Data")
+    pages[3] = pages[3][:-900] + b"\r\n"
+    recording = read(write(b"Recorded Data".join(pages), "walk.bin"))
+    kept = np.r_[0:600, 900:3600]
+    np.testing.assert_allclose(recording.time_s, walk.time_s[kept], atol=1e-3)
+    np.testing.assert_allclose(recording.acc(), walk.acc[kept], atol=0.03)
+    assert "1 damaged page(s)" in caplog.text
+
+
+def test_the_free_acceleration_of_an_mvnx_is_along_the_sensors_axes():
+    walk = Walk(60, seconds=3)
+    recording = read(exports.mvnx(walk, free=True))
+    np.testing.assert_allclose(recording.acc("T8"), walk.linear, atol=1e-5)
+    assert recording.gravity_removed == ("Pelvis", "T8")
+
+
+@pytest.mark.parametrize("axes", ["XYZ", "ENU"])
+def test_free_acceleration_with_no_orientation_is_said_to_be_the_earths(caplog, axes):
+    walk = Walk(60)
+    header = "PacketCounter,SampleTimeFine," + ",".join(f"FreeAcc_{axis}" for axis in axes)
+    recording = read(export("walk.csv", header, walk.count, walk.ticks(10**6, 9), walk.linear))
+    assert recording.gravity_removed
+    assert "along the earth's axes, and no orientation" in caplog.text
+
+
+def test_gauss_are_not_g():
+    folder = exports.polar(Walk(52))
+    with pytest.raises(InputError, match="magnetometer, in gauss"):
+        read(shutil.copy(folder / "Polar_Sense_MAGN.txt", "renamed.txt"))
+    with pytest.raises(InputError, match="found no accelerometer"):
+        read(export("left_mag.csv", "time,X (G),Y (G),Z (G)", Walk().time_s, Walk().acc_g))
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ('<?xml version="1.0"?><gpx a="1 2 3"/>', "XML, but not Xsens's MVNX"),
+        ('<?xml version="1.0"?><!DOCTYPE mvnx []><mvnx/>', "XML"),
+        ('<mvnx><subject frameRate="60"/></mvnx>', "MVNX file with the body model alone"),
+        (b"\x02P\x10\0" + bytes(600), "C3D"),
+        (b"\xfa\xff\x0d" + bytes(600), r"\.mtb"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(content, name):
+    with pytest.raises(InputError, match=name):
+        read(write(content))
 
 
 @pytest.mark.parametrize("name", ["axivity-ax3.cwa", "axivity-ax6.cwa"])

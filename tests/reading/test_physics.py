@@ -153,3 +153,23 @@ def test_so_does_a_feature(weightless):
 def test_a_study_with_and_without_gravity_is_warned_of(weightless):
     (note,) = load([weightless, replace(weightless, name="other", gravity_removed=())]).notes
     assert "Gravity was removed in walk and not in the other" in note
+
+
+@pytest.mark.parametrize(
+    ("bias", "noise", "said", "unit"),
+    [
+        ([-0.2, 0.1, 0.2], 0.15, "read as deg/s", np.pi / 180),
+        ([0, 0, 0], 0.15, "read as deg/s", np.pi / 180),
+        ([1.5, -0.8, 0.3], 0.01, "read as deg/s", np.pi / 180),
+        ([0.05, -0.04, 0.02], 0.003, "If not rad/s", 1),
+        ([0.03, 0.02, 0.8], 0.003, "If not rad/s", 1),  # on a turntable
+        ([0.01, -0.01, 0], 0.003, "", 1),
+    ],
+)
+def test_a_gyroscope_at_rest_beside_an_accelerometer_in_si(caplog, bias, noise, said, unit):
+    chance = np.random.default_rng(0)
+    acc, gyr = chance.normal([0.4, 0.3, 9.8], 0.03, (800, 3)), chance.normal(bias, noise, (800, 3))
+    recording = read(export("rest.csv", CLEAN, Walk().time_s, acc, gyr))
+    np.testing.assert_allclose(recording.gyr(), gyr * unit, atol=1e-6)
+    assert said in caplog.text
+    assert bool(said) == bool(caplog.text)

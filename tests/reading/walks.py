@@ -16,7 +16,8 @@ class Walk:
         self.time_s = np.arange(round(seconds * rate_hz)) / rate_hz if time_s is None else time_s
         phase = 2 * np.pi * stride_hz * self.time_s[:, None]
         axis = np.array([0.8, 0.36, 0.48])
-        turned = Rotation.from_rotvec(swing_rad * np.sin(phase) * axis).inv()
+        self.orientation = Rotation.from_rotvec(swing_rad * np.sin(phase) * axis)
+        turned = self.orientation.inv()
         self.gyr = swing_rad * 2 * np.pi * stride_hz * np.cos(phase) * axis
         self.gravity = turned.apply(G * np.array([0.12, 0.96, 0.25]) / 0.99925)
         bounce = np.sin(2 * phase + [0, 1, 2]) * [0.8, 2.4, 1.1] + 0.4 * np.sin(4 * phase + 0.5)

@@ -13,6 +13,7 @@ from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed
 from gaitexp.core.recording import Recording
+from gaitexp.reading.assembly.clocks import on_one_clock
 from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.timing.clock import is_epoch
@@ -38,7 +39,7 @@ def aligned(
     channels: list[str] = []
     gravity_removed: list[str] = []
     terms: list[list[Stream]] = []
-    for sensor, streams in sensors.items():
+    for sensor, streams in (on_one_clock(sensors) if align == "clock" else sensors).items():
         by_kind = {
             s.kind: replace(s, time_s=s.time_s - s.time_s[0]) if align == "start" else s
             for s in streams

@@ -9,13 +9,14 @@ from pathlib import Path
 
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed, natural_key, natural_order
+from gaitexp.reading.assembly.sensor_names import DEFAULT_SENSOR as DEFAULT_SENSOR
+from gaitexp.reading.assembly.sensor_names import join_unnamed, name_sensors
 from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.assembly.streams import read_streams, settle_gyroscopes
 from gaitexp.reading.options import ReadOptions, setting
 from gaitexp.reading.timing.clock import is_epoch
 
 log = logging.getLogger(__name__)
-DEFAULT_SENSOR = "imu"
 _TAKE_LABELS = ("subject", "session", "activity", "take")
 
 
@@ -27,7 +28,7 @@ def streams_in(
     In a file with several sensors, the file's names are kept, and `sensor` may pick one of them.
     `settled` are the labels that the user has given for the whole file.
     """
-    streams = _assign_sensors(read_streams(path, options, settled), sensor)
+    streams = name_sensors(read_streams(path, options, settled), sensor)
     for source, lost in {s.source: s.lost for s in streams if s.lost}.items():
         log.warning("%s: %d lost sample(s), missing between the others.", source, lost)
     for label in set(settled) - set(_varying_labels(streams)) - {"sensor"}:
@@ -43,24 +44,6 @@ def streams_in(
     for stream in streams:
         stream.part = ", ".join(filter(None, map(stream.labels.get, varying)))
     return streams
-
-
-def _assign_sensors(streams: list[Stream], sensor: str) -> list[Stream]:
-    for stream in streams:
-        name = " ".join(filter(None, [stream.labels.get("sensor"), stream.sensor]))
-        stream.sensor = name.replace("+", "_")
-    labelled = any("sensor" in stream.labels for stream in streams)
-    instruments = {(stream.sensor, stream.kind) for stream in streams}
-    # Names that differ only between an accelerometer and a gyroscope are not two sensors.
-    one_device = len({name for name, _ in instruments}) == 1 or (
-        len(instruments) == len({kind for _, kind in instruments}) and not labelled
-    )
-    picked = [s for s in streams if sensor and s.sensor.casefold() == sensor.casefold()]
-    for stream in streams:
-        own = stream.sensor if labelled or not one_device else ""
-        given = sensor if one_device or stream in picked else ""
-        stream.sensor = given or own or sensor or DEFAULT_SENSOR
-    return streams if one_device or not picked else picked
 
 
 def _varying_labels(streams: Sequence[Stream]) -> list[str]:
@@ -83,6 +66,7 @@ def takes(streams: Sequence[Stream]) -> list[dict[str, list[Stream]]]:
     """Split streams into takes, each with its streams by sensor."""
     found = []
     for labelled in _by_labels(streams):
+        join_unnamed(labelled)
         groups = _takes(labelled)
         for group in groups:
             settle_gyroscopes(group)

@@ -40,6 +40,9 @@ class Stream:
     restarts: int = 0
     # Set for a gyroscope whose unit can be inferred only once its accelerometer has been read.
     unsettled: ReadOptions | None = None
+    # Whether other devices share this clock, if the file says; and how far a phone's is ahead.
+    synchronised: bool | None = None
+    arrival_s: float | None = None
 
     def turning(self, acc: "Stream") -> Turning:
         return Turning(self.time_s, self.values, acc.time_s, acc.values)

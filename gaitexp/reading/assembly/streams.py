@@ -49,6 +49,8 @@ def _streams_of(
     device = recognise(table)
     if device.refusal and not options.columns:
         raise NoSignalsError(f"{table.source} is from {device.name}, but {device.refusal}.")
+    if device.prepared:
+        table = device.prepared(table)
     if device.headers and not table.names:
         table.names = _header(table, device)
     if device.rebuilt and not options.columns:

@@ -9,6 +9,7 @@ import numpy as np
 from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.core.errors import InputError
 from gaitexp.reading.assembly import vague
+from gaitexp.reading.assembly.clocks import side_by_side
 from gaitexp.reading.assembly.stream import NOTE, Stream
 from gaitexp.reading.columns import long_tables, plausibility, scaling
 from gaitexp.reading.columns.devices import Device
@@ -17,7 +18,7 @@ from gaitexp.reading.columns.roles import Vector, assign
 from gaitexp.reading.columns.scaling import Unit
 from gaitexp.reading.columns.table import Table
 from gaitexp.reading.options import ReadOptions, setting
-from gaitexp.reading.timing.clock import Clock, read_clock
+from gaitexp.reading.timing.clock import Clock, arrival_s, read_clock
 from gaitexp.reading.timing.ordering import Timeline, in_order
 
 log = logging.getLogger(__name__)
@@ -38,21 +39,21 @@ class TableReader:
         self.path, self.table, self.device, self.options = path, table, device, options
         self._last: tuple[Clock, np.ndarray, Timeline] | None = None
         self._leading_rows = 0
+        self._arrival_s: float | None = None
         self._stated_unit = partial(scaling.stated_unit, table, device, options)
 
     def streams(self) -> list[Stream]:
         table = self.table
+        if not len(table):
+            raise NoSamplesError(f"{table.source} has no samples. Export it again.")
         vectors = assign(table, self.device, self.options)
         vectors.sort(key=lambda vector: _ORDER.index(vector.kind))
         signals = {index for vector in vectors for index in vector.indices}
         spare = set(range(len(table.columns))) - signals - set(vectors[0].clocks)
-        long_tables.refuse_hidden_labels(table, vectors[0].indices, spare)
         if vectors[0].kind in ("acc", "unsure"):
             long_tables.refuse_hidden_instruments(table, vectors[0].indices, spare)
-        clocks: dict[tuple[int, ...], Clock] = {}
-        for vector in vectors:
-            if (key := tuple(vector.clocks)) not in clocks:
-                clocks[key] = read_clock(table, vector.clocks, self.device, self.options)
+        long_tables.refuse_hidden_labels(table, vectors[0].indices, spare)
+        clocks = self._clocks(vectors)
         if self.device.repeats_values:  # the same rows for all, so that they keep one clock
             self._leading_rows = max(
                 self._placeholders(v, clocks[tuple(v.clocks)]) for v in vectors
@@ -82,6 +83,22 @@ class TableReader:
         for note in dict.fromkeys(table.notes):
             log.warning("%s%s%s.", table.source, NOTE, note)
         return list(found)
+
+    def _clocks(self, vectors: list[Vector]) -> dict[tuple[int, ...], Clock]:
+        """The clock for each order of candidates."""
+        table, clocks = self.table, dict[tuple[int, ...], Clock]()
+        for vector in vectors:
+            if (key := tuple(vector.clocks)) not in clocks:
+                clocks[key] = read_clock(table, vector.clocks, self.device, self.options)
+        keys = {vector.sensor: tuple(vector.clocks) for vector in vectors}
+        if len(keys) == len(clocks) == len(set(keys.values())) > 1:  # one for each sensor
+            joined, message = side_by_side({sensor: clocks[key] for sensor, key in keys.items()})
+            clocks = {keys[sensor]: clock for sensor, clock in joined.items()}
+            table.repairs += filter(None, [message])
+        for index, column in vectors[0].clocks.items():
+            if column.sensor == self.device.arrival != "":
+                self._arrival_s = arrival_s(table, index, clocks[tuple(vectors[0].clocks)])
+        return clocks
 
     def _placeholders(self, vector: Vector, clock: Clock) -> int:
         """The number of zero rows that an app writes for an instrument until its first event."""
@@ -150,6 +167,8 @@ class TableReader:
             labels=sensor | table.labels,
             lost=max(0, line.lost - (len(usable) - len(line.time_s))),
             restarts=line.restarts,
+            synchronised=self.device.synchronised,
+            arrival_s=self._arrival_s,
         )
 
     def _usable(
@@ -220,7 +239,7 @@ class TableReader:
         for stream, vector in found.items():
             unit = self._stated_unit(stream.kind, vector.unit)
             if stream.kind != "gyr":
-                unit = self._acceleration(stream, unit, gravity_units.get(stream.sensor))
+                unit = self._acceleration(stream, unit, gravity_units.get(stream.sensor), found)
                 if stream.kind == "gravity":
                     gravity_units[stream.sensor] = Unit(unit.name, unit.factor)
             elif unit is None:
@@ -230,7 +249,13 @@ class TableReader:
                 self.table.repairs.append(f"{problem}. Check gyr_unit")
             stream.convert(unit)
 
-    def _acceleration(self, stream: Stream, unit: Unit | None, of_gravity: Unit | None) -> Unit:
+    def _acceleration(
+        self,
+        stream: Stream,
+        unit: Unit | None,
+        of_gravity: Unit | None,
+        found: dict[Stream, Vector],
+    ) -> Unit:
         """The unit. Also decides from the values, not the names, whether they include gravity."""
         steady = plausibility.steady_part(stream.values, stream.rate_hz)
         if of_gravity and (stream.kind == "linear" or scaling.lacks_gravity(steady, of_gravity)):
@@ -244,7 +269,11 @@ class TableReader:
                     f"in the file's name, as in gyroscope.csv, or give {setting('acc_unit')} or "
                     "gyr_unit."
                 )
-        unit = unit or scaling.acc_unit(stream.source, stream.values, steady, self.options)
+        if unit is None:
+            unnamed = (s for s, vector in found.items() if s.kind == "gyr" and not vector.unit)
+            counted = any(plausibility.are_whole(s.values) for s in unnamed)
+            counted &= not scaling.given_unit(self.options, "gyr")
+            unit = scaling.acc_unit(stream.source, stream.values, steady, self.options, counted)
         problem = scaling.gravity_problem(steady, unit)
         whole = not of_gravity and 0.85 < steady.size * unit.factor / GRAVITY_M_S2 < 1.15
         if stream.kind == "unsure" or (stream.kind == "linear" and whole):

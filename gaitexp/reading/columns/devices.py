@@ -8,9 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
-from gaitexp.reading.columns import delsys
+from gaitexp.reading.columns import delsys, preparations, xsens
 from gaitexp.reading.columns.names import kind_in, letters_of, words_of
 from gaitexp.reading.columns.table import Table
 
@@ -46,6 +44,14 @@ class Device:
     rebuilt: Callable[[Table], list[Table]] | None = None
     # Why a file of this kind cannot be used, and what to do.
     refusal: str = ""
+    # Runs first, whatever the settings, for what the other fields cannot say.
+    prepared: Callable[[Table], Table] | None = None
+    # For an accelerometer that writes counts.
+    acc_counts_per_g: float | None = None
+    # Whether several such devices share their clock; None where that is unknown.
+    synchronised: bool | None = None
+    # The column, in letters only, of the time at which a phone got a sample.
+    arrival: str = ""
 
     def plain_name(self, name: str) -> str:
         for pattern, plain in self.renamed.items():
@@ -54,25 +60,23 @@ class Device:
         return name
 
 
-def _is_dot(table: Table) -> bool:
-    """Tell DOT from MT by the step in ticks: no MT is under 10 Hz, and no DOT over 800 Hz."""
-    index = list(map(letters_of, table.names)).index("sampletimefine")
-    steps = np.diff(table.numbers(index)[:20_000])
-    slow = (steps > 0).any() and np.median(steps[steps > 0]) > 1100
-    return bool(slow) and not table.preamble.lstrip('"').startswith("//")
-
-
 def _is_wisdm(table: Table) -> bool:
     if table.names or len(table.columns) != 6:
         return False
     words = table.columns[1].head(20).astype(str).str.fullmatch(r"\s*[^\W\d]\D*").all()
-    return bool(words and table.columns[2].dtype.kind in "iuf")
+    return bool(words and table.columns[2].dtype.kind in "iuf") and not _has_instruments(1, table)
+
+
+def _has_instruments(index: int, table: Table) -> bool:
+    return any(kind_in(words_of(str(cell))) == "acc" for cell in table.columns[index].head(200))
 
 
 def _names_instruments(index: int, table: Table) -> bool:
-    if table.names or len(table.columns) != 5:
+    if table.names or len(table.columns) not in (5, 6):
         return False
-    return any(kind_in(words_of(str(cell))) == "acc" for cell in table.columns[index].head(200))
+    if len(table.columns) == 6 and not set(table.columns[5].head(200).dropna()) <= {0, 1, 2, 3}:
+        return False  # no accuracy, so any of the columns may be the one too many
+    return _has_instruments(index, table)
 
 
 _SI = {"acc": "m/s2", "gyr": "rad/s"}
@@ -82,6 +86,17 @@ _ACC = "acc_x,acc_y,acc_z"
 _ACTILIFE = r"(?i)File Created By ActiGraph"
 _GENEACTIV = r"(?i)Device Type\W+GENEActiv"
 _SUMMARIES = "it holds summaries over epochs, and not the samples. Export the raw data instead"
+_POLAR = ("phonetimestamp", "sensortimestamp.*")
+_dot = partial(
+    Device,
+    "Xsens DOT",
+    ("sampletimefine",),
+    test=xsens.is_dot,
+    units={"acc": "m/s2", "gyr": "deg/s"},
+    tick_s=1e-6,
+    prepared=xsens.prepared,
+)
+_mt = partial(Device, "Xsens MT Manager", units=_SI, prepared=xsens.prepared)
 
 DEVICES = (
     Device("MetaWear / MetaBase", columns=("epoch?ms", "xaxis.*")),
@@ -127,15 +142,69 @@ DEVICES = (
         test=lambda table: table.title.startswith(("sensorlog_a", "AngularVelocity")),
         units=_SI,
     ),
+    _dot(preamble=r"(?i)Sync ?Status\W+(un|not)", synchronised=False),
+    _dot(preamble=r"(?i)Sync ?Status\W+synced", synchronised=True),
+    _dot(),
+    _mt(columns=("sampletimefine",), tick_s=1e-4),
+    _mt(columns=("(packet)?counter", "(free)?acc[xen]"), preamble='^"?//'),
+    _mt(columns=("packetcounter", "velincx|freeacc[xen]")),
     Device(
-        "Xsens DOT",
-        columns=("sampletimefine",),
-        test=_is_dot,
-        units={"acc": "m/s2", "gyr": "deg/s"},
-        tick_s=1e-6,
+        "Polar Sensor Logger",
+        columns=(*_POLAR, "xg"),
+        refusal="it holds the magnetometer, in gauss. Give the export's folder, or its ACC file",
     ),
-    Device("Xsens MT Manager", columns=("sampletimefine",), units=_SI, tick_s=1e-4),
-    Device("Xsens MT Manager", ("(packet)?counter", "(free)?accx"), preamble='^"?//', units=_SI),
+    Device("Polar Sensor Logger", columns=_POLAR, arrival="phonetimestamp"),
+    Device(
+        "Noraxon",
+        columns=(".*accelsensor[xyz].*|noraxon.*(acceleration|gyroscope)x.*",),
+        renamed={
+            r"([LR]T) (.+) Accel Sensor ([XYZ])(.*)": r"\2 \1 acc \3\4",
+            r"(.+) Accel Sensor ([XYZ])( [LR]T)?(.*)": r"\1\3 acc \2\4",
+            r"Noraxon.*?-Segments-(.+)-Gyroscope-([xyz].*)": r"\1 gyr \2",
+            r"Noraxon.*?-Segments-(.+)-Acceleration-([xyz].*)": r"\1 raw acc \2",
+            # Along the earth's axes, or from the body model.
+            r"Noraxon.*|.* (Accel Earth|Rot) [XYZ]\b.*": "",
+        },
+    ),
+    Device(
+        "Vicon Nexus",
+        columns=("frame", "subframe"),
+        preamble=r'(?im)^\W*Devices\W*\n"?\d',
+        prepared=preparations.nexus,
+    ),
+    Device(
+        "OpenSignals",
+        preamble="(?i)OpenSignals Text File Format",
+        units={"gyr": "rad/s"},
+        renamed={"[xyz]Rot.*": ""},
+        prepared=preparations.opensignals,
+    ),
+    Device(
+        "Empatica E4",
+        test=preparations.is_empatica,
+        prepared=preparations.empatica,
+        acc_counts_per_g=64,
+    ),
+    Device(
+        "Mind Monitor",
+        columns=("rawtp9|headbandon", "accelerometerx"),
+        units=_G_AND_DEGREES,
+        repeats_values=True,
+    ),
+    Device(
+        "DeviceMotion",
+        columns=(f"{preparations.WITH_GRAVITY}x", ".*rot.*alpha"),
+        units={"acc": "m/s2", "gyr": "deg/s"},
+        renamed={
+            r".*acc(?:el|eleration)?[\W_]*(?:g|(?:incl|with).*grav.*?)[\W_]*([xyz])": r"acc \1",
+            r".*acc.*([xyz])": r"linear \1",
+            ".*rot.*alpha": "gyr x",
+            ".*rot.*beta": "gyr y",
+            ".*rot.*gamma": "gyr z",
+        },
+        prepared=preparations.motion_events,
+    ),
+    Device("Android events", preamble="^# Android sensor events", units=_SI),
     Device(
         "ActiLife",
         preamble=_ACTILIFE + r"(?s:.*)(Epoch|Cycle) Period \S* *(?!00:00:00)\d\d:",
@@ -176,8 +245,14 @@ DEVICES = (
         instruments={"0": "accelerometer", "1": "gyroscope", "2": "magnetometer"},
     ),
     Device("WISDM", test=_is_wisdm, headers=("subject,activity,time,x,y,z",)),
-    Device("rows of events", test=partial(_names_instruments, 0), headers=("sensor,time,x,y,z",)),
-    Device("rows of events", test=partial(_names_instruments, 1), headers=("time,sensor,x,y,z",)),
+    *(
+        Device(
+            "rows of events",
+            test=partial(_names_instruments, index),
+            headers=(f"{start},x,y,z", f"{start},x,y,z,accuracy"),
+        )
+        for index, start in enumerate(["sensor,time", "time,sensor"])
+    ),
 )
 
 

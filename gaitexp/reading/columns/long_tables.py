@@ -36,7 +36,9 @@ def split(
     kinds = _kinds(labels, device)
     if kinds is None and (labels["instrument"].nunique() > 1):
         raise _mixed(table, several, "Replace the instrument numbers by names such as acc and gyr")
-    if kinds and len(set(kinds.values())) > 1 and any("_" in key for key in options.columns or {}):
+    given = options.columns or {}
+    one_instrument = any("_" in key for key in given) and not {"sensor", "instrument"} & set(given)
+    if kinds and len(set(kinds.values())) > 1 and one_instrument:
         raise _mixed(table, several, "Leave columns out, or save a file for each")
 
     groups = []
@@ -183,7 +185,7 @@ def refuse_hidden_labels(table: Table, signals: Collection[int], spare: Collecti
         apart = samples[np.argsort(codes, kind="stable")]
         if np.abs(np.diff(apart, axis=0)).sum() < 0.5 * np.abs(np.diff(samples, axis=0)).sum():
             name = re.sub(r"^column ", "", table.label(index))
-            fix = f"If it names the sensor, give {setting('columns')}: sensor={name}"
+            fix = f"If it names the sensor, add sensor={name} to {setting('columns')}"
             raise _mixed(table, [name], fix)
 
 

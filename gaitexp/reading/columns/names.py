@@ -36,6 +36,7 @@ _PHRASES = {
     r"\b(angular|ang|rotation(al)?) (acc|accel|acceleration)\b": "angularacc",
     r"\b(ang|angle) (vel|velocity|rate|speed)\b": "angular",
 }
+MAGNETIC = re.compile(r"(?i)(?<![a-z])mag(n|net\w*)?(?![a-z])")
 _TWO_WORDS = re.compile(r"(?i)(?<![a-z])(wide|low|high)[\s_-]?(range|noise|g)(?![a-z])")
 _TIME = (
     r"time|times|timestamps?|stamp|t|ts|epoch?|elapsed|datetime|utc|unix|zeit|tiempo|temps|clock"
@@ -91,6 +92,8 @@ def letters_of(text: str) -> str:
 def kind_in(words: list[str]) -> str | None:
     """The instrument that some words name. Single letters count only beside an axis."""
     words = [word for word in words if len(word) > 2]
+    if "rotation" in words and "vector" in words:  # Android's name for an orientation
+        return "other"
     return next((k for k, p in _KINDS.items() if any(re.fullmatch(p, w) for w in words)), None)
 
 
@@ -137,9 +140,7 @@ def _vector(bare: str, unit: str) -> Column | None:
     variant = max(("", *words), key=lambda w: VARIANTS.index(w) + 1 if w and w in VARIANTS else 0)
     rest = [word for word in words if word not in (axes[0], *_FILLERS, *VARIANTS)]
     kind = kind_in(rest)
-    if "rotation" in rest and "vector" in rest:
-        kind = "other"
-    elif kind is None and len(letters := [word for word in rest if word in _LETTERS]) == 1:
+    if kind is None and len(letters := [word for word in rest if word in _LETTERS]) == 1:
         kind = _LETTERS[letters[0]]
         rest.remove(letters[0])
         variant = variant or "_g" * (letters == ["g"] and not (unit or suffix))

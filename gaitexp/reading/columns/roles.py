@@ -10,8 +10,15 @@ from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.reading.columns.axes import other_axes
 from gaitexp.reading.columns.dates import holds_times
 from gaitexp.reading.columns.devices import Device
-from gaitexp.reading.columns.names import VARIANTS, Column, column_named, kind_in, words_of
-from gaitexp.reading.columns.positions import by_position
+from gaitexp.reading.columns.names import (
+    MAGNETIC,
+    VARIANTS,
+    Column,
+    column_named,
+    kind_in,
+    words_of,
+)
+from gaitexp.reading.columns.positions import by_position, example
 from gaitexp.reading.columns.scaling import given_unit
 from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.options import ReadOptions, setting
@@ -19,7 +26,7 @@ from gaitexp.reading.units import unit_named
 
 LABEL_KEYS = ("subject", "session", "activity", "take", "sensor", "instrument")
 _RAW_AXIS = re.compile(r"(?i)acc.*[xyz][\W_]+uncal")
-_EXAMPLE = "such as {time: t, acc_x: 1, acc_y: 2, acc_z: 3}"
+_RECEIVED = ("systemtimestamp", "phone", "host", "received", "arrival")
 
 
 @dataclass(frozen=True)
@@ -63,14 +70,15 @@ def assign(table: Table, device: Device, options: ReadOptions) -> list[Vector]:
             )
     if not groups and any(_RAW_AXIS.search(name) for name in table.names):
         raise NoSignalsError(
-            f"{table.source} holds only uncalibrated values. Export the calibrated ones, or name "
-            f"these with {setting('columns')} and give {setting('acc_counts_per_g')}."
+            f"{table.source} holds only uncalibrated values. Export the calibrated ones. If "
+            f"these have no offset, you may name them with {setting('columns')} and give "
+            f"{setting('acc_counts_per_g')}."
         )
     if not groups:
         has = ", ".join(table.names[:12])[:300] or f"{len(table.columns)} columns with no header"
         raise NoSignalsError(
             f"{table.source}: found no accelerometer or gyroscope in: {has}. "
-            f"Name them with {setting('columns')}, {_EXAMPLE}."
+            f"Name them with {setting('columns')}, {example(table)}."
         )
     if table.instrument and len(groups) == 1:  # the rows' own label overrules a shared header
         (((_, sensor), variants),) = groups.items()
@@ -127,7 +135,7 @@ def _rank(clock: Column) -> tuple[bool, bool, int, str]:
     """A clock that other files share is better than the time since this file's start."""
     words = ("epoc", "unix", "timestamp", "sampletimefine", "time", "elapsed", "packetcounter")
     place = next((i for i, word in enumerate(words) if word in clock.sensor), len(words))
-    indirect = clock.variant == "raw" or clock.sensor.startswith("systemtimestamp")
+    indirect = clock.variant == "raw" or clock.sensor.startswith(_RECEIVED)
     place = words.index("elapsed") if "elapsed" in clock.sensor else place
     return clock.kind == "counter", indirect, place, clock.sensor
 
@@ -150,8 +158,10 @@ def _clocks_for(table: Table, index: int, clocks: dict[int, Column]) -> dict[int
 
 def position_of(table: Table, where: int | str) -> int:
     folded = [name.strip().casefold() for name in table.names]
-    if isinstance(where, str) and where.strip().casefold() in folded:
-        return folded.index(where.strip().casefold())
+    without_units = [re.sub(r"\s*\([^()]*\)$", "", name) for name in folded]
+    for names in (folded, without_units):
+        if isinstance(where, str) and where.strip().casefold() in names:
+            return names.index(where.strip().casefold())
     if str(where).isdecimal() and int(where) < len(table.columns):
         return int(where)
     known = table.names or map(str, range(len(table.columns)))
@@ -191,6 +201,8 @@ def _kind(table: Table, device: Device, column: Column, options: ReadOptions) ->
     titled = kind_in([word for word in words if word != "uncalibrated"])
     if unit_named(column.unit, "gyr"):
         return "gyr"
+    if column.unit in ("G", "mG") and MAGNETIC.search(table.title):  # gauss
+        return "other"
     if unit_named(column.unit, "acc"):
         return titled if titled in ("linear", "gravity") else "acc"
     if column.unit and titled in (None, "other"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitexp.core.channels import GRAVITY_M_S2
+from gaitexp.core.conversion import FASTEST_RAD_S, RESTING_RAD_S, RESTING_SHARE
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns import plausibility
 from gaitexp.reading.columns.devices import Device
@@ -15,10 +16,12 @@ from gaitexp.reading.options import ReadOptions, setting
 from gaitexp.reading.units import TO_SI, unit_named
 
 DEGREE = math.pi / 180
-# A sprinter's foot turns at up to about 20 rad/s; a slow walker's trunk reaches 20 deg/s.
-_FASTEST_RAD_S, _FASTEST_DEG_S, _SLOWEST_WALK_DEG_S = 22.0, 2500.0, 5.0
+# A slow walker's trunk reaches 20 deg/s.
+_FASTEST_DEG_S, _SLOWEST_WALK_DEG_S = 2500.0, 5.0
 # The lag-1 autocorrelation of a gyroscope that is sampled finely enough to integrate.
 _SMOOTH = 0.94
+# That of white noise is 0.5, as neighbours are averaged.
+_NOISE = 0.7
 # A scale is wrong if gravity is this much less steady under it than under another.
 _CONTRADICTED = 0.7
 # The largest one-second mean of acceleration, which is on a runner's leg.
@@ -42,6 +45,7 @@ class Unit:
 
 _RADIANS = Unit.named("rad/s", "gyr")
 _READ_AS_DEGREES = "the gyroscope names no unit, and is read as deg/s"
+_GRAVITY_STAYS = "gravity does not turn as it would in rad/s"
 
 
 def given_unit(options: ReadOptions | None, quantity: str) -> Unit | None:
@@ -59,12 +63,16 @@ def stated_unit(
     quantity = "gyr" if kind == "gyr" else "acc"
     given, in_header = given_unit(options, quantity), unit_named(written, quantity)
     if written and not in_header and not given:
+        also = ", and for a gyroscope's gyr_counts_per_deg_s" * (quantity == "acc")
         raise InputError(
             f"{table.source}: the unit '{written}' is unknown. Give {setting(f'{quantity}_unit')}: "
-            f"one of {', '.join(TO_SI[quantity])}. For raw counts, give {_COUNTS[quantity][0]}."
+            f"one of {', '.join(TO_SI[quantity])}. For raw counts, give "
+            f"{setting(_COUNTS[quantity][0])}{also}."
         )
     if given and in_header and given.name != in_header:
         table.repairs.append(f"read in {given.name} as given, though its header says {written}")
+    if quantity == "acc" and device.acc_counts_per_g:
+        given = given or given_unit(ReadOptions(acc_counts_per_g=device.acc_counts_per_g), "acc")
     name = in_header or device.units.get(kind, device.units.get(quantity))
     name = name or table.stated_unit(quantity)
     return given or (Unit.named(name, quantity) if name else None)
@@ -84,8 +92,10 @@ def lacks_gravity(steady: Steady, unit: Unit) -> bool:
     return steady.size * unit.factor < 0.35 * GRAVITY_M_S2 and not steady.is_one_g
 
 
-def acc_unit(source: str, values: np.ndarray, steady: Steady, options: ReadOptions) -> Unit:
-    """The unit of an acceleration that names none."""
+def acc_unit(
+    source: str, values: np.ndarray, steady: Steady, options: ReadOptions, gyr_counted: bool = False
+) -> Unit:
+    """The unit of an acceleration that names none. A refusal asks for all that is missing."""
     si, usual = Unit.named("m/s2", "acc"), given_unit(options.usual, "acc")
     if usual and looks_like_gravity(steady.size * usual.factor):
         return usual
@@ -102,16 +112,18 @@ def acc_unit(source: str, values: np.ndarray, steady: Steady, options: ReadOptio
     problem = gravity_problem(steady, usual or si)
     if not options.strict:
         return Unit.named("m/s2", "acc", warning=f"{problem}. Check acc_unit")
+    also = f" The gyroscope's look like raw counts, so also give {setting('gyr_counts_per_deg_s')}."
     raise InputError(
         f"{source} names no unit, and {problem}. Give {setting('acc_unit')}, or for raw counts "
-        "their scales: acc_counts_per_g and gyr_counts_per_deg_s (--acc-counts-per-g, "
-        "--gyr-counts-per-deg-s). A data sheet calls them sensitivity."
+        f"their scale, which a data sheet calls sensitivity: {setting('acc_counts_per_g')}."
+        + also
+        * gyr_counted
     )
 
 
 def speed_problem(values: np.ndarray, unit: Unit) -> str:
     fast = plausibility.size_of(values, 0.99)
-    if fast * unit.factor <= _FASTEST_RAD_S:
+    if fast * unit.factor <= FASTEST_RAD_S:
         return ""
     return f"the gyroscope reaches {fast:.3g}, too fast for a body in {unit.name}"
 
@@ -143,17 +155,43 @@ def gyr_unit(
 def _slow_unit(values: np.ndarray, turning: Turning | None, acc: str, acc_given: bool) -> Unit:
     """rad/s, unless that implies large rotations while the direction of gravity hardly changes."""
     in_si, doubt = acc in ("", "m/s2"), ""
+    unrest = turning.unrest() if turning else 0
+    unrest = unrest if unrest > 1e-9 else np.inf  # a frozen accelerometer shows nothing
+    if turning and unrest < RESTING_SHARE and (unit := _unit_at_rest(values, turning)):
+        return unit
     # Only a sensor that hardly tilts can be this slow in deg/s.
     if turning and turning.reach() > 0.7 and (still := turning.steadiness(0)) > 0.93:
-        at_rest = turning.unrest() < 0.02 and not in_si
-        if turning.steadiness(1) < (0.9 if at_rest else _CONTRADICTED) * still:
-            doubt = "gravity does not turn as it would in rad/s"
+        if turning.steadiness(1) < _CONTRADICTED * still:
+            doubt = _GRAVITY_STAYS
             explained = turning.steadiness(DEGREE) - still > 0.3 * (1 - still) > 1e-6
-            if at_rest or explained or plausibility.size_of(values, 0.99) > _SLOWEST_WALK_DEG_S:
+            if explained or plausibility.size_of(values, 0.99) > _SLOWEST_WALK_DEG_S:
                 return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: {doubt}")
     elif not (in_si or acc_given) and (not turning or turning.unrest() < 0.08):
         doubt = "it moves too little to show one"
-    warning = doubt and f"the gyroscope names no unit, and {doubt}. If not rad/s, give gyr_unit"
+    if not doubt and turning and unrest < 0.08 and _gravity_stays(turning):
+        doubt = _GRAVITY_STAYS
+    return _doubted(doubt) if doubt else _RADIANS
+
+
+def _unit_at_rest(values: np.ndarray, turning: Turning) -> Unit | None:
+    """At rest a gyroscope shows its bias and noise, which are small in rad/s. None if they are."""
+    size = plausibility.size_of(values, 0.5)
+    if _gravity_stays(turning):
+        return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: {_GRAVITY_STAYS}")
+    noise = np.linalg.norm(plausibility.sampled(values).std(axis=0))
+    if noise > RESTING_RAD_S / 2 and turning.smoothness() < _NOISE:
+        return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: at rest, it is too noisy for rad/s")
+    # It may also turn about the vertical, which gravity does not show.
+    return _doubted("it moves too little to show one") if size > RESTING_RAD_S / 5 else None
+
+
+def _gravity_stays(turning: Turning) -> bool:
+    """Would rad/s tilt the sensor far more than it does, and more than a large bias explains?"""
+    return 1 - turning.steadiness(1) > max(0.008, 5 * (1 - turning.steadiness(0)))
+
+
+def _doubted(doubt: str) -> Unit:
+    warning = f"the gyroscope names no unit, and {doubt}. If not rad/s, give gyr_unit"
     return Unit.named("rad/s", "gyr", warning=warning)
 
 

@@ -90,6 +90,10 @@ class Table:
         columns = [column.iloc[rows].reset_index(drop=True) for column in self.columns]
         return replace(self, columns=columns, labels=self.labels | labels, repairs=[], notes=[])
 
+    def at_rate(self, rate_hz: float) -> "Table":
+        """With a rate that the file states in a way of its own."""
+        return replace(self, preamble=f"rate {rate_hz:.9f} Hz\n{self.preamble}")
+
     def release(self, indices: Collection[int]) -> None:
         """Free the memory of columns that will not be read again."""
         self.columns = [_GONE if i in indices else column for i, column in enumerate(self.columns)]

@@ -49,6 +49,9 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         time_s = (start - _TICKS_AT_1970) / _TICKS_A_SECOND + np.arange(len(counts)) / rate_hz
     if not len(counts):
         raise NoSignalsError(f"{path} is an ActiGraph file with no raw samples. Download it again.")
+    if model == "MOS" and info.get("Firmware") == "1.6.0":  # it turned the axes by 90° about z
+        counts = counts[:, [1, 0, 2]] * np.array([1, -1, 1], np.int16)
+        table.notes.append("firmware 1.6.0 stored x and y turned by 90°, and they are turned back")
     columns = {f"acc {axis} (g)": counts[:, i] / scale for i, axis in enumerate("xyz")}
     more = {"format": table.format, "repairs": table.repairs, "notes": table.notes}
     return [Table.of(path, title, {"time (s)": time_s, **columns}, **more)]

@@ -12,7 +12,7 @@ _PLAIN = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat")
 SUFFIXES = (
     *_PLAIN,
     *(".xls", ".parquet", ".pq", ".h5", ".hdf5", ".hdf", ".json", ".jsonl"),
-    *(".cwa", ".gt3x", ".bin", ".zip", ".gz"),
+    *(".cwa", ".gt3x", ".bin", ".edf", ".bdf", ".mvnx", ".zip", ".gz"),
 )
 ANNOTATION_ENDINGS = (".spans", ".events")
 # What apps write beside the signals, by their files' names in letters only.
@@ -21,6 +21,7 @@ _COMPANIONS = {
     *("magnetometer", "compass", "orientation", "location", "locationgps", "locationnetwork"),
     *("barometer", "pressure", "light", "brightness", "microphone", "pedometer", "proximity"),
     *("heartrate", "bluetooth", "bluetoothmetadata", "headphone", "activity", "wifi"),
+    *("bvp", "eda", "hr", "ibi", "temp", "info"),
 }
 _SENSOR_LOGGER = {"metadata", "totalacceleration", "gravity", "accelerometeruncalibrated"}
 # A header and one row fit in this. Sensor Logger writes no more for an instrument that failed.
@@ -96,6 +97,7 @@ def without_redundant(tables: Sequence[Table]) -> list[Table]:
 def _is_redundant(title: str, beside: Iterable[str]) -> bool:
     name, others = letters_of(title), set(beside) - {letters_of(title)}
     from_app = bool(others & (_SENSOR_LOGGER | {"accelerometer", "gyroscope", "wristmotion"}))
+    from_app |= {"acc", "bvp"} <= others | {name}  # Empatica
     if name in _COMPANIONS or (name.startswith("watch") and "wristmotion" in others):
         return from_app or name in ("metadata", "annotation")
     if name in ("accelerometer", "gravity"):

@@ -16,11 +16,14 @@ from gaitexp.reading.formats import (
     archives,
     arrays,
     axivity,
+    edf,
     geneactiv,
     hdf5,
     json_logs,
     matlab,
+    mvnx,
     parquet,
+    phyphox,
     workbook,
 )
 from gaitexp.reading.formats.exports import SUFFIXES, recording_files_in, title_of, visible_files
@@ -40,6 +43,8 @@ ADAPTERS: dict[bytes, Adapter] = {
     rb"PAR1": parquet.read,
     rb"MD\xfc[\x03\xff]": axivity.read,
     rb"Device Identity": geneactiv.read,
+    rb"(?s)(0 {7}|\xffBIOSEMI).{160}(\d\d\D){2}\d{4}\D\d\d": edf.read,
+    rb"(\xef\xbb\xbf)?\s*<(\?xml|mvnx)": mvnx.read,
     re.escape(workbook.XLS_START): workbook.read,
     rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(\[[\s\0]*[{[]|\{[\s\0]*")': json_logs.read,
 }
@@ -54,6 +59,8 @@ _REFUSED = {
     rb"\x80[\x02-\x05]": "a pickle, which could run code. Save it as .npy or CSV",
     rb"Rar!|7z\xbc\xaf|\xfd7zXZ|BZh\d1AY|(?s:.{257})ustar": "an archive of a kind that is not read "
     "here. Unpack it first, or pack it as a zip",
+    rb"\x02P(?s:.{0,22})\0": "a C3D file. Export the sensors' channels as CSV",
+    rb"\xfa\xff": "an Xsens .mtb file. Export it as text in MT Manager",
     rb"SQLite format": "an SQLite database. Export its recordings as CSV",
     rb"version https://git-lfs": "a pointer of Git LFS. Fetch the file with `git lfs pull`",
 }
@@ -114,7 +121,12 @@ def _of_file(
             if re.match(mark, start):
                 raise InputError(f"{path} is {cause}.")
         known = (adapter for mark, adapter in ADAPTERS.items() if re.match(mark, start))
-        return next(known, _BY_SUFFIX.get(path.suffix.lower(), text.read))(path, title, options)
+        tables = next(known, _BY_SUFFIX.get(path.suffix.lower(), text.read))(path, title, options)
+        if (events := path.parent / phyphox.EVENTS_FILE).is_file():
+            with events.open("rb") as file:
+                listed = file.read(phyphox.MOST_BYTES)
+            return [phyphox.with_pauses(table, listed) for table in tables]
+        return tables
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror or error}. Check its permissions, and for an "
@@ -128,13 +140,19 @@ def _of_zip(
     with archives.opened_zip(path) as archive:
         names = archive.namelist()
         size = sum(member.file_size for member in archive.infolist())
+        events = {
+            PurePosixPath(posix).parents[1]: archive.open(name).read(phyphox.MOST_BYTES)
+            for name in names
+            if PurePosixPath(posix := name.replace("\\", "/")).match(phyphox.EVENTS_FILE)
+        }
     found = (a for mark, a in _IN_ZIP.items() if any(re.fullmatch(mark, name) for name in names))
     is_npz = path.suffix.lower() != ".zip" and names and all(n.endswith(".npy") for n in names)
     if adapter := next(found, arrays.read_npz if is_npz else None):
         allowance.spend(size)
         return adapter(path, title, options)
     with allowance.inside(path), _temporary_folder() as folder:
-        return _of_members(str(path), archives.unzip(path, folder, allowance), options, allowance)
+        tables = _of_members(str(path), archives.unzip(path, folder, allowance), options, allowance)
+    return [phyphox.with_pauses(t, events.get(PurePosixPath(t.member).parent, b"")) for t in tables]
 
 
 def _of_gzip(

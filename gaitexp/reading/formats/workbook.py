@@ -13,6 +13,7 @@ from typing import Any
 
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.formats import phyphox
 from gaitexp.reading.formats.archives import opened_zip
 from gaitexp.reading.formats.libraries import failing_as
 from gaitexp.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES
@@ -25,6 +26,7 @@ _EXCEL_ROWS = 2**20
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     texts = sheets(path)
+    events = texts.get(phyphox.EVENTS_SHEET, b"")
     if options.variable is not None:
         if options.variable not in texts:
             raise unknown_name(f"sheet of {path}", options.variable, texts)
@@ -36,7 +38,7 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
             tables.append(read_text(io.BytesIO(text), str(source), own, options))
     if not tables:
         raise NoSignalsError(f"{path} has no sheet with rows of numbers. Export it again.")
-    return tables
+    return [phyphox.with_pauses(table, events) for table in tables]
 
 
 def sheets(path: Path, most_bytes: int = MAX_FILE_BYTES) -> dict[str, bytes]:

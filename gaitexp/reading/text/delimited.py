@@ -20,7 +20,7 @@ from gaitexp.reading.columns.names import label_named
 from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
-from gaitexp.reading.text import serial_logs
+from gaitexp.reading.text import android_events, serial_logs
 from gaitexp.reading.text.encoding import unicode_encoding
 from gaitexp.reading.text.layout import Layout, cells, decimals, find_layout, has_samples
 from gaitexp.reading.text.long_text import joined
@@ -32,6 +32,8 @@ _HEAD_LINES = (120, 2000)
 LARGE_BYTES, PART_VALUES = 2**27, 2**22
 # A last column that is empty more often than this is sparse by design.
 _RARE = 0.05
+# Text that becomes a table only once it is rewritten.
+_LOGS = [(log.is_one, log.as_table) for log in (android_events, serial_logs)]
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -47,11 +49,12 @@ def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> 
     # Only the header can hold letters outside ASCII, and units are matched even if garbled.
     encoding = options.encoding or unicode_encoding(head) or "cp1252"
     start = head.decode(encoding, "replace").lstrip("\ufeff")
-    if hasattr(file, "name") and size <= LARGE_BYTES and serial_logs.is_one(start):
-        file.seek(0)
-        table_text = serial_logs.as_table(file.read().decode(encoding, "replace").lstrip("\ufeff"))
-        as_csv = io.BytesIO(table_text.encode())
-        return read_text(as_csv, source, title, replace(options, encoding=None))
+    for is_one, as_table in _LOGS if hasattr(file, "name") and size <= LARGE_BYTES else ():
+        if is_one(start):
+            file.seek(0)
+            table_text = as_table(file.read().decode(encoding, "replace").lstrip("\ufeff"))
+            as_csv = io.BytesIO(table_text.encode())
+            return read_text(as_csv, source, title, replace(options, encoding=None))
     layout = _layout(source, start, size <= _HEAD_BYTES, options)
     cut_off = _ends_cut_off(file, size, head, encoding, layout)
     counts: Counter[str] = Counter()

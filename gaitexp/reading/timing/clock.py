@@ -104,6 +104,13 @@ def read_clock(
     )
 
 
+def arrival_s(table: Table, index: int, clock: Clock) -> float | None:
+    """How far a receiver's column of dates is ahead of the clock, for the least delayed sample."""
+    ticks, unit = _ticks(table, index, Column("time"))
+    delays_s = (ticks - clock.time_s)[:20_000]
+    return float(np.nanmin(delays_s)) if unit == "text" and np.isfinite(delays_s).any() else None
+
+
 def _candidate_clocks(
     table: Table, candidates: dict[int, Column]
 ) -> Iterator[tuple[str, Column, np.ndarray, str | None]]:

@@ -11,6 +11,7 @@ _JUMP_S = 0.5
 # Takes on a restarted clock are set this far apart, so that they are split there.
 RESTART_GAP_S = 60.0
 _SHUFFLED = 0.05
+_MOST_SET_BACKS = 1000
 
 
 @dataclass
@@ -92,11 +93,39 @@ def _repair(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: b
         return
     line.keep(~_spikes(line.time_s, jump_s), "row(s) with a misplaced timestamp")
     line.keep(~_duplicates(line, values, repeats_values), "repeated row(s)")
+    _undo_set_backs(line, jump_s)
     line.time_s, line.restarts = _after_restarts(line.time_s, jump_s)
     if line.restarts:
         line.repairs.append(f"the clock jumps backward {line.restarts} time(s); split there")
     if (np.diff(line.time_s) < -jump_s).any():
         _sort(line)
+
+
+def _undo_set_backs(line: Timeline, jump_s: float) -> None:
+    """A clock that is set back a little covers a stretch twice. A late packet fills a hole."""
+    time_s, steps_s = line.time_s, np.diff(line.time_s)
+    if not (back := np.flatnonzero((steps_s < 0) & (steps_s >= -jump_s))).size:
+        return
+    pace, shifts_s = sampling.pace_of(time_s), {}
+    for at in back[steps_s[back] < -2 * pace.routine][:_MOST_SET_BACKS]:
+        twice = -steps_s[at] / pace.step + 1
+        first = max(0, at + 1 - (width := int(3 * twice) + 20))
+        near_s = time_s[first : at + 1 + width]
+        ahead_s = near_s - np.arange(len(near_s)) * pace.step
+        lost_s = np.median(ahead_s[: at + 1 - first]) - np.median(ahead_s[at + 1 - first :])
+        within = np.count_nonzero((near_s >= time_s[at + 1]) & (near_s <= time_s[at]))
+        if lost_s > -steps_s[at] / 2 and within > 1.5 * twice:
+            shifts_s[at + 1] = pace.step - steps_s[at] if pace.even else lost_s
+    # No clock is set this often: those are the packets of several sensors.
+    if not 0 < len(shifts_s) <= max(3, len(time_s) * pace.step / 10):
+        return
+    added_s = np.zeros(len(time_s))
+    added_s[list(shifts_s)] = list(shifts_s.values())
+    line.time_s = time_s + np.cumsum(added_s, out=added_s)
+    line.repairs.append(
+        f"the clock is set back {len(shifts_s)} time(s), by {sum(shifts_s.values()):.2g} s in all; "
+        "the rows keep their order, and the later times are moved on"
+    )
 
 
 def _sort(line: Timeline) -> None:
@@ -134,9 +163,13 @@ def _duplicates(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.
         earlier, later = order[tied], order[tied + 1]
     a, b = (earlier, later) if line.rows is None else (line.rows[earlier], line.rows[later])
     same = np.all([signal[a] == signal[b] for signal in values.T], axis=0)
-    # Where different samples often share a stamp, equal ones are samples too.
+    # Where different samples often share a stamp, or values are held over several stamps, equal
+    # ones are samples too.
     beside = later == earlier + 1
-    if repeats_values or np.count_nonzero(~same & beside) > max(2, 0.01 * len(time_s)):
+    moves_on = np.diff(time_s[:2000]) > 0
+    first = values[:2000] if line.rows is None else values[line.rows[:2000]]
+    held = np.count_nonzero(moves_on & ~np.diff(first, axis=0).any(axis=1)) > 0.6 * moves_on.sum()
+    if repeats_values or held or np.count_nonzero(~same & beside) > max(2, 0.01 * len(time_s)):
         same &= ~beside
     copies[later[same]] = True
     return copies
