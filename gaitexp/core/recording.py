@@ -92,6 +92,7 @@ class Recording:
         gravity_removed: The sensors whose acceleration lacks gravity.
         labels: The study's own, such as a group or an age. They are kept as text.
         device: The app or device that wrote the files, where they tell.
+        common_clock: False if the files show that the sensors were not synchronised.
 
     Example:
         >>> import numpy as np
@@ -114,6 +115,7 @@ class Recording:
     gravity_removed: tuple[str, ...] = ()
     labels: Mapping[str, Any] = field(default_factory=dict)
     device: str = ""
+    common_clock: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", further_labels(self.labels.items()))

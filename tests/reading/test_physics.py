@@ -161,7 +161,7 @@ def test_a_study_with_and_without_gravity_is_warned_of(weightless):
         ([-0.2, 0.1, 0.2], 0.15, "read as deg/s", np.pi / 180),
         ([0, 0, 0], 0.15, "read as deg/s", np.pi / 180),
         ([1.5, -0.8, 0.3], 0.01, "read as deg/s", np.pi / 180),
-        ([0.05, -0.04, 0.02], 0.003, "If not rad/s", 1),
+        ([0.07, -0.05, 0.02], 0.003, "If not rad/s", 1),
         ([0.03, 0.02, 0.8], 0.003, "If not rad/s", 1),  # on a turntable
         ([0.01, -0.01, 0], 0.003, "", 1),
     ],

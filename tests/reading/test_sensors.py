@@ -69,6 +69,7 @@ def test_clocks_since_power_on_in_one_table_are_joined_by_row(caplog, apart_s):
     recording = side_by_side(50, apart_s)
     np.testing.assert_allclose(recording.values, np.c_[WALK.acc, WALK.acc], atol=1e-5)
     assert "taken to be separate" in caplog.text
+    assert not recording.common_clock
 
 
 def test_dates_in_one_table_are_one_clock():
@@ -92,6 +93,7 @@ def test_two_dots(caplog, status, start_s, shift, said):
     np.testing.assert_allclose(recording.values, expected, atol=1e-4)
     assert said in caplog.text
     assert ("separate" in caplog.text) == bool(said)
+    assert recording.common_clock == (status != "Un-synced")
 
 
 def test_clocks_that_may_be_separate_are_joined_as_advised(caplog):
@@ -105,3 +107,4 @@ def test_two_polars_meet_on_the_phones_clock(caplog):
     recording = joined(exports.polar(WALK, "left"), later)
     np.testing.assert_allclose(recording.values, np.c_[BOTH[100:], BOTH[:-100]], atol=1e-3)
     assert "reached the phone" in caplog.text
+    assert not recording.common_clock

@@ -13,7 +13,7 @@ from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed
 from gaitexp.core.recording import Recording
-from gaitexp.reading.assembly.clocks import on_one_clock
+from gaitexp.reading.assembly.clocks import JOIN_AT_START, on_one_clock, share_a_clock
 from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.timing.clock import is_epoch
@@ -61,8 +61,8 @@ def aligned(
     time_s = _common_times(streams, fastest, max_gap_s)
     if len(time_s) < 2:
         raise InputError(
-            f"{files} share no time on their clocks. If they were started together, set "
-            "dataset.align=start; if they are separate takes, number them in a column 'take'."
+            f"{files} share no time on their clocks. {JOIN_AT_START}. If they are separate takes, "
+            "number them in a column 'take'."
         )
     check_shape(files, len(time_s), len(channels))
     lost_s = max(np.ptp(stream.time_s) for stream in streams) - (time_s[-1] - time_s[0])
@@ -87,6 +87,7 @@ def aligned(
         cycle_samples=fastest.cycle_samples,
         gravity_removed=tuple(gravity_removed),
         device=listed(stream.understood.get("format", "") for stream in streams),
+        common_clock=share_a_clock(sensors),
         **labels,
     )
     return recording, origin_s

@@ -14,6 +14,10 @@ log = logging.getLogger(__name__)
 Sensors = Mapping[str, Sequence[Stream]]
 # Devices on one clock that are started together begin within this.
 _TOGETHER_S = 0.25
+JOIN_AT_START = (
+    "If the sensors were started together, set dataset.align=start, or for measure "
+    "--separate-clocks"
+)
 _UNRELIABLE = "so times between the sensors, such as step time and double support, may be off"
 
 
@@ -54,6 +58,8 @@ def on_one_clock(sensors: Sensors) -> Sensors:
         log.warning("%s: joined by when their samples reached the phone, %s.", files, _UNRELIABLE)
         arrivals = {n: [s.arrival_s for s in own if s.arrival_s] for n, own in sensors.items()}
         return _shifted(sensors, {name: min(own, default=0) for name, own in arrivals.items()})
+    if len({stream.path for stream in streams}) == 1:  # those of one table are joined already
+        return sensors
     if any(stream.synchronised is False for stream in streams):
         log.warning(
             "%s: the sensors were not synchronised, and have separate clocks. They are joined at "
@@ -63,14 +69,18 @@ def on_one_clock(sensors: Sensors) -> Sensors:
         first_s = next(iter(starts_s.values()))
         return _shifted(sensors, {name: first_s - start_s for name, start_s in starts_s.items()})
     known = all(stream.synchronised or is_epoch(stream.time_s[0]) for stream in streams)
-    if apart_s > _TOGETHER_S and not known and len({stream.path for stream in streams}) > 1:
+    if apart_s > _TOGETHER_S and not known:
         log.warning(
             "%s: their clocks start %.3g s apart and hold no date, so they may be separate. They "
-            "are joined as one clock; if the sensors were started together, set "
-            "dataset.align=start.",
-            *(files, apart_s),
+            "are joined as one clock. %s.",
+            *(files, apart_s, JOIN_AT_START),
         )
     return sensors
+
+
+def share_a_clock(sensors: Sensors) -> bool:
+    streams = (stream for own in sensors.values() for stream in own)
+    return len(sensors) < 2 or all(stream.synchronised is not False for stream in streams)
 
 
 def _shifted(sensors: Sensors, shifts_s: Mapping[str, float]) -> Sensors:

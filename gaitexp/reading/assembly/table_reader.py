@@ -1,6 +1,7 @@
 """From one table of one take to its streams."""
 
 import logging
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -94,7 +95,9 @@ class TableReader:
         if len(keys) == len(clocks) == len(set(keys.values())) > 1:  # one for each sensor
             joined, message = side_by_side({sensor: clocks[key] for sensor, key in keys.items()})
             clocks = {keys[sensor]: clock for sensor, clock in joined.items()}
-            table.repairs += filter(None, [message])
+            if message:
+                table.repairs.append(message)
+                self.device = replace(self.device, synchronised=False)
         for index, column in vectors[0].clocks.items():
             if column.sensor == self.device.arrival != "":
                 self._arrival_s = arrival_s(table, index, clocks[tuple(vectors[0].clocks)])

@@ -153,7 +153,7 @@ DEVICES = (
         columns=(*_POLAR, "xg"),
         refusal="it holds the magnetometer, in gauss. Give the export's folder, or its ACC file",
     ),
-    Device("Polar Sensor Logger", columns=_POLAR, arrival="phonetimestamp"),
+    Device("Polar Sensor Logger", columns=_POLAR, arrival="phonetimestamp", synchronised=False),
     Device(
         "Noraxon",
         columns=(".*accelsensor[xyz].*|noraxon.*(acceleration|gyroscope)x.*",),

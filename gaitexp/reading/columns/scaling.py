@@ -178,11 +178,13 @@ def _unit_at_rest(values: np.ndarray, turning: Turning) -> Unit | None:
     size = plausibility.size_of(values, 0.5)
     if _gravity_stays(turning):
         return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: {_GRAVITY_STAYS}")
-    noise = np.linalg.norm(plausibility.sampled(values).std(axis=0))
-    if noise > RESTING_RAD_S / 2 and turning.smoothness() < _NOISE:
+    spread = np.linalg.norm(plausibility.sampled(values).std(axis=0))
+    noise = min(size, spread) if turning.smoothness() < _NOISE else 0
+    if noise > RESTING_RAD_S:
         return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: at rest, it is too noisy for rad/s")
     # It may also turn about the vertical, which gravity does not show.
-    return _doubted("it moves too little to show one") if size > RESTING_RAD_S / 5 else None
+    doubtful = size > RESTING_RAD_S / 2 or noise > RESTING_RAD_S / 5
+    return _doubted("it moves too little to show one") if doubtful else None
 
 
 def _gravity_stays(turning: Turning) -> bool:
