@@ -491,6 +491,13 @@ def xsens_dot_free(walk, euler=False):
     )
 
 
+def free_of_two(walk):
+    orientation, free = in_the_earths_frame(walk)
+    own = ("FreeAcc_E", "FreeAcc_N", "FreeAcc_U", "Roll", "Pitch", "Yaw")
+    header = ",".join(["Time", *(f"{side}_Foot_{name}" for side in "LR" for name in own)])
+    return export("walk.csv", header, walk.time_s, *[free, orientation.as_euler("xyz", True)] * 2)
+
+
 def xsens_mt_free(walk, down=False):
     orientation, free = in_the_earths_frame(walk)
     frame = Rotation.from_rotvec([np.pi * down, 0, 0])
@@ -846,6 +853,7 @@ EXPORTS = {
     "Xsens DOT, FreeAcc and angles": Export(partial(xsens_dot_free, euler=True), "Xsens DOT", 60),
     "Xsens MT, FreeAcc": Export(xsens_mt_free, "Xsens MT Manager"),
     "Xsens MT, z down": Export(partial(xsens_mt_free, down=True), "Xsens MT Manager"),
+    "FreeAcc of two": Export(free_of_two, "Xsens, FreeAcc", 100, False, ("l_foot", "r_foot")),
     "Awinda, no rate": Export(awinda, "Xsens MT Manager", 75),
     "MVNX": Export(mvnx, "MVNX", 60, sensors=("Pelvis", "T8")),
     "Polar": Export(polar, "Polar Sensor Logger", 52),

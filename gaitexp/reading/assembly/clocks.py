@@ -36,7 +36,7 @@ def side_by_side(clocks: Mapping[str, Clock]) -> tuple[dict[str, Clock], str]:
             continue
         low_s, offset_s, high_s = np.nanpercentile(apart_s, [5, 50, 95])
         # Sensors of different rates drift apart from row to row.
-        if abs(offset_s) > max(0.05, 5 * (high_s - low_s)):
+        if abs(offset_s) > max(0.05, 2 * (high_s - low_s)):
             joined[sensor] = replace(clock, time_s=clock.time_s - offset_s)
             largest_s = max(largest_s, abs(offset_s))
     message = (
@@ -58,9 +58,9 @@ def on_one_clock(sensors: Sensors) -> Sensors:
         log.warning("%s: joined by when their samples reached the phone, %s.", files, _UNRELIABLE)
         arrivals = {n: [s.arrival_s for s in own if s.arrival_s] for n, own in sensors.items()}
         return _shifted(sensors, {name: min(own, default=0) for name, own in arrivals.items()})
-    if len({stream.path for stream in streams}) == 1:  # those of one table are joined already
-        return sensors
-    if any(stream.synchronised is False for stream in streams):
+    if not share_a_clock(sensors):
+        if len({stream.source for stream in streams}) == 1:  # joined by row already
+            return sensors
         log.warning(
             "%s: the sensors were not synchronised, and have separate clocks. They are joined at "
             "their first samples, %s.",

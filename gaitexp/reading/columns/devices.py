@@ -158,12 +158,12 @@ DEVICES = (
         "Noraxon",
         columns=(".*accelsensor[xyz].*|noraxon.*(acceleration|gyroscope)x.*",),
         renamed={
-            r"([LR]T) (.+) Accel Sensor ([XYZ])(.*)": r"\2 \1 acc \3\4",
-            r"(.+) Accel Sensor ([XYZ])( [LR]T)?(.*)": r"\1\3 acc \2\4",
-            r"Noraxon.*?-Segments-(.+)-Gyroscope-([xyz].*)": r"\1 gyr \2",
-            r"Noraxon.*?-Segments-(.+)-Acceleration-([xyz].*)": r"\1 raw acc \2",
+            r"([LR]T).(.+).Accel.?Sensor.([XYZ])(.*)": r"\2 \1 acc \3\4",
+            r"(.+).Accel.?Sensor.([XYZ])(.[LR]T)?(.*)": r"\1\3 acc \2\4",
+            r"Noraxon.*?Segments.(.+).Gyroscope.([xyz].*)": r"\1 gyr \2",
+            r"Noraxon.*?Segments.(.+).Acceleration.([xyz].*)": r"\1 raw acc \2",
             # Along the earth's axes, or from the body model.
-            r"Noraxon.*|.* (Accel Earth|Rot) [XYZ]\b.*": "",
+            r"Noraxon(?!.*Gyro).*|.*(Accel.?Earth|Rot).[XYZ](?![a-z]).*": "",
         },
     ),
     Device(
@@ -244,6 +244,7 @@ DEVICES = (
         renamed={"TimeStamp": "time (ms)"},
         instruments={"0": "accelerometer", "1": "gyroscope", "2": "magnetometer"},
     ),
+    Device("Xsens, FreeAcc", columns=(".*freeacc[xen]",), prepared=xsens.in_sensor_frame),
     Device("WISDM", test=_is_wisdm, headers=("subject,activity,time,x,y,z",)),
     *(
         Device(

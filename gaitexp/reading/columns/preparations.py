@@ -18,16 +18,14 @@ def is_empatica(table: Table) -> bool:
     """Each column starts with the date, in seconds or as text, and then the rate."""
     if len(table.columns) != 3 or len(table) < 4 or len(set(table.names)) > 1:
         return False
-    if any(column.dtype.kind not in "iuf" for column in table.columns):
-        return False
-    rows = np.array([column.to_numpy()[:2] for column in table.columns], dtype=float).T
+    rows = np.array([table.part(np.arange(2)).parsed(index)[0] for index in range(3)]).T
     dated = bool(table.names and re.match(r"\d{4}-\d\d-\d\d", table.names[0]))
     starts, rates = ([2e9], rows[0]) if dated else rows
     return bool(len(set(starts)) == len(set(rates)) == 1 and 1e9 < starts[0] < 5e9 and rates[0] > 0)
 
 
 def empatica(table: Table) -> Table:
-    first = table.columns[0].to_numpy(dtype=float)
+    first = table.part(np.arange(2)).parsed(0)[0]
     if table.names:
         start = pd.to_datetime(table.names[0], errors="coerce", utc=True)
         start_s, rate_hz, skipped = 0 if pd.isna(start) else start.timestamp(), first[0], 1

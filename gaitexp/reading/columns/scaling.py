@@ -178,7 +178,7 @@ def _unit_at_rest(values: np.ndarray, turning: Turning) -> Unit | None:
     size = plausibility.size_of(values, 0.5)
     if _gravity_stays(turning):
         return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: {_GRAVITY_STAYS}")
-    spread = np.linalg.norm(plausibility.sampled(values).std(axis=0))
+    spread = float(np.linalg.norm(plausibility.sampled(values).std(axis=0)))
     noise = min(size, spread) if turning.smoothness() < _NOISE else 0
     if noise > RESTING_RAD_S:
         return Unit.named("deg/s", "gyr", f"{_READ_AS_DEGREES}: at rest, it is too noisy for rad/s")

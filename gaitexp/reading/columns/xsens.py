@@ -10,6 +10,7 @@ from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.reading.columns.names import letters_of
 from gaitexp.reading.columns.table import Table, xyz_columns
 
+_FREE = re.compile(r"(?i)(.*?)free[\W_]?acc")
 # FreeAcc's axes, in the order of the earth's x, y and z.
 _EARTH_AXES = ("xyz", "enu", "nwu", "ned")
 _QUATERNIONS = ("quatw quatx quaty quatz", "quatq0 quatq1 quatq2 quatq3")
@@ -25,15 +26,16 @@ def is_dot(table: Table) -> bool:
 
 
 def prepared(table: Table) -> Table:
-    return _in_sensor_frame(_with_rate(table))
+    return in_sensor_frame(_with_rate(table))
 
 
-def _block(table: Table, names: str) -> np.ndarray | None:
-    """The columns of these names, if all are there and hold values."""
+def _block(table: Table, names: str, sensor: str = "") -> np.ndarray | None:
+    """The sensor's columns of these names, if all are there and hold values."""
     known = list(map(letters_of, table.names))
-    if not set(names.split()) <= set(known):
+    wanted = [letters_of(sensor) + name for name in names.split()]
+    if not set(wanted) <= set(known):
         return None
-    values = np.column_stack([table.numbers(known.index(name)) for name in names.split()])
+    values = np.column_stack([table.numbers(known.index(name)) for name in wanted])
     return values if np.isfinite(values).any() else None
 
 
@@ -54,35 +56,37 @@ def _with_rate(table: Table) -> Table:
     return table.at_rate(round(rate_hz))
 
 
-def _in_sensor_frame(table: Table) -> Table:
+def in_sensor_frame(table: Table) -> Table:
     """FreeAcc is along the earth's axes and lacks gravity. The orientation undoes both."""
-    blocks = {axes: _block(table, " ".join(f"freeacc{a}" for a in axes)) for axes in _EARTH_AXES}
-    axes, free = next(((a, v) for a, v in blocks.items() if v is not None), ("", None))
-    if free is None or _block(table, "accx accy accz") is not None:
-        return table
-    if (matrices := _orientations(table)) is None:
-        table.repairs.append(
-            "FreeAcc is along the earth's axes, and no orientation turns it to the sensor's, so "
-            "only its magnitude compares with other recordings. Export Acc or the orientation too"
-        )
-        added = xyz_columns("FreeAcc", free) if axes != "xyz" else {}
-    else:
-        down = axes == "ned" or re.search(r"(?i)coordinate system\W+NED", table.preamble)
-        whole = free + np.array([0, 0, -GRAVITY_M_S2 if down else GRAVITY_M_S2])
-        added = xyz_columns("total acc", np.einsum("nij,ni->nj", matrices, whole))
-        table.notes.append(
-            "FreeAcc is along the earth's axes; gravity is added, and the orientation turns it to "
-            "the sensor's"
-        )
+    added: dict[str, np.ndarray] = {}
+    for sensor in dict.fromkeys(m[1] for m in map(_FREE.match, table.names) if m):
+        if _block(table, "accx accy accz", sensor) is None:
+            added |= _from_free(table, sensor)
     columns = [*table.columns, *map(pd.Series, added.values())]
     return replace(table, names=[*table.names, *added], columns=columns)
 
 
-def _orientations(table: Table) -> np.ndarray | None:
-    for names in (*_QUATERNIONS, *_EULER_ANGLES):
-        if (values := _block(table, names)) is not None:
-            return rotation_matrices(values)
-    return None
+def _from_free(table: Table, sensor: str) -> dict[str, np.ndarray]:
+    """The columns to add for a sensor that has no Acc."""
+    blocks = {e: _block(table, " ".join(f"freeacc{a}" for a in e), sensor) for e in _EARTH_AXES}
+    axes, free = next(((axes, v) for axes, v in blocks.items() if v is not None), ("", None))
+    if free is None:
+        return {}
+    stored = (_block(table, names, sensor) for names in (*_QUATERNIONS, *_EULER_ANGLES))
+    if (orientation := next((values for values in stored if values is not None), None)) is None:
+        table.repairs.append(
+            "FreeAcc is along the earth's axes, and no orientation turns it to the sensor's, so "
+            "only its magnitude compares with other recordings. Export Acc or the orientation too"
+        )
+        return xyz_columns(f"{sensor}FreeAcc", free) if axes != "xyz" else {}
+    table.notes.append(
+        "FreeAcc is along the earth's axes; gravity is added, and the orientation turns it to the "
+        "sensor's"
+    )
+    down = axes == "ned" or re.search(r"(?i)coordinate system\W+NED", table.preamble)
+    whole = free + np.array([0, 0, -GRAVITY_M_S2 if down else GRAVITY_M_S2])
+    turned = np.einsum("nij,ni->nj", rotation_matrices(orientation), whole)
+    return xyz_columns(f"{sensor} total acc".strip(), turned, "m/s2")
 
 
 def rotation_matrices(values: np.ndarray) -> np.ndarray:

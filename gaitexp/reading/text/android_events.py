@@ -5,22 +5,33 @@ Each type has its own number of fields, and some hold free text, such as a netwo
 
 import re
 
-_TYPE = r"(?:TYPE_|android\.sensor\.)"
-_START = re.compile(rf"(?i)(?:\s*#.*\n)*\s*\d+ ?([\t;, ]) ?{_TYPE}")
-_NUMBER = r"([-+]?\d+(?:{}\d+)?(?:e[-+]?\d+)?)"
-_INSTRUMENTS = r"(?:accelerometer|gyroscope)(?:_uncalibrated)?|linear_acceleration|gravity"
+from gaitexp.reading.text.layout import cells
+
+_PREFIXES = ("TYPE_", "android.sensor.")
+_EVENT = re.compile(
+    r'(?m)^ *"?\d[^\t;"\r\n]{0,30}?"? *?([\t;, ]) *"?'
+    r"(?:TYPE_|android\.sensor\.)(\w+)[^\r\n]*([\r\n]?)"
+)
+_HEADER = re.compile(r"(?im)^[^#\r\n]{0,9}time[^\r\n]*(?<![a-z])z(?![a-z])")
+_WANTED = re.compile(r"(?i)(accelerometer|gyroscope)(_uncalibrated)?|linear_acceleration|gravity")
+_SAMPLED_CHARS = 20_000
 
 
 def is_one(start: str) -> bool:
-    return bool(_START.match(start[:20_000].replace("\r", "\n")))
+    """With a header, it is an ordinary long table, and may have further labels."""
+    start = start[:_SAMPLED_CHARS]
+    if not any(prefix in start for prefix in _PREFIXES):
+        return False
+    start = start.replace("\r", "\n")
+    return bool((event := _EVENT.search(start)) and not _HEADER.search(start[: event.start()]))
 
 
 def as_table(text: str) -> str:
     """The events of the accelerometer and the gyroscope, as a long table."""
-    text = text.replace("\r", "\n")
-    separator = match[1] if (match := _START.match(text)) else "\t"
-    gap, number = f" *{separator} *", _NUMBER.format(r"\." if separator == "," else "[.,]")
-    # The last value must be followed by something, or it may be cut off.
-    row = rf"(?im)^ *(\d+){gap}{_TYPE}({_INSTRUMENTS}){(gap + number) * 3}(?={gap}|\s)"
-    rows = ("\t".join(match.groups()) for match in re.finditer(row, text))
-    return "\n".join(["# Android sensor events", "time\tinstrument\tx\ty\tz", *rows, ""])
+    lines = ["# Android sensor events", "time\tinstrument\tx\ty\tz"]
+    for event in _EVENT.finditer(text.replace("\r", "\n")):
+        if _WANTED.fullmatch(event[2]):
+            row = cells(event[0].strip(), event[1])
+            if event[3] or len(row) > 5:  # or its last value may be cut off
+                lines.append("\t".join([row[0], event[2], *row[2:5]]) if row else "")
+    return "\n".join([*lines, ""])

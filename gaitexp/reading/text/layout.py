@@ -158,6 +158,7 @@ def _header_line(rows: list[list[str]], numeric: list[int], wanted: Collection[s
 
     body = set(numeric)
     words = [i for i in range(numeric[-1]) if i not in body and _filled(rows[i]) >= 2]
+    words = [i for i in words if not re.match(r"#\s*\{", rows[i][0])]  # a comment of JSON
     best = max(words, key=lambda index: known(rows[index]), default=None)
     width = _filled(rows[numeric[len(numeric) // 2]])
     if best is not None and known(rows[best]) >= (1 if _filled(rows[best]) == width else 2):
