@@ -6,7 +6,7 @@ A new text export is one more entry in `DEVICES`.
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 
 from gaitexp.reading.columns import delsys, preparations, xsens
 from gaitexp.reading.columns.names import kind_in, letters_of, words_of
@@ -257,13 +257,19 @@ DEVICES = (
 )
 
 
+@lru_cache(maxsize=256)
+def _with_columns(header: tuple[str, ...]) -> list[Device]:
+    """Cached, as the files of a study share their header."""
+    names = list(map(letters_of, header))
+    return [
+        device
+        for device in DEVICES
+        if all(any(re.fullmatch(pattern, name) for name in names) for pattern in device.columns)
+    ]
+
+
 def recognise(table: Table) -> Device:
-    names = list(map(letters_of, table.names))
-    for device in DEVICES:
-        if (
-            all(any(re.fullmatch(pattern, name) for name in names) for pattern in device.columns)
-            and re.search(device.preamble, table.preamble)
-            and (device.test is None or device.test(table))
-        ):
+    for device in _with_columns(tuple(table.names)):
+        if re.search(device.preamble, table.preamble) and (not device.test or device.test(table)):
             return device
     return Device(table.format) if table.format else Device()

@@ -101,8 +101,9 @@ class Turning:
 
     def unrest(self) -> float:
         """How much the acceleration varies, as a share of its size."""
-        size = np.linalg.norm(self._acc, axis=2).mean()
-        return float(np.median(np.linalg.norm(self._acc.std(axis=1), axis=1)) / max(size, 1e-12))
+        few = self._acc[:, :: max(1, self._acc.shape[1] // 40)]
+        size = np.linalg.norm(few, axis=2).mean()
+        return float(np.median(np.linalg.norm(few.std(axis=1), axis=1)) / max(size, 1e-12))
 
     def steadiness(self, scale: float) -> float:
         """From 0 to 1: the rotated mean's norm over the mean norm. `scale` converts to rad/s."""
