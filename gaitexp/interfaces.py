@@ -78,6 +78,7 @@ class SplitProtocol(Protocol):
 
     Attributes:
         nestable: Optional. A search validates with it too.
+        reads_labels: Optional. Its table has all further labels, and not only the target.
         by_sensor: Optional. It is given each sensor's segments apart, with the label `sensor`.
         for_dataset: Optional. From the data set to the protocol to use on it.
     """

@@ -43,6 +43,7 @@ class Ipol(FileDataset):
         url="https://www.ipol.im/pub/art/2023/497/497-main.zip",
     )
     cacheable = True
+    span_labels = ("walk", "turn")
     reading = ReadOptions(rate_hz=_RATE_HZ)
 
     def read(self) -> Iterator[Recording]:

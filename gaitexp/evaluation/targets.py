@@ -99,7 +99,7 @@ def _warn_of_typos(labels: pd.Series) -> None:
             log.warning(said, labels.name, name, words[near])
 
 
-def labelled(segments: Segments, target: str) -> Segments:
+def labelled(segments: Segments, target: str, protocol: Any = None) -> Segments:
     """The segments that have a `target`, of which there must be two classes, and not flat."""
     labels = target_column(segments.table, target)
     if len(classes := set(labels.unique()) - {""}) < 2:
@@ -111,10 +111,10 @@ def labelled(segments: Segments, target: str) -> Segments:
         )
     if target != "subject":
         _warn_of_typos(labels)
-    return _with(segments, labels, (labels != "").to_numpy())
+    return _with(segments, labels, (labels != "").to_numpy(), protocol)
 
 
-def numbered(segments: Segments, target: str) -> Segments:
+def numbered(segments: Segments, target: str, protocol: Any = None) -> Segments:
     """The segments that have a `target`, which becomes a number."""
     texts = _as_typed(segments.table, target)
     numbers = as_numbers(texts)
@@ -132,7 +132,7 @@ def numbered(segments: Segments, target: str) -> Segments:
         )
     if numbers.nunique() < 2:
         raise InputError(f"Predicting {target} needs two values of it or more. Load more data.")
-    return _with(segments, numbers, numbers.notna().to_numpy())
+    return _with(segments, numbers, numbers.notna().to_numpy(), protocol)
 
 
 def in_quartiles(table: pd.DataFrame, target: str) -> pd.DataFrame:
@@ -147,9 +147,10 @@ def _varies(segments: Segments, name: str) -> bool:
     return len(set(segments.table[name].unique()) - {""}) > 1
 
 
-def _with(segments: Segments, values: Any, present: np.ndarray) -> Segments:
-    """The other further labels stay behind: they may be private, and would be stored with a run."""
-    table = segments.table.filter(SEGMENT_COLUMNS).assign(**{values.name: values})
+def _with(segments: Segments, values: Any, present: np.ndarray, protocol: Any) -> Segments:
+    """Other further labels may be private, and stay behind unless the protocol asks for them."""
+    kept = segments.table if getattr(protocol, "reads_labels", False) else SEGMENT_COLUMNS
+    table = segments.table.filter([*kept]).assign(**{values.name: values})
     table = table.assign(**{name: _respelled(table[name]) for name in ("subject", "session")})
     moves = pd.Series(np.ptp(segments.values, axis=2).max(axis=1) > _FLAT)
     if flat := [name for name, any_ in moves.groupby(table["recording"]).any().items() if not any_]:

@@ -112,10 +112,18 @@ class Predictor:
         options = ReadOptions(**settings, usual=self.reading)
         used = sensors_of(self.channels)
         only = used[0] if len(used) == 1 else ""
-        by_file = [
-            [replace(s, sensor=only) if only and s.sensor == DEFAULT_SENSOR else s for s in streams]
-            for streams in (streams_in(path, sensor, options) for sensor, path in files)
-        ]
+        by_file = []
+        for sensor, path in files:
+            streams = streams_in(path, sensor, options)
+            # A name that only the file's header gives yields to the model's.
+            alone = not sensor and len({(s.sensor, "sensor" in s.labels) for s in streams}) == 1
+            unnamed = {
+                DEFAULT_SENSOR,
+                *(s.sensor for s in streams if alone and "sensor" not in s.labels),
+            }
+            by_file.append(
+                [replace(s, sensor=only) if only and s.sensor in unnamed else s for s in streams]
+            )
         # Files that each have an accelerometer for the one sensor are separate recordings.
         separate = all(any((s.sensor, s.kind) == (only, "acc") for s in each) for each in by_file)
         batches = by_file if separate else [list(chain.from_iterable(by_file))]
@@ -128,7 +136,7 @@ class Predictor:
     def adopted(self, recording: Recording) -> Recording:
         """Give an unnamed sensor the name of the model's, if that has only one."""
         only, *others = sensors_of(self.channels)
-        if others or recording.sensors != (DEFAULT_SENSOR,):
+        if others or recording.sensors[1:] or DEFAULT_SENSOR not in (only, *recording.sensors):
             return recording
         channels = tuple(f"{only}.{name.rpartition('.')[2]}" for name in recording.channels)
         lacking = (only,) if recording.gravity_removed else ()

@@ -42,7 +42,8 @@ def measured(
                 raise InputError(f"{first.name} is cut into cycles. Give the whole recording.")
             tracks = {s: [t for p in pieces for t in tracks_of(p, s)] for s in first.sensors}
             take = first.name, first.subject, first.session, first.activity
-            for sensor, sensed in sense(tracks, places, common_clock).items():
+            synchronised = common_clock and first.common_clock
+            for sensor, sensed in sense(tracks, places, synchronised).items():
                 if len(tracks) == 1 and sensed.walk.place in ("foot", "shank"):
                     sensed.side = sensed.side or named_side(first.name.rpartition("/")[2])
                 ids = dict(zip(_ID_COLUMNS, (*take, sensor, sensed.side), strict=True))

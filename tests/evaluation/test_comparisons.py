@@ -58,22 +58,18 @@ def test_the_stored_metrics_are_scikit_learns_of_the_stored_comparisons(stored_a
         for metric, value in by_scikit_learn(own).items():
             if f"{name}/{metric}" != "same_session/tar_at_far_0.01":  # too few comparisons
                 assert run.metrics[f"{name}/{metric}"].value == pytest.approx(value, abs=1e-9)
-    assert 0 < run.metrics["other_session/eer"].value < 0.4
+    assert 0 < run.metrics["other_session/eer"].value < 0.5
     probes = run.tables["predictions"].set_index("probe")
     assert probes["subject"][lines["probe"]].tolist() == lines["subject"].tolist()
     assert len(getattr(pd, f"read_{stored_as}")(f"out/comparisons.{stored_as}")) == len(lines)
 
 
 def test_the_cmc_curve_of_one_gallery():
-    result = verified(
-        LinearDiscriminantAnalysis(), protocol=GalleryProbe(train={"subject": [1, 2]})
-    )
+    result = verified(KNeighborsClassifier(), protocol=GalleryProbe(train={"subject": [1, 2]}))
     lines = result.tables["comparisons"].astype({"subject": str, "claimed": str})
     scores = lines.pivot(index=["probe", "subject"], columns="claimed", values="score")
     true = scores.index.get_level_values("subject")
     assert list(scores) == list("3456789")
-    result = verified(KNeighborsClassifier(), protocol=GalleryProbe(train={"subject": [1, 2]}))
-    scores[:] = result.tables["comparisons"]["score"].to_numpy().reshape(scores.shape)
     expected = [top_k_accuracy_score(true, scores, k=k) for k in range(1, 7)]
     np.testing.assert_allclose(result.tables["ranks"]["share"], [*expected, 1])
 

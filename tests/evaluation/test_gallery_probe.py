@@ -117,7 +117,7 @@ def test_one_sensor_enrols_and_another_is_probed(cut):
     gallery = {"sensor": "left_ankle", "session": "day1", "subject": NEW}
     protocol = GalleryProbe(gallery=gallery, probe=gallery | {"sensor": "right_ankle"})
     result = run(protocol, gx.preprocess.segment(walks, STEPS) if cut else walks)
-    assert set(result.tables["predictions"]["sensor"]) == {"right_ankle"}
+    assert result.tables["predictions"]["recording"].str.endswith("/right_ankle").all()
     trained, both = result.trained_on, gx.preprocess.segment(walks, STEPS)
     rows = (trained.table["sensor"] == "right_ankle").to_numpy()
     expected = both.with_sensors(["right_ankle"]).values[both.table["subject"].isin(KNOWN)]

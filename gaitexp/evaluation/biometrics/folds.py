@@ -14,7 +14,7 @@ from gaitexp.core.labels import listed, natural_order
 from gaitexp.core.notes import LEAKAGE
 from gaitexp.core.segments import Split
 from gaitexp.evaluation.biometrics.cohort import FEWEST_PEOPLE
-from gaitexp.evaluation.splits.holdout import Holdout, TestsOnly
+from gaitexp.evaluation.splits.holdout import Holdout, PartOf
 from gaitexp.evaluation.splits.protocols import CrossSession, TimeBlocks, subject_folds
 from gaitexp.interfaces import GalleryProtocol, provides
 
@@ -48,7 +48,7 @@ class Folds:
 
     def __iter__(self) -> Iterator[Fold]:
         given = self.context.protocol
-        protocol = given.protocol if isinstance(given, Holdout | TestsOnly) else given
+        protocol = given.protocol if isinstance(given, PartOf) else given
         if provides(protocol, GalleryProtocol):
             folds = self._named(protocol)
         else:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitexp.core.labels import natural_order
+from gaitexp.core.labels import SEGMENT_COLUMNS, natural_order
 from gaitexp.core.spreadsheet import MAY_BE_LARGE
 from gaitexp.evaluation.biometrics import error_rates
 from gaitexp.evaluation.biometrics.cohort import Calibration
@@ -153,7 +153,9 @@ class _TestSet:
         probes = self.folds[fold]
         best = np.array(probes.unseen)[probes.among_unseen()[0].argmax(axis=1)]
         rank = pd.Series(probes.places, probes.table.index, dtype="Int64").replace(0, pd.NA)
-        lines = probes.table.assign(true=probes.table["subject"], predicted=best, rank=rank)
+        lines = probes.table.filter(SEGMENT_COLUMNS).assign(
+            true=probes.table["subject"], predicted=best, rank=rank
+        )
         return lines.assign(repeat=fold)
 
     def _people(self, fold: int) -> pd.DataFrame:

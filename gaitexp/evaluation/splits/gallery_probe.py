@@ -56,6 +56,8 @@ class GalleryProbe:
         (20, 4, 10)
     """
 
+    reads_labels = True
+
     train: Selection | None = None
     gallery: Selection | None = None
     probe: Selection | None = None
@@ -111,6 +113,8 @@ class GalleryProbe:
 class FixedSplits:
     """Pairs of selections. The first of each trains and enrols, and the second is `test`."""
 
+    reads_labels = True
+
     pairs: Sequence[tuple[Mapping[str, Sequence[str]], ...]]
 
     def n_splits(self, table: pd.DataFrame) -> int:
@@ -151,6 +155,8 @@ class Official:
         >>> next(Official().split(table, "subject", seed=0))
         Split(train=array([1]), tests={'test': array([0])})
     """
+
+    reads_labels = True
 
     def for_dataset(self, dataset: Any) -> FixedSplits:
         """Return the protocol that has this data set's splits."""

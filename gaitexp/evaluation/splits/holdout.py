@@ -17,14 +17,22 @@ _INNER_REPEATS = 3
 
 
 @dataclass(frozen=True)
-class Holdout:
+class PartOf:
+    protocol: SplitProtocol
+
+    @property
+    def reads_labels(self) -> bool:
+        return getattr(self.protocol, "reads_labels", False)
+
+
+@dataclass(frozen=True)
+class Holdout(PartOf):
     """Only a protocol's first split counts, because its later ones test what the first trains on.
 
     `"test"` is that split. `"validation"` divides its training set again, into blocks of time or,
     if the protocol leaves people out, by person; nothing of the test sets is used.
     """
 
-    protocol: SplitProtocol
     part: Literal["validation", "test"]
 
     def n_splits(self, table: pd.DataFrame) -> int:
@@ -47,13 +55,12 @@ class Holdout:
 
 
 @dataclass(frozen=True)
-class TestsOnly:
+class TestsOnly(PartOf):
     """A protocol's distinct test sets, for a model that is trained already.
 
     With `first_only`, its later splits are left out: they test what its first one trains on.
     """
 
-    protocol: SplitProtocol
     first_only: bool
 
     def n_splits(self, table: pd.DataFrame) -> int:

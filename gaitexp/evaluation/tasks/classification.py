@@ -229,7 +229,7 @@ class Classification:
 
     def _labelled(self, context: TaskContext) -> TaskContext:
         context.require(self, features="statistical", model="svm", protocol="random_split")
-        return replace(context, segments=labelled(context.segments, self.target))
+        return replace(context, segments=labelled(context.segments, self.target, context.protocol))
 
     def _splits(self, context: TaskContext) -> Iterator[Split]:
         classes, names = pd.factorize(context.segments.table[self.target])

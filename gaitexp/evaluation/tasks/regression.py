@@ -138,7 +138,7 @@ class Regression:
             )
         target = str(self.target)
         check_stored_model(context, target, is_number=True)
-        segments = numbered(context.segments, target)
+        segments = numbered(context.segments, target, context.protocol)
         return replace(context, segments=segments, model=as_regressor(context.model)), target
 
 

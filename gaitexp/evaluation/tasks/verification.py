@@ -169,7 +169,7 @@ class Verification:
         context.require(self, features="statistical", model="mlp", protocol="cross_session")
         if provides(context.model, HasEmbedder) and not context.stored_model:
             context = replace(context, model=context.model.as_embedder())
-        return replace(context, segments=labelled(context.segments, self.target))
+        return replace(context, segments=labelled(context.segments, self.target, context.protocol))
 
     def _folds(self, context: TaskContext) -> Iterator[Fold]:
         return iter(Folds(context, self.folds, bool(self.false_accept)))
