@@ -38,7 +38,7 @@ def evaluate(
     Example:
         >>> import gaitexp
         >>> small = {"dataset.n_subjects": 3, "dataset.duration_s": 20, "protocol.repeats": 1}
-        >>> done = gaitexp.run(small, model="minirocket")
+        >>> done = gaitexp.run(small, features="magnitude", model="minirocket")
         >>> other = evaluate(done, "dataset.seed=1", "task=verification", "protocol=gallery_probe")
         >>> other.tags["gaitexp.source_run"] == done.id, other.metrics["probe/eer"].value < 0.5
         (True, True)

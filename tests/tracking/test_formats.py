@@ -53,6 +53,13 @@ def test_a_model_of_format_4_has_its_cohort_and_its_rate():
     assert np.mean(answers == cohort.people) > 0.3
 
 
+def test_a_model_of_format_6_has_its_training_segments_and_its_cohort():
+    predictor = load(STORED / "model_6_verification")
+    trained = set(predictor.gallery.names)
+    assert (set(predictor.training["subject"]), len(predictor.training)) == (trained, 18)
+    assert set(predictor.norm_cohort.people) == trained
+
+
 def test_a_run_starts_from_a_pretraining_of_format_4(cli):
     shutil.copytree(STORED / "model_4_pretraining", "files/model")
     params = {"task._target_": "gaitexp.evaluation.Pretraining"}
