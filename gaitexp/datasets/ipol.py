@@ -40,9 +40,10 @@ class Ipol(FileDataset):
         "Inertial Measurements Units, IPOL 2023",
         licence="AGPL-3.0 (the repository)",
         page="https://www.ipol.im/pub/art/2023/497/",
-        url="https://www.ipol.im/pub/art/2023/497/GaitData.zip",
+        url="https://www.ipol.im/pub/art/2023/497/497-main.zip",
     )
     cacheable = True
+    span_labels = ("walk", "turn")
     reading = ReadOptions(rate_hz=_RATE_HZ)
 
     def read(self) -> Iterator[Recording]:
