@@ -21,7 +21,7 @@ def page(
     source = f"data:image/png;base64,{base64.b64encode(png or b'').decode()}"
     parts = [
         f"<p><b>{escape(title)}</b></p>",
-        f"<table>{''.join(lines)}</table>",
+        f'<div style="overflow-x:auto"><table>{"".join(lines)}</table></div>',
         f"<ul>{''.join(f'<li><small>{escape(note)}</small></li>' for note in notes)}</ul>",
         f'<img alt="plot" style="max-width:100%" src="{source}">' if png else "",
     ]

@@ -34,7 +34,7 @@ def untitled(made):
     """Return what lacks a title. Panels that share an axis need one between them."""
     found = [each for each in made.findobj(Legend) if not each.get_title().get_text()]
     for axes in made.axes:
-        if not axes.get_navigate():  # a colour bar
+        if not len(axes.get_xticks()):  # a colour bar
             found += [axes] * (not axes.get_ylabel())
             continue
         found += [axes.xaxis] * (

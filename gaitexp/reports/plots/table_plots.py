@@ -28,9 +28,10 @@ def _mark_published(axes: Axes, table: Table, x: np.ndarray, y: np.ndarray) -> N
 
 
 def _legend(axes: Axes, table: Table) -> None:
-    entries = zip(*axes.get_legend_handles_labels(), strict=True)
-    handles, labels = zip(*sorted(entries, key=lambda e: e[1].startswith("published")), strict=True)
-    across = len(labels) if sum(8 + len(label) for label in labels) < 70 else 2
+    handles, labels = axes.get_legend_handles_labels()
+    order = sorted(range(len(labels)), key=lambda at: labels[at].startswith("published"))
+    handles, labels = [handles[at] for at in order], [labels[at] for at in order]
+    across = max(1, len(labels)) if sum(8 + len(label) for label in labels) < 70 else 2
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "alignment": "left"}
     axes.legend(handles, labels, ncols=across, title=table.spec.column_label, **place)
 
@@ -61,7 +62,7 @@ def bars(table: Table, row_in: float = 0.24) -> Figure:
         colour, label = COLOURS[index % len(COLOURS)], table.column_label(name)
         axes.barh(places[index], part["value"], height, color=colour, label=label)
         if (quoted := (part["data"] == "quoted").to_numpy()).any():
-            hollow = {"fill": False, "edgecolor": colour, "hatch": "///"}
+            hollow: dict[str, Any] = {"fill": False, "edgecolor": colour, "hatch": "///"}
             axes.barh(places[index][quoted], part["published"][quoted], height, **hollow)
         whiskers(axes, places[index], part, "black", upright=False)
     cells = pd.concat(columns.values())
@@ -129,11 +130,11 @@ def matrix(table: Table) -> Figure:
         table.title, table.notes, 5 + 1.1 * len(columns), max(3.4, 2 + row_in * len(rows))
     )
     axes, scale = made.subplots(), shading(table, values)
-    axes.imshow(values, scale.cmap, scale.norm, aspect="auto")
+    axes.imshow(values, scale.cmap, vmin=scale.norm.vmin, vmax=scale.norm.vmax, aspect="auto")
     for (row, column), value in np.ndenumerate(values):
         text = short(value)
-        if not np.isnan(published[row, column]):
-            text += f"\npublished {short(published[row, column])}"
+        if beside := short(published.item(row, column)):
+            text += f"\npublished {beside}"
         style: dict[str, Any] = {"color": text_colour(scale, value), "ha": "center", "va": "center"}
         axes.text(column, row, text, style="italic" if quoted[row, column] else "normal", **style)
     for row in np.flatnonzero(np.diff(quoted.any(axis=1))):

@@ -91,7 +91,8 @@ def data_notes(runs: Iterable[StoredRun]) -> list[str]:
         if (name := run.params.get("dataset", run.data_kind)) != run.data_kind:
             names[name] = None
     return [
-        DATA_WORDS[kind] + (f" ({', '.join(names)})." if names else ".")
+        DATA_WORDS.get(kind, "Data of an unknown kind")
+        + (f" ({', '.join(names)})." if names else ".")
         for kind, names in kinds.items()
     ]
 
