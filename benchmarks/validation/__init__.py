@@ -1,0 +1,1 @@
+"""Gait measures against references, beside gaitmap and mobgap: python -m benchmarks.validation"""
