@@ -103,7 +103,9 @@ def gaitmap_example(root: Path) -> Iterator[Trial]:
     for stride in events.itertuples():
         heel, toe = (markers_m[f"{stride.foot[0].upper()}_{m}"].to_numpy() for m in ("FCC", "TOE"))
         pitch_deg = np.degrees(np.arcsin((toe - heel)[:, 2] / np.linalg.norm(toe - heel, axis=1)))
-        frames = np.array([stride.start, stride.end, stride.tc, stride.ic]) / _GAITMAP_HZ * _MOCAP_HZ
+        frames = (
+            np.array([stride.start, stride.end, stride.tc, stride.pre_ic]) / _GAITMAP_HZ * _MOCAP_HZ
+        )
         flat, _, off, strike = np.interp(frames, np.arange(len(heel)), pitch_deg)
         first, last = heel[frames[:2].round().astype(int), :2]
         rows.append(
@@ -117,8 +119,11 @@ def gaitmap_example(root: Path) -> Iterator[Trial]:
                 "heel_strike_angle_deg": strike - flat,
             }
         )
+    table = pd.DataFrame(rows)
+    ends = table[~table["end_s"].isin(table["start_s"])]
+    table = pd.concat([table, pd.DataFrame({"side": ends["side"], "start_s": ends["end_s"]})])
     sensors = _apart(walk, {name: name for name in walk.sensors})
-    yield Trial("gaitmap_example", "1", "1", sensors, pd.DataFrame(rows))
+    yield Trial("gaitmap_example", "1", "1", sensors, table.dropna(subset="start_s"))
 
 
 def ipol(root: Path) -> Iterator[Trial]:
@@ -133,7 +138,7 @@ def ipol(root: Path) -> Iterator[Trial]:
             sides.append(pd.DataFrame({"side": side, "start_s": strikes_s, **later}))
         height_cm = pd.read_json(next(root.rglob(f"{walk.name}.json")), typ="series")["Height"]
         names = {"lf": "left_foot", "rf": "right_foot", "lb": "back"}
-        sensors = _apart(walk, names, height_m=float(height_cm) / 100)
+        sensors = _apart(walk, names, height_m=(height_cm or np.nan) / 100)
         yield Trial("ipol", walk.name, walk.subject, sensors, pd.concat(sides, ignore_index=True))
 
 
@@ -147,7 +152,7 @@ def mobilised_example(root: Path) -> Iterator[Trial]:
         table[["end_s", "stride_length_m"]] = np.nan
         for bout in np.atleast_1d(indip.get("ContinuousWalkingPeriod", [])):
             # MATLAB counts samples from 1.
-            spans_s = np.reshape(bout["Stride_InitialContacts"], (-1, 2)) - 1 / walk.rate_hz
+            spans_s = (np.reshape(bout["Stride_InitialContacts"], (-1, 2)) - 1.0) / walk.rate_hz
             for (start_s, end_s), length_m in zip(spans_s, bout["Stride_Length"], strict=True):
                 row = np.isclose(table["start_s"], start_s)
                 table.loc[row, ["end_s", "stride_length_m"]] = end_s, length_m

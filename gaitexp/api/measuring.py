@@ -27,6 +27,7 @@ from gaitexp.engine.console import messages_shown
 from gaitexp.gait import tables
 from gaitexp.gait.agreement import statistics
 from gaitexp.gait.places import Place
+from gaitexp.gait.stature import given_leg
 from gaitexp.reading.assembly.align import Alignment, aligned
 from gaitexp.reading.assembly.grouping import streams_in, takes
 from gaitexp.reading.options import ReadOptions
@@ -36,6 +37,7 @@ from gaitexp.reports.tables import terminal
 log = logging.getLogger(__name__)
 _SHOWN = {
     "n_strides": ("strides", "{:.0f}"),
+    "n_steady_strides": ("steady", "{:.0f}"),
     "stride_time_s": ("stride (s)", "{:.3f}"),
     "stride_time_cv": ("its CV", "{:.1%}"),
     "cadence_spm": ("steps/min", "{:.0f}"),
@@ -69,7 +71,7 @@ class Measurement:
     @cached_property
     def bouts(self) -> pd.DataFrame:
         """Return a row for each bout."""
-        return tables.bouts_table(self.strides)
+        return tables.bouts_table(tables.strides_table(self._measured, by_foot=False))
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -202,6 +204,8 @@ def measure(
     place: str | Mapping[str, str] | None = None,
     common_clock: bool = True,
     pattern: str | None = None,
+    height_m: float | None = None,
+    leg_length_m: float | None = None,
     **reading: Any,
 ) -> Measurement:
     """Find walking bouts and strides as `gaitexp measure` does, and return a `Measurement`.
@@ -214,6 +218,10 @@ def measure(
             sensor. By default it is inferred from the sensor's name, or else from its signals.
         common_clock: False if a recording's sensors are not synchronised.
         pattern: For a folder with no manifest, as in `"{subject}/{session}_{sensor}.csv"`.
+        height_m: The walker's height, for stride length and speed from the lower back. By default
+            it is each recording's label `height_m` or `height_cm`, or else 1.70 with a note.
+        leg_length_m: From the hip to the floor. It is used in place of the height, and can be a
+            label too.
         reading: Settings that the files do not state, as for `read`.
 
     Example:
@@ -224,7 +232,7 @@ def measure(
         0   left_foot              0.6
         1  right_foot              0.6
     """
-    settings = checked_reading(reading)
+    settings, leg = checked_reading(reading), given_leg(height_m, leg_length_m)
     recordings = list(_recordings(sources, pattern, "clock" if common_clock else "start", settings))
     if not any(map(len, recordings)):
         raise InputError("Give a recording, a file or a folder to measure.")
@@ -237,7 +245,7 @@ def measure(
             raise unknown_name("sensor", sensor, sensors)
         if where not in get_args(Place):
             raise unknown_name("place", where, get_args(Place))
-    return Measurement(tables.measured(recordings, places, common_clock))
+    return Measurement(tables.measured(recordings, places, common_clock, leg))
 
 
 def _recordings(

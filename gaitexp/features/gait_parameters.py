@@ -18,6 +18,8 @@ from gaitexp.gait.places import Place
 from gaitexp.gait.track import Track
 
 _SHORTEST_S = 4.0
+# Saved models expect these columns, so later parameters are no features.
+_FEATURES = PARAMETERS[:15]
 
 
 @with_init
@@ -25,7 +27,8 @@ class GaitParameters(StatelessFeature):
     """Stride time, stance, stride length, their variability and the rest, for each sensor.
 
     Segments need several strides: 8 seconds suit most walks. A parameter that the sensors cannot
-    give, or that has too few strides, is 0.
+    give, or that has too few strides, is 0. Values that `measure` withholds as too rough to report
+    are kept, since a model may still learn from them. The back gives no length or speed.
 
     Args:
         place: Where the sensors are: `foot`, `shank`, `back` or `other`. By default it is inferred
@@ -55,7 +58,7 @@ class GaitParameters(StatelessFeature):
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return `<sensor>.<parameter>` for each column."""
-        names = channel_names(sensors_of(self.channels or ["imu."]), PARAMETERS)
+        names = channel_names(sensors_of(self.channels or ["imu."]), _FEATURES)
         return np.array(names, dtype=object)
 
     def compute(self, segments: np.ndarray) -> np.ndarray:
@@ -82,5 +85,6 @@ class GaitParameters(StatelessFeature):
             has_gravity = acc is not None and np.linalg.norm(acc.mean(axis=0)) > GRAVITY_M_S2 / 2
             track = Track(rate_hz=self.rate_hz, acc=acc, gyr=gyr, has_gravity=bool(has_gravity))
             tracks[sensor] = [track] if acc is not None or gyr is not None else []
-        found = sense(tracks, dict.fromkeys(tracks, self.place) if self.place else {}, fewest=1)
-        return [each.parameters[name] for each in found.values() for name in PARAMETERS]
+        places = dict.fromkeys(tracks, self.place) if self.place else {}
+        found = sense(tracks, places, fewest=1, withhold=False)
+        return [each.parameters[name] for each in found.values() for name in _FEATURES]

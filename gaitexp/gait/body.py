@@ -8,10 +8,13 @@ import numpy as np
 from gaitexp.gait.pairing import pair_up
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, averaged, by_stride, has_few_steady
 from gaitexp.gait.places import Place, guessed_place, named_place, named_side
+from gaitexp.gait.reliability import clock_notes, pace_notes, unreliable
+from gaitexp.gait.stature import Leg
 from gaitexp.gait.strides import FEWEST_STRIDES, Walk, walk_of
 from gaitexp.gait.track import Track
 
 _BILATERAL = ("step_time", "double_support")
+_STILL, _OTHER_LEG = "the sensor never moves", "the other leg's sensor"
 
 
 @dataclass(kw_only=True)
@@ -22,11 +25,12 @@ class SensorGait:
     side: str
     parameters: dict[str, float]
     alone: str = "needs both feet on one clock"
+    idle: str = "no walking was found"
 
     def why_empty(self) -> str:
         """The missing parameters with their reasons, as `name, name: reason; ...`."""
         if not len(self.walk):
-            return "all: no walking was found"
+            return f"all: {self.idle}"
         reasons: dict[str, list[str]] = {}
         for name in PARAMETERS:
             if np.isnan(self.parameters[name]):
@@ -37,10 +41,16 @@ class SensorGait:
 
     def _reason(self, name: str) -> str:
         place, spatial = self.walk.place, name.startswith(("stride_length", "speed"))
-        if spatial and place == "foot" and np.isnan(self.parameters["stride_length_m"]):
-            return "needs acceleration with gravity, and a foot that comes to rest in stance"
-        if spatial and place != "foot":
-            return "needs a gyroscope on a foot"
+        if name in self.walk.withheld:
+            return self.walk.withheld[name]
+        if spatial or name.endswith("angle_deg"):
+            if name == "stride_length_cv" and np.isfinite(self.parameters["stride_length_m"]):
+                return "too few strides"
+            if place == "foot":
+                return "needs acceleration with gravity, and a foot that comes to rest in stance"
+            if place == "back" and spatial:
+                return "needs acceleration with gravity"
+            return "needs a gyroscope on a foot" + ", or a sensor on the lower back" * spatial
         if name == "stride_time_cv" and place != "other":
             return "too few strides"
         if place in ("back", "other"):
@@ -48,7 +58,9 @@ class SensorGait:
             return f"needs a gyroscope on a foot or an ankle{also}"
         if name.startswith(_BILATERAL):
             return self.alone
-        return "needs both feet" if name.endswith("asymmetry") else "too few strides"
+        if name.endswith("asymmetry"):
+            return self.alone if self.alone.startswith(_OTHER_LEG) else "needs both feet"
+        return "too few strides"
 
 
 def sense(
@@ -56,33 +68,78 @@ def sense(
     places: Mapping[str, Place],
     common_clock: bool = True,
     fewest: int = FEWEST_STRIDES,
+    leg: Leg | None = None,
+    withhold: bool = True,
 ) -> dict[str, SensorGait]:
-    """Each sensor's strides and parameters. A bout needs at least `fewest` strides."""
-    found = {name: _analyse(name, own, places.get(name), fewest) for name, own in tracks.items()}
+    """Each sensor's strides and parameters. A bout needs at least `fewest` strides.
+
+    The back gives lengths only with a `leg`. Without `withhold`, unreliable values are kept.
+    """
+    found = {
+        name: _analyse(name, own, places.get(name), fewest, leg, withhold)
+        for name, own in tracks.items()
+    }
+    if any(each.walk for each in found.values()):
+        for each in found.values():
+            each.idle = each.idle if each.walk.moves else f"{_STILL}, so {each.idle}"
     for place in ("foot", "shank"):
-        legs = [each for each in found.values() if each.walk.place == place]
-        if len(legs) != 2 or legs[0].side == legs[1].side != "":
-            continue
-        if common_clock and pair_up(legs[0].walk, legs[1].walk):
-            for leg in legs:
-                leg.parameters = averaged(leg.walk)
-        elif common_clock:
-            for leg in legs:
-                leg.alone = "the feet do not alternate, so their sensors seem to share no clock"
-        add_asymmetry(legs[0].parameters, legs[1].parameters)
+        # A sensor that gives no signal counts as the leg that it is named for.
+        legs = [
+            each
+            for name, each in found.items()
+            if place == (each.walk.place if tracks[name] else places.get(name, named_place(name)))
+        ]
+        if len(legs) == 2 and not legs[0].side == legs[1].side != "":
+            _combine(*legs, common_clock=common_clock)
     return found
 
 
-def _analyse(name: str, tracks: Sequence[Track], place: Place | None, fewest: int) -> SensorGait:
+def _combine(one: SensorGait, other: SensorGait, *, common_clock: bool) -> None:
+    if not (one.walk and other.walk):
+        for leg, idle in ((one, other), (other, one)):
+            leg.alone = f"{_OTHER_LEG} {'shows no walking' if idle.walk.moves else 'never moves'}"
+        return
+    if common_clock and pair_up(one.walk, other.walk):
+        notes = clock_notes(one.walk, other.walk)
+        for leg in (one, other):
+            leg.parameters = averaged(leg.walk)
+            leg.walk.notes += notes
+    elif common_clock:
+        one.alone = other.alone = (
+            "the feet do not alternate, so their sensors seem to share no clock"
+        )
+    add_asymmetry(one.parameters, other.parameters)
+    for leg in (one, other):
+        leg.parameters |= dict.fromkeys(leg.walk.withheld, np.nan)
+
+
+def _analyse(
+    name: str,
+    tracks: Sequence[Track],
+    place: Place | None,
+    fewest: int,
+    leg: Leg | None,
+    withhold: bool,
+) -> SensorGait:
     place, notes = place or named_place(name), []
     if place is None and tracks:
         place = guessed_place(tracks)
         notes.append("the place is guessed from the signals")
     needed = {"foot": "gyr", "shank": "gyr", "back": "acc"}.get(place or "")
     usable = [track for track in tracks if not needed or getattr(track, needed) is not None]
-    walk = walk_of(usable or tracks, place if usable and place else "other", fewest)
+    leg_m = leg.length_m if leg else np.nan
+    walk = walk_of(usable or tracks, place if usable and place else "other", fewest, leg_m)
+    if withhold:
+        walk.withheld = unreliable(walk)
+    parameters = averaged(walk)
+    if tracks and not walk.moves:
+        notes.append(_STILL)
     if len(walk) and has_few_steady(by_stride(walk)):
         notes.append("few strides are steady, so the others count too")
+    elif np.isfinite(parameters["stride_time_cv"]):
+        notes += pace_notes(walk)
+    if leg and leg.note and walk.place == "back" and np.isfinite(parameters["speed_m_s"]):
+        notes.append(leg.note)
     walk.notes = list(dict.fromkeys([*notes, *walk.notes]))
     side = "" if walk.place == "back" else named_side(name)
-    return SensorGait(walk=walk, side=side, parameters=averaged(walk))
+    return SensorGait(walk=walk, side=side, parameters=parameters)

@@ -18,6 +18,9 @@ _TIMING_S, _SHAPE_S = 0.008, 0.03
 _LEVEL_S, _LONGEST_SWING_S, _PUSH_OFF_S = 5.0, 2.5, 0.2
 _FLAT_RAD_S, _LEVEL_STEP_RAD, _LIFT_RAD = 0.5, 0.3, 0.1
 _ALIGNED = 0.8  # a cosine
+# An impact's jerk is this many times the usual. It sets in at this share of its peak.
+_IMPACT, _ONSET, _AT_ONCE_S = 4.0, 0.6, 0.06
+_SLOWED = 0.8
 
 
 class Swings(NamedTuple):
@@ -36,13 +39,13 @@ def find_swings(
 
 
 def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float) -> Swings:
-    rate = track.gyr @ pitch_axis(track, on_foot)
+    rate = track.gyr @ track.cached(pitch_axis, on_foot)
     fine, coarse = track.smoothed(rate, _TIMING_S), track.smoothed(rate, _SHAPE_S)
     pitch = np.cumsum(coarse)
     troughs = _troughs(track, pitch / track.rate_hz, on_foot, min_share, min_angle_rad)
     jerk = None
     if on_foot and track.acc is not None:
-        jerk = norm(track.smoothed(track.acc, _TIMING_S, order=1))
+        jerk = track.cached(jerk_of)
     found, near = [], track.samples(2 * _SHAPE_S)
     for trough, following in zip(troughs, [*troughs[1:], len(rate)], strict=False):
         rise = pitch[trough : min(following, trough + track.samples(_LONGEST_SWING_S))]
@@ -61,7 +64,8 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
         first = max(0, int(reversal) - track.samples(_PUSH_OFF_S))
         push = peak_at(fine, first + int(fine[first : int(reversal) + 1].argmin()))
         # The toes are still down at the fastest push, and off by the time that the foot turns back.
-        if (leaving := (push + reversal) / 2 if on_foot else push) < landing:
+        leaving = (push + reversal) / 2 if on_foot else _end_of_trough(fine, push, reversal)
+        if leaving < landing:
             found.append((leaving, landing))
     if on_foot and len(found) > 2:
         found = sorted(found + _flat_steps(track, np.array(found), jerk))
@@ -69,9 +73,38 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
     return Swings(toe_offs, heel_strikes, rate)
 
 
+def _end_of_trough(rate: np.ndarray, push: float, reversal: float) -> float:
+    """A shank's backward rotation has a flat peak, and slows down as the toes leave."""
+    first = round(push)
+    slowed = rate[first : int(reversal) + 2] - _SLOWED * rate[first]
+    return first + _crossing(slowed, int(np.argmax(slowed >= 0))) if slowed[0] < 0 else push
+
+
+def shank_landings(track: Track, strikes: np.ndarray) -> np.ndarray:
+    """One bout's heel strikes, moved to the impact unless that follows them at once.
+
+    A healthy shank turns back as the heel lands. After a stroke it may do so well before or after.
+    """
+    if track.acc is None:
+        return strikes
+    jerk, stride = track.cached(jerk_of), np.median(np.diff(strikes))
+    around = np.arange(-round(0.1 * stride), round(0.25 * stride) + 1)
+    samples = (strikes.astype(int)[:, None] + around).clip(0, len(jerk) - 1)
+    peaks = (during := jerk[samples]).max(axis=1)
+    onsets = samples[np.arange(len(peaks)), (during >= _ONSET * peaks[:, None]).argmax(axis=1)]
+    has_impacts = np.median(peaks) > _IMPACT * np.median(during)
+    at_once = 0 <= np.median(onsets - strikes) <= _AT_ONCE_S * track.rate_hz
+    return onsets.astype(float) if has_impacts and not at_once else strikes
+
+
+def jerk_of(track: Track) -> np.ndarray:
+    assert track.acc is not None
+    return norm(track.smoothed(track.acc, _TIMING_S, order=1))
+
+
 def _impact(jerk: np.ndarray, first: int, last: int) -> int | None:
     during = jerk[first:last]
-    return first + int(during.argmax()) if during.max() > 4 * np.median(during) else None
+    return first + int(during.argmax()) if during.max() > _IMPACT * np.median(during) else None
 
 
 def _flat_steps(

@@ -15,10 +15,12 @@ from gaitexp.core.threads import one_thread
 from gaitexp.gait.body import SensorGait, sense
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, by_stride
 from gaitexp.gait.places import Place, named_side
+from gaitexp.gait.stature import Leg, leg_of
 from gaitexp.gait.track import tracks_of
 
 log = logging.getLogger(__name__)
 _ID_COLUMNS = ["recording", "subject", "session", "activity", "sensor", "side"]
+_SIDES = {1.0: "left", -1.0: "right"}
 _FIRST_COLUMNS = ["subject", "session", "sensor", "n_strides", *PARAMETERS]
 
 
@@ -32,8 +34,12 @@ class Measured(NamedTuple):
 
 @one_thread()
 def measured(
-    recordings: Sequence[Recording], places: Mapping[str, Place], common_clock: bool
+    recordings: Sequence[Recording],
+    places: Mapping[str, Place],
+    common_clock: bool,
+    leg: Leg | None = None,
 ) -> list[Measured]:
+    """`leg` is everyone's. By default, a recording's labels give it."""
     found, takes = [], list(_takes(recordings))
     with progress(len(takes), "measuring") as advance:
         for pieces in takes:
@@ -42,7 +48,8 @@ def measured(
                 raise InputError(f"{first.name} is cut into cycles. Give the whole recording.")
             tracks = {s: [t for p in pieces for t in tracks_of(p, s)] for s in first.sensors}
             take = first.name, first.subject, first.session, first.activity
-            for sensor, sensed in sense(tracks, places, common_clock).items():
+            own = sense(tracks, places, common_clock, leg=leg or leg_of(first.labels))
+            for sensor, sensed in own.items():
                 if len(tracks) == 1 and sensed.walk.place in ("foot", "shank"):
                     sensed.side = sensed.side or named_side(first.name.rpartition("/")[2])
                 ids = dict(zip(_ID_COLUMNS, (*take, sensor, sensed.side), strict=True))
@@ -82,14 +89,23 @@ def _pair_recordings(found: Sequence[Measured]) -> None:
             add_asymmetry(legs[0].parameters, legs[1].parameters)
 
 
-def strides_table(found: Sequence[Measured]) -> pd.DataFrame:
+def strides_table(found: Sequence[Measured], by_foot: bool = True) -> pd.DataFrame:
+    """With `by_foot`, a stride at the back has the side of the foot that begins it."""
     parts = [pd.DataFrame({**whose, **by_stride(sensed.walk)}) for whose, _, sensed in found]
+    for part, (_, _, sensed) in zip(parts, found, strict=True):
+        if by_foot and sensed.walk.feet:
+            part["side"] = [_SIDES.get(foot, "") for foot in sensed.walk.strides["foot"]]
     table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     return table.assign(turn=table["turn"].astype("boolean").mask(table["turn_deg"].isna()))
 
 
 def events_table(found: Sequence[Measured]) -> pd.DataFrame:
-    rows = [(*m.whose.values(), *event) for m in found for event in m.sensed.walk.events]
+    rows = [
+        (*(whose | {"side": side}).values(), time_s, kind)
+        for whose, _, sensed in found
+        for time_s, kind in sensed.walk.events
+        for side in [_SIDES.get(sensed.walk.feet.get(time_s, 0), whose["side"])]
+    ]
     return pd.DataFrame(rows, columns=[*_ID_COLUMNS, "time_s", "kind"])
 
 
@@ -99,6 +115,7 @@ def bouts_table(strides: pd.DataFrame) -> pd.DataFrame:
         end_s=("end_s", "max"),
         n_strides=("start_s", "size"),
         stride_time_s=("stride_time_s", "mean"),
+        n_steady_strides=("steady", "sum"),
     )
 
 

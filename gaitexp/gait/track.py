@@ -7,15 +7,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from gaitexp.core.channels import ACC, GYR, channel_names
-from gaitexp.core.recording import Recording
+from gaitexp.core.movement import STILL_M_S2
+from gaitexp.core.recording import Recording, true_runs
 
 # A whole swing can hide in a longer gap.
 _MAX_GAP_S = 0.4
 _SHORTEST_S = 2.0
 _NEIGHBOURS = 9
+# No stride takes this long, so a sensor that is still for as long has stopped walking.
+LONGEST_STRIDE_S = 8.0
+_STILL_RAD_S = 0.1
 T = TypeVar("T")
 
 
@@ -77,6 +81,23 @@ def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
         if found:
             start_s, has_gravity = float(piece.time_s[0]), sensor not in piece.gravity_removed
             yield Track(**found, rate_hz=piece.rate_hz, start_s=start_s, has_gravity=has_gravity)
+
+
+def moving_parts(track: Track) -> list[Track]:
+    """The stretches between the rests of over `LONGEST_STRIDE_S`, with half of that as margins.
+
+    Each is analysed alone. So a recording that is cut in such rests gives the same strides.
+    """
+    return [track.part(start, stop) for start, stop in track.cached(_moving_spans)]
+
+
+def _moving_spans(track: Track) -> np.ndarray:
+    moving, second = np.zeros(len(track), dtype=bool), track.samples(1.0) | 1
+    for signal, still in ((track.acc, STILL_M_S2), (track.gyr, _STILL_RAD_S)):
+        if signal is not None:
+            power = sum((axis - uniform_filter1d(axis, second)) ** 2 for axis in signal.T)
+            moving |= uniform_filter1d(power, second) > still**2
+    return true_runs(maximum_filter1d(moving, track.samples(LONGEST_STRIDE_S) | 1))
 
 
 def norm(vectors: np.ndarray) -> np.ndarray:

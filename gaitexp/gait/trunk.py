@@ -10,15 +10,26 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks
 
 from gaitexp.core.movement import STILL_M_S2
-from gaitexp.gait.rhythm import USUAL_STRIDE_S, rhythm_of
+from gaitexp.core.recording import true_runs
+from gaitexp.gait.alignment import aligned_contacts
+from gaitexp.gait.pendulum import vault
+from gaitexp.gait.rhythm import USUAL_STRIDE_S, Rhythm, rhythm_of
 from gaitexp.gait.track import Track, norm, peak_at, runs_between
 
 _POINTS = 64  # samples per stride
 _JERK_S = 0.04
 # An autocorrelation this high gives the stride time, and contacts may deviate by this fraction.
 _CLEAR, _OFF_RHYTHM = 0.33, 0.25
-# With a lower one, steps need this peak prominence, and this autocorrelation at a lag of one step.
-_FIRM_M_S2, _REPEATS = 0.6, 0.1
+# With a lower one, steps need this peak prominence. And they must repeat and vault: the sum of
+# the two correlations, times the root of the number of steps, is seldom this high by chance.
+_FIRM_M_S2, _EVIDENCE, _MOST_STEPS = 0.5, 1.5, 36
+# A vibration has under this share of its variance at the rate of steps.
+_SLOW_SHARE = 0.1
+# A bounce at a bout's end is no step if it is this weak, or if the trunk bends as in sitting down.
+_WEAK_SHARE, _BENT_DEG = 0.3, 15.0
+# From the first stride time on, the trunk's bumps may not be its steps. From the second, they
+# seldom are.
+_SLOW_S, _TOO_SLOW_S = 1.8, 2.5
 _BOUNCE_M_S2, _SHARE_OF_NEIGHBOURS = 0.15, 0.1
 _SMOOTHING, _NEAREST = 0.06, 0.3  # strides
 
@@ -32,6 +43,10 @@ class Marks(NamedTuple):
 
 def upward(track: Track) -> np.ndarray:
     """The vertical at each sample, as a unit vector. Without gravity, the first principal axis."""
+    return track.cached(_upward)
+
+
+def _upward(track: Track) -> np.ndarray:
     assert track.acc is not None
     if not track.has_gravity:
         bounce = track.smoothed(track.acc, 0.05)
@@ -62,21 +77,57 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
     stride_s = np.where(clear | (clear.mean() > 1 / 3), rhythm.stride_s, USUAL_STRIDE_S)
     contacts, sizes = _bounces(track, lift, _by_strides(track, stride_s))
     if all_walking:
-        return Contacts([contacts], lift, unclear=False)
+        return Contacts([aligned_contacts(track, contacts)], lift, unclear=False)
     missed = np.diff(contacts) > 0.9 * track.rate_hz * stride_s[contacts[1:].astype(int)]
     smooth, bouts = track.smoothed(lift, _SMOOTHING * USUAL_STRIDE_S), []
     for run in runs_between(missed, least):
-        own = contacts[run]
+        if len(own := _trimmed(track, contacts[run], sizes[run])) < least:
+            continue
         during, stride = slice(int(own[0]), int(own[-1])), np.median(own[2:] - own[:-2])
-        if clear[during].mean() > 0.5:  # in a very slow walk, the trunk's bumps are not its steps
-            walks = abs(stride / track.rate_hz / np.median(stride_s[during]) - 1) < _OFF_RHYTHM
+        if clear[during].mean() > 0.5:
+            usual_s = np.median(stride_s[during])
+            walks = (
+                abs(stride / track.rate_hz / usual_s - 1) < _OFF_RHYTHM and usual_s < _TOO_SLOW_S
+            )
         else:
             wave, step = smooth[during], round(stride / 2)
             repeats = wave[step:] @ wave[:-step] / (wave @ wave)
-            walks = np.median(sizes[run]) > _FIRM_M_S2 and repeats > _REPEATS
-        bouts += [own] * bool(walks)
+            walks = (
+                np.median(sizes[run]) > _FIRM_M_S2
+                and wave.var() > _SLOW_SHARE * lift[during].var()
+                and (repeats + vault(track, own).coupling) * min(len(own), _MOST_STEPS) ** 0.5
+                > _EVIDENCE
+            )
+        if walks:
+            bouts.append(aligned_contacts(track, own))
     lacking = 0.6 * clear.sum() - sum(own[-1] - own[0] for own in bouts)
     return Contacts(bouts, lift, unclear=lacking > track.samples(8.0))
+
+
+def _trimmed(track: Track, contacts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Without the bounces of getting up, settling and sitting down at either end."""
+    up = upward(track)[contacts.astype(int)]
+    upright = up @ up.mean(axis=0) >= np.cos(np.radians(_BENT_DEG)) * np.linalg.norm(
+        up.mean(axis=0)
+    )
+    steps = np.flatnonzero(upright & (sizes >= _WEAK_SHARE * np.median(sizes)))
+    return contacts[steps[0] : steps[-1] + 1] if len(steps) else contacts[:0]
+
+
+def slow_strides(track: Track, stepping: list[np.ndarray], least: int) -> list[np.ndarray]:
+    """Bouts of stride marks where the trunk sways slowly and evenly, outside those of `stepping`."""
+    rhythm = rhythm_of(track, _CLEAR)
+    free = rhythm.stride_s > _SLOW_S
+    for contacts in stepping:
+        free[int(contacts[0]) : int(contacts[-1]) + 1] = False
+    found = []
+    for start, stop in true_runs(free):
+        own = slice(start, stop)
+        if (rhythm.strength[own] >= _CLEAR).sum() > track.samples(least * _SLOW_S):
+            part, local = track.part(start, stop), Rhythm(*(each[own] for each in rhythm))
+            assert part.acc is not None
+            found += [start + marks for marks in _marks(part, part.acc, local, least).bouts]
+    return found
 
 
 def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -101,8 +152,11 @@ def _bounces(track: Track, lift: np.ndarray, at: np.ndarray) -> tuple[np.ndarray
 
 def stride_marks(track: Track, least: int) -> Marks:
     """One mark per stride, at an arbitrary phase: the peaks of the stride's odd harmonics."""
-    rhythm = rhythm_of(track, _CLEAR)
-    at, signals = _by_strides(track, rhythm.stride_s), track.signals[:, -3:]
+    return _marks(track, track.signals[:, -3:], rhythm_of(track, _CLEAR), least)
+
+
+def _marks(track: Track, signals: np.ndarray, rhythm: Rhythm, least: int) -> Marks:
+    at = _by_strides(track, rhythm.stride_s)
     even = np.column_stack([np.interp(at, np.arange(len(track)), each) for each in signals.T])
     half = _POINTS // 2
     odd = even - (np.roll(even, half, axis=0) + np.roll(even, -half, axis=0)) / 2

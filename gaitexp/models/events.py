@@ -22,7 +22,7 @@ from gaitexp.features.pldm import StimulusHistograms
 from gaitexp.gait.places import named_place, named_side, rests_in_stance
 from gaitexp.gait.strides import HEEL_STRIKE, TOE_OFF
 from gaitexp.gait.swings import find_swings, pitch_axis
-from gaitexp.gait.track import Track, tracks_of
+from gaitexp.gait.track import Track, moving_parts, tracks_of
 from gaitexp.gait.trunk import initial_contacts
 from gaitexp.interfaces import EventDetector, require
 from gaitexp.models.lossy_coding import LossyCoding
@@ -298,8 +298,12 @@ class LowerBackContacts(Detector):
         check_params(self)
         if track.acc is None:
             return []
-        bouts = initial_contacts(track, all_walking=self.all_walking).bouts
-        return [(float(sample), HEEL_STRIKE) for bout in bouts for sample in bout]
+        return [
+            (float(sample + round((part.start_s - track.start_s) * track.rate_hz)), HEEL_STRIKE)
+            for part in moving_parts(track)
+            for bout in initial_contacts(part, all_walking=self.all_walking).bouts
+            for sample in bout
+        ]
 
 
 @with_init

@@ -1,0 +1,79 @@
+"""What a sensor cannot measure reliably, and the signs that a value may mislead."""
+
+import numpy as np
+
+from gaitexp.gait.parameters import by_stride, counted, spans_paces
+from gaitexp.gait.steady import stride_to_stride_sd
+from gaitexp.gait.strides import Walk
+
+_LENGTHS = ("stride_length_m", "stride_length_cv", "speed_m_s")
+_ANGLES = ("heel_strike_angle_deg", "toe_off_angle_deg")
+_DOUBLE_SUPPORT = ("double_support_s", "double_support_fraction")
+_PHASES = ("stance_fraction", "stance_time_s", "swing_time_s", "swing_time_cv", *_DOUBLE_SUPPORT)
+_ASYMMETRIES = ("step_time_asymmetry", "swing_time_asymmetry")
+# docs/validation.md has the errors at lower rates.
+_LOWEST_RATES_HZ = {
+    "foot": {40: (*_LENGTHS, *_ANGLES, *_PHASES, *_ASYMMETRIES), 20: ("stride_time_cv",)},
+    "shank": {40: (*_PHASES, *_ASYMMETRIES), 20: ("stride_time_cv",)},
+    "back": {20: (*_LENGTHS, "stride_time_cv")},
+}
+_NEVER = {
+    "shank": dict.fromkeys(_DOUBLE_SUPPORT, "not reliable from the shanks, so use the feet"),
+    "back": dict.fromkeys(
+        ("step_time_asymmetry", "stride_length_cv"), "not reliable from the back, so use the feet"
+    ),
+}
+# The two double supports of a stride differ by under this share of it, unless the walker limps.
+_UNEQUAL_SUPPORT = 0.04
+_DRIFTING, _FEWEST_FOR_DRIFT = 2.5, 20
+
+
+def unreliable(walk: Walk) -> dict[str, str]:
+    """The parameters to leave empty, each with its reason."""
+    found = {}
+    for lowest_hz, names in _LOWEST_RATES_HZ.get(walk.place, {}).items():
+        if round(walk.rate_hz) < lowest_hz:
+            why = f"needs a sampling rate of {lowest_hz} Hz or more, and has {walk.rate_hz:.3g} Hz"
+            found |= dict.fromkeys(names, why)
+    if walk.place == "back" and len(walk):
+        used = counted(by_stride(walk))
+        if walk.strides["sway_only"][used].mean() > 0.5:
+            why = "the steps are too slow to show at the back, so strides are timed by its sway"
+            found |= dict.fromkeys(("stride_time_cv", *_LENGTHS), why)
+        elif walk.strides["limping"][used].mean() > 0.5:
+            why = "the back rises far more in one step than in the other, so its model does not fit"
+            found |= dict.fromkeys(_LENGTHS, why)
+    return found | _NEVER.get(walk.place, {})
+
+
+def pace_notes(walk: Walk) -> list[str]:
+    """Say so if the variability that is left is mostly a change of pace."""
+    strides = by_stride(walk)
+    times_s, bouts = (strides[name][counted(strides)] for name in ("stride_time_s", "bout"))
+    if spans_paces(times_s, bouts):
+        return ["the bouts differ in pace, so the means mix them and the CVs are within bouts"]
+    if len(times_s) >= _FEWEST_FOR_DRIFT and times_s.std() > max(
+        _DRIFTING * stride_to_stride_sd(times_s), 0.01 * times_s.mean()
+    ):
+        return ["the pace drifts, which makes up most of the CVs"]
+    return []
+
+
+def clock_notes(one: Walk, other: Walk) -> list[str]:
+    """Say so if the paired feet's timing looks like an offset between their clocks.
+
+    A step is a double support and a swing. An offset leaves the swings alone, and moves time from
+    one double support to the other. A limp can do that too, so this cannot be proved.
+    """
+    first, second = by_stride(one), by_stride(other)
+    supports_s = [each["step_time_s"] - each["swing_time_s"] for each in (first, second)]
+    if not all(np.isfinite(each).any() for each in supports_s):
+        return []
+    apart_s = abs(np.nanmedian(supports_s[0]) - np.nanmedian(supports_s[1]))
+    if apart_s < _UNEQUAL_SUPPORT * np.median(first["stride_time_s"]):
+        return []
+    return [
+        f"the legs' steps differ by {apart_s:.2f} s more than their swings explain, as they would "
+        f"if the clocks were {apart_s / 2:.2f} s apart: unless the sensors were synchronised, "
+        "ignore step times and their asymmetry, or use --separate-clocks"
+    ]

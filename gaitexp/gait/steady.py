@@ -1,0 +1,57 @@
+"""Which strides are steady: not at a bout's ends, by a turn, at another pace, or a pause.
+
+Every limit is a multiple of the bout's own irregularity, so an irregular walk stays irregular.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gaitexp.gait.strides import TURN_DEG, Strides
+from gaitexp.gait.track import rolling_quantile
+
+# In standard deviations. The first is Iglewicz and Hoaglin's limit for an outlier. The pace gets
+# more room, since stride times wander even at one speed.
+_OUTLIER, _OTHER_PACE = 3.5, 5.0
+# As shares of the stride time, smaller differences always count as steady.
+_SMALLEST_OUTLIER, _SMALLEST_CHANGE = 0.1, 0.05
+# Fewer strides do not tell their own irregularity, so they get a fixed limit.
+_FEWEST, _FIXED_LIMIT = 10, 0.25
+_MEDIAN_DEVIATION = 0.6745  # of a standard normal variable
+
+
+def steady_strides(strides: Strides) -> np.ndarray:
+    turn, first, last = strides["turn_deg"] > TURN_DEG, strides["first"], strides["last"]
+    # The strides beside a turn are disturbed too: one foot waits while the other turns.
+    steady = ~(turn | np.roll(turn, 1) | np.roll(turn, -1) | first | last)
+    times = np.log(strides["end_s"] - strides["start_s"])
+    for start, stop in pairwise([*np.flatnonzero(first), len(first)]):
+        if len(rows := start + np.flatnonzero(steady[start:stop])):
+            steady[rows] = _at_usual_pace(times[rows])
+    return steady
+
+
+def _at_usual_pace(times: np.ndarray) -> np.ndarray:
+    """For the logarithms of one bout's stride times. The pace is their rolling median."""
+    if len(times) < _FEWEST:
+        return np.abs(times - np.median(times)) <= _FIXED_LIMIT
+    pace = rolling_quantile(times)
+    # The median of few strides is often the stride itself, which would hide the scatter.
+    scatter = max(_robust_sd(times - pace), noise := stride_to_stride_sd(times))
+    usual = np.abs(pace - _mode(pace)) <= max(_OTHER_PACE * noise, _SMALLEST_CHANGE)
+    return usual & (np.abs(times - pace) <= max(_OUTLIER * scatter, _SMALLEST_OUTLIER))
+
+
+def stride_to_stride_sd(values: np.ndarray) -> float:
+    """The standard deviation from successive differences, which a slow change hardly raises."""
+    return _robust_sd(np.diff(values)) / np.sqrt(2)
+
+
+def _robust_sd(deviations: np.ndarray) -> float:
+    return float(np.median(np.abs(deviations)) / _MEDIAN_DEVIATION)
+
+
+def _mode(values: np.ndarray) -> float:
+    """The median of the densest half, so that of two paces the longer kept one wins."""
+    ordered, half = np.sort(values), len(values) // 2
+    return float(ordered[np.argmin(ordered[half:] - ordered[: len(values) - half]) + half // 2])
