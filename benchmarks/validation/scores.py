@@ -106,6 +106,13 @@ def _by_stride(
     hits = len(matched_errors(true_s, found_s, TOLERANCE_S))
     yield Score(place, "contacts (F1)", np.array([2 * hits, len(true_s) + len(found_s)]), True)
     if trial.dataset == "mobilised_example":
+        spans = trial.sensors["back"].spans
+        inside = sum(
+            np.sum((found_s > span.start_s - TOLERANCE_S) & (found_s < span.end_s + TOLERANCE_S))
+            for span in spans
+        )
+        terms = np.array([2 * hits, len(true_s) + inside])
+        yield Score(place, "contacts in its bouts (F1)", terms, True)
         yield Score(place, "time in bouts (F1)", _overlap(trial, found_s), True)
     if not hits:
         return

@@ -36,11 +36,11 @@ def simulated(data: Path) -> pd.DataFrame:
 
 
 def rates(data: Path) -> pd.DataFrame:
-    """Every n-th sample of three walks, minus all samples: the worst walk, with nothing withheld."""
-    names = [name for name in ("tripod", "ensink") if (data / name).is_dir()]
+    """The largest change among four walks when they are sampled slower, with nothing withheld."""
+    names = [name for name in ("gaitmap_example", "tripod", "ensink") if (data / name).is_dir()]
     rows = []
     for trial in (trial for name in names for trial in sets.SETS[name](data / name) if trial.seen):
-        for sensor in ("right_foot", "right_shank", "back"):
+        for sensor in sorted({"right_foot", "right_shank", "back"} & set(trial.sensors)):
             whole, found = trial.sensors[sensor], {}
             for rate_hz in (whole.rate_hz, 50, 40, 30, 25, 20, 15, 10):
                 time_s = np.arange(whole.time_s[0], whole.time_s[-1], 1 / rate_hz)

@@ -146,6 +146,8 @@ def mobilised_example(root: Path) -> Iterator[Trial]:
     """The reference is INDIP: pressure insoles, with inertial and distance sensors on the feet."""
     files = {"".join(p.parts[-3:-1]): variables_in(p)["data"] for p in root.rglob("data.mat")}
     for walk in MobilisedExample(root=root).load():
+        if not walk.events:  # INDIP gave nothing for two of the straight walks
+            continue
         test, trial = walk.session.split("_")
         indip = files[walk.subject]["TimeMeasure1"][test][trial]["Standards"].get("INDIP", {})
         table = pd.DataFrame(walk.events, columns=["start_s", "kind", "side"])

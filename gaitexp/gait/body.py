@@ -8,7 +8,7 @@ import numpy as np
 from gaitexp.gait.pairing import pair_up
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, averaged, by_stride, has_few_steady
 from gaitexp.gait.places import Place, guessed_place, named_place, named_side
-from gaitexp.gait.reliability import clock_notes, pace_notes, unreliable
+from gaitexp.gait.reliability import clock_notes, pace_notes, sensor_notes, unreliable
 from gaitexp.gait.stature import Leg
 from gaitexp.gait.strides import FEWEST_STRIDES, Walk, walk_of
 from gaitexp.gait.track import Track
@@ -140,6 +140,6 @@ def _analyse(
         notes += pace_notes(walk)
     if leg and leg.note and walk.place == "back" and np.isfinite(parameters["speed_m_s"]):
         notes.append(leg.note)
-    walk.notes = list(dict.fromkeys([*notes, *walk.notes]))
+    walk.notes = list(dict.fromkeys([*notes, *sensor_notes(walk), *walk.notes]))
     side = "" if walk.place == "back" else named_side(name)
     return SensorGait(walk=walk, side=side, parameters=parameters)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gaitexp.gait.parameters import by_stride, counted, spans_paces
+from gaitexp.gait.shank import IMPACT_RATE_HZ
 from gaitexp.gait.steady import stride_to_stride_sd
 from gaitexp.gait.strides import Walk
 
@@ -10,12 +11,13 @@ _LENGTHS = ("stride_length_m", "stride_length_cv", "speed_m_s")
 _ANGLES = ("heel_strike_angle_deg", "toe_off_angle_deg")
 _DOUBLE_SUPPORT = ("double_support_s", "double_support_fraction")
 _PHASES = ("stance_fraction", "stance_time_s", "swing_time_s", "swing_time_cv", *_DOUBLE_SUPPORT)
-_ASYMMETRIES = ("step_time_asymmetry", "swing_time_asymmetry")
+_STEPS = ("step_time_s", "step_time_asymmetry", "swing_time_asymmetry")
 # docs/validation.md has the errors at lower rates.
+_LOW_RATE_HZ = 25
 _LOWEST_RATES_HZ = {
-    "foot": {40: (*_LENGTHS, *_ANGLES, *_PHASES, *_ASYMMETRIES), 20: ("stride_time_cv",)},
-    "shank": {40: (*_PHASES, *_ASYMMETRIES), 20: ("stride_time_cv",)},
-    "back": {20: (*_LENGTHS, "stride_time_cv")},
+    "foot": {40: _LENGTHS, _LOW_RATE_HZ: (*_ANGLES, *_PHASES, *_STEPS, "stride_time_cv")},
+    "shank": {IMPACT_RATE_HZ: (*_PHASES, *_STEPS), _LOW_RATE_HZ: ("stride_time_cv",)},
+    "back": {_LOW_RATE_HZ: (*_LENGTHS, "stride_time_cv")},
 }
 _NEVER = {
     "shank": dict.fromkeys(_DOUBLE_SUPPORT, "not reliable from the shanks, so use the feet"),
@@ -23,8 +25,9 @@ _NEVER = {
         ("step_time_asymmetry", "stride_length_cv"), "not reliable from the back, so use the feet"
     ),
 }
-# The two double supports of a stride differ by under this share of it, unless the walker limps.
-_UNEQUAL_SUPPORT = 0.04
+# As shares of a stride. Its two double supports differ by under the first in a healthy walk. In a
+# limp they may differ as much as the swings do, up to the second.
+_UNEQUAL_SUPPORT = 0.04, 0.1
 _DRIFTING, _FEWEST_FOR_DRIFT = 2.5, 20
 
 
@@ -44,6 +47,17 @@ def unreliable(walk: Walk) -> dict[str, str]:
             why = "the back rises far more in one step than in the other, so its model does not fit"
             found |= dict.fromkeys(_LENGTHS, why)
     return found | _NEVER.get(walk.place, {})
+
+
+def sensor_notes(walk: Walk) -> list[str]:
+    notes = []
+    if round(walk.rate_hz) < _LOW_RATE_HZ:
+        notes.append(f"a sampling rate of {walk.rate_hz:.3g} Hz is too low for most parameters")
+    if len(walk) and walk.place == "shank" and "stance_fraction" not in walk.withheld:
+        notes.append("the stance fraction from a shank may be off by 0.03")
+    if (walk.strides["sway_only"] == 1).any():
+        notes.append("very slow strides are timed by the trunk's sway, and uneven ones are missed")
+    return notes
 
 
 def pace_notes(walk: Walk) -> list[str]:
@@ -70,7 +84,9 @@ def clock_notes(one: Walk, other: Walk) -> list[str]:
     if not all(np.isfinite(each).any() for each in supports_s):
         return []
     apart_s = abs(np.nanmedian(supports_s[0]) - np.nanmedian(supports_s[1]))
-    if apart_s < _UNEQUAL_SUPPORT * np.median(first["stride_time_s"]):
+    limp_s = abs(np.median(first["swing_time_s"]) - np.median(second["swing_time_s"]))
+    least_s, most_s = np.median(first["stride_time_s"]) * np.array(_UNEQUAL_SUPPORT)
+    if apart_s < np.clip(limp_s, least_s, most_s):
         return []
     return [
         f"the legs' steps differ by {apart_s:.2f} s more than their swings explain, as they would "

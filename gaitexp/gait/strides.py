@@ -8,7 +8,8 @@ import numpy as np
 from gaitexp.gait import pendulum
 from gaitexp.gait.places import Place, rests_in_stance
 from gaitexp.gait.rhythm import rhythm_of
-from gaitexp.gait.swings import find_swings, shank_landings
+from gaitexp.gait.shank import shank_landings
+from gaitexp.gait.swings import find_swings
 from gaitexp.gait.track import LONGEST_STRIDE_S, Track, moving_parts, rolling_quantile, runs_between
 from gaitexp.gait.trajectory import foot_motion, landings
 from gaitexp.gait.trunk import headings_deg, initial_contacts, slow_strides, stride_marks

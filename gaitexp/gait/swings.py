@@ -12,15 +12,13 @@ from scipy.signal import find_peaks
 
 from gaitexp.core.recording import true_runs
 from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
-from gaitexp.gait.track import Track, norm, peak_at, rolling_quantile
+from gaitexp.gait.shank import end_of_trough, forward_turns, with_turning_steps
+from gaitexp.gait.track import IMPACT, Track, crossing, jerk_of, norm, peak_at, rolling_quantile
 
 _TIMING_S, _SHAPE_S = 0.008, 0.03
 _LEVEL_S, _LONGEST_SWING_S, _PUSH_OFF_S = 5.0, 2.5, 0.2
 _FLAT_RAD_S, _LEVEL_STEP_RAD, _LIFT_RAD = 0.5, 0.3, 0.1
 _ALIGNED = 0.8  # a cosine
-# An impact's jerk is this many times the usual. It sets in at this share of its peak.
-_IMPACT, _ONSET, _AT_ONCE_S = 4.0, 0.6, 0.06
-_SLOWED = 0.8
 
 
 class Swings(NamedTuple):
@@ -56,15 +54,15 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
         falls = np.flatnonzero(fine[risen : trough + len(rise)] < 0)
         if not len(falls) or trough < near:  # the track cuts the swing off
             continue
-        landing = _crossing(fine, risen + falls[0])
+        landing = crossing(fine, risen + falls[0])
         if jerk is not None:  # a foot that lands on its toes goes on rising as the heel comes down
             landing = min(landing, _impact(jerk, halfway, round(landing) + 3 * near) or landing)
         backward = np.flatnonzero(fine[trough - near : min(trough + near, risen)] < 0)
-        reversal = _crossing(fine, trough - near + backward[-1] + 1) if len(backward) else trough
+        reversal = crossing(fine, trough - near + backward[-1] + 1) if len(backward) else trough
         first = max(0, int(reversal) - track.samples(_PUSH_OFF_S))
         push = peak_at(fine, first + int(fine[first : int(reversal) + 1].argmin()))
         # The toes are still down at the fastest push, and off by the time that the foot turns back.
-        leaving = (push + reversal) / 2 if on_foot else _end_of_trough(fine, push, reversal)
+        leaving = (push + reversal) / 2 if on_foot else end_of_trough(fine, push, reversal)
         if leaving < landing:
             found.append((leaving, landing))
     if on_foot and len(found) > 2:
@@ -73,38 +71,9 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
     return Swings(toe_offs, heel_strikes, rate)
 
 
-def _end_of_trough(rate: np.ndarray, push: float, reversal: float) -> float:
-    """A shank's backward rotation has a flat peak, and slows down as the toes leave."""
-    first = round(push)
-    slowed = rate[first : int(reversal) + 2] - _SLOWED * rate[first]
-    return first + _crossing(slowed, int(np.argmax(slowed >= 0))) if slowed[0] < 0 else push
-
-
-def shank_landings(track: Track, strikes: np.ndarray) -> np.ndarray:
-    """One bout's heel strikes, moved to the impact unless that follows them at once.
-
-    A healthy shank turns back as the heel lands. After a stroke it may do so well before or after.
-    """
-    if track.acc is None:
-        return strikes
-    jerk, stride = track.cached(jerk_of), np.median(np.diff(strikes))
-    around = np.arange(-round(0.1 * stride), round(0.25 * stride) + 1)
-    samples = (strikes.astype(int)[:, None] + around).clip(0, len(jerk) - 1)
-    peaks = (during := jerk[samples]).max(axis=1)
-    onsets = samples[np.arange(len(peaks)), (during >= _ONSET * peaks[:, None]).argmax(axis=1)]
-    has_impacts = np.median(peaks) > _IMPACT * np.median(during)
-    at_once = 0 <= np.median(onsets - strikes) <= _AT_ONCE_S * track.rate_hz
-    return onsets.astype(float) if has_impacts and not at_once else strikes
-
-
-def jerk_of(track: Track) -> np.ndarray:
-    assert track.acc is not None
-    return norm(track.smoothed(track.acc, _TIMING_S, order=1))
-
-
 def _impact(jerk: np.ndarray, first: int, last: int) -> int | None:
     during = jerk[first:last]
-    return first + int(during.argmax()) if during.max() > _IMPACT * np.median(during) else None
+    return first + int(during.argmax()) if during.max() > IMPACT * np.median(during) else None
 
 
 def _flat_steps(
@@ -134,6 +103,10 @@ def pitch_axis(track: Track, on_foot: bool) -> np.ndarray:
     """The axis that the leg turns about, pointing so that the forward swing is positive."""
     assert track.gyr is not None
     smooth = track.smoothed(track.gyr, _SHAPE_S)
+    if not on_foot and track.acc is not None and track.has_gravity:
+        # A turn spins the shank about its length, which is upright on average.
+        along = track.acc.mean(axis=0)
+        smooth = smooth - np.outer(smooth @ along, along) / (along @ along + 1e-12)
     axis = np.linalg.eigh(smooth.T @ smooth)[1][:, -1]
     if on_foot and (lift := _heel_lift(track, smooth)) is not None:
         # A foot that is swung round may turn more about another axis.
@@ -180,10 +153,13 @@ def _troughs(
     track: Track, pitch: np.ndarray, on_foot: bool, min_share: float, min_angle_rad: float
 ) -> np.ndarray:
     width, apart = 2 * track.samples(_LONGEST_SWING_S) + 1, track.samples(0.4)
-    troughs, found = find_peaks(-pitch, prominence=min_angle_rad, wlen=width, distance=apart)
+    if on_foot:
+        troughs, found = find_peaks(-pitch, prominence=min_angle_rad, wlen=width, distance=apart)
+        sizes = found["prominences"]
+    else:
+        troughs, sizes = forward_turns(track, pitch, min_angle_rad)
     if not len(troughs):
         return troughs
-    sizes = found["prominences"]
     kept = sizes >= min_share * rolling_quantile(sizes, 0.75)
     if on_foot:
         # A dragged foot dips twice in a swing, and is not level in between.
@@ -205,11 +181,4 @@ def _troughs(
             chosen.append(later)
         elif sizes[later] > sizes[chosen[-1]]:
             chosen[-1] = later
-    return troughs[chosen]
-
-
-def _crossing(rate: np.ndarray, after: int) -> float:
-    """Where the rate passes zero, between sample `after` and the one before."""
-    if after >= len(rate) or (rate[after] < 0) == (rate[after - 1] < 0):
-        return float(after)
-    return float(after - rate[after] / (rate[after] - rate[after - 1]))
+    return troughs[chosen] if on_foot else with_turning_steps(track, pitch, troughs[chosen])

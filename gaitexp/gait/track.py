@@ -19,7 +19,9 @@ _SHORTEST_S = 2.0
 _NEIGHBOURS = 9
 # No stride takes this long, so a sensor that is still for as long has stopped walking.
 LONGEST_STRIDE_S = 8.0
-_STILL_RAD_S = 0.1
+_STILL_RAD_S, _JERK_S = 0.1, 0.008
+# The jerk of an impact is this many times the usual.
+IMPACT = 4.0
 T = TypeVar("T")
 
 
@@ -116,6 +118,18 @@ def peak_at(signal: np.ndarray, at: int) -> float:
         return float(at)
     before, after = signal[at - 1] - signal[at], signal[at + 1] - signal[at]
     return float(at + (before - after) / (2 * (before + after)) if before * after > 0 else at)
+
+
+def crossing(signal: np.ndarray, after: int) -> float:
+    """Where the signal passes zero, between sample `after` and the one before."""
+    if not 0 < after < len(signal) or (signal[after] < 0) == (signal[after - 1] < 0):
+        return float(after)
+    return float(after - signal[after] / (signal[after] - signal[after - 1]))
+
+
+def jerk_of(track: Track) -> np.ndarray:
+    assert track.acc is not None
+    return norm(track.smoothed(track.acc, _JERK_S, order=1))
 
 
 def runs_between(breaks: np.ndarray, least: int) -> list[slice]:

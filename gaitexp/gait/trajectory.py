@@ -9,8 +9,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from gaitexp.core.rotations import cumulative_rotations
-from gaitexp.gait.swings import Swings, jerk_of, pitch_axis
-from gaitexp.gait.track import Track, norm
+from gaitexp.gait.swings import Swings, pitch_axis
+from gaitexp.gait.track import Track, jerk_of, norm, peak_at
 
 _REST_S, _REST_BEFORE_S, _REST_AFTER_S = 0.04, 1.5, 1.0
 # A foot that never turns slower than this in stance has no rest to start from.
@@ -153,5 +153,5 @@ def landings(track: Track, strikes: np.ndarray, speed_share: np.ndarray) -> np.n
         if (stopped := ~(ahead > _STOPPED)).any():
             slowed = max(0, int(np.argmax(~(ahead > _FLYING))) - track.samples(_REST_S))
             during = jerk[first + slowed : first + stopped.argmax() + 1]
-            moved[number] = first + slowed + during.argmax()
+            moved[number] = peak_at(jerk, first + slowed + int(during.argmax()))
     return moved
