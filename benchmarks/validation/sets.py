@@ -12,10 +12,10 @@ from gaitexp.core.recording import Recording
 from gaitexp.datasets import Felius, GaitmapExample, Ipol, MobilisedExample
 from gaitexp.reading.formats.matlab import variables_in
 
-# People, or for tripod's one person a speed. Nothing may be chosen by the results of the others.
+# The people whose signals were looked at while the methods were chosen.
 SEEN = {
     "gaitmap_example": {"1"},
-    "tripod": {"PWS"},
+    "tripod": {"1"},
     "neura": {"S02"},
     "ensink": {"pp01", "pp03"},
     "ipol": {"1", "2", "3", "4", "5", "6"},
@@ -47,7 +47,7 @@ class Trial:
 
     @property
     def seen(self) -> bool:
-        return bool({self.person, self.name} & SEEN[self.dataset])
+        return self.person in SEEN[self.dataset]
 
 
 def _apart(recording: Recording, names: dict[str, str], **labels: float) -> dict[str, Recording]:

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from gaitexp.gait.track import Track, peak_at
 
-_HALF_WINDOW, _REACH = 0.2, 0.15  # strides
+_HALF_WINDOW, _REACH = 0.2, 0.24  # strides
 _SMOOTHING_S, _NEIGHBOURS, _ROUNDS = 0.02, 8.0, 3
 # A step that correlates less with the mean, as in a turn, stays where it was.
 _ALIKE = 0.6

@@ -1,15 +1,22 @@
 """Analyse all sensors of one recording: each one's strides, and the parameters of both legs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from gaitexp.gait.pairing import pair_up
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, averaged, by_stride, has_few_steady
 from gaitexp.gait.places import Place, guessed_place, named_place, named_side
-from gaitexp.gait.reliability import clock_notes, pace_notes, sensor_notes, unreliable
+from gaitexp.gait.reliability import (
+    clock_notes,
+    pace_notes,
+    sensor_notes,
+    unreliable,
+    unrepresentative,
+)
 from gaitexp.gait.stature import Leg
+from gaitexp.gait.steady import share_pace
 from gaitexp.gait.strides import FEWEST_STRIDES, Walk, walk_of
 from gaitexp.gait.track import Track
 
@@ -19,13 +26,18 @@ _STILL, _OTHER_LEG = "the sensor never moves", "the other leg's sensor"
 
 @dataclass(kw_only=True)
 class SensorGait:
-    """One sensor's results. `alone` says why the parameters that need both legs are missing."""
+    """One sensor's results, with the reasons for what is missing.
+
+    `alone` is for the parameters that need both legs, `idle` for a sensor with no strides, and
+    `withheld` has one for each parameter that would be unreliable.
+    """
 
     walk: Walk
     side: str
     parameters: dict[str, float]
     alone: str = "needs both feet on one clock"
     idle: str = "no walking was found"
+    withheld: dict[str, str] = field(default_factory=dict)
 
     def why_empty(self) -> str:
         """The missing parameters with their reasons, as `name, name: reason; ...`."""
@@ -41,8 +53,8 @@ class SensorGait:
 
     def _reason(self, name: str) -> str:
         place, spatial = self.walk.place, name.startswith(("stride_length", "speed"))
-        if name in self.walk.withheld:
-            return self.walk.withheld[name]
+        if name in self.withheld:
+            return self.withheld[name]
         if spatial or name.endswith("angle_deg"):
             if name == "stride_length_cv" and np.isfinite(self.parameters["stride_length_m"]):
                 return "too few strides"
@@ -100,6 +112,7 @@ def _combine(one: SensorGait, other: SensorGait, *, common_clock: bool) -> None:
             leg.alone = f"{_OTHER_LEG} {'shows no walking' if idle.walk.moves else 'never moves'}"
         return
     if common_clock and pair_up(one.walk, other.walk):
+        share_pace(one.walk.strides, other.walk.strides)
         notes = clock_notes(one.walk, other.walk)
         for leg in (one, other):
             leg.parameters = averaged(leg.walk)
@@ -110,7 +123,7 @@ def _combine(one: SensorGait, other: SensorGait, *, common_clock: bool) -> None:
         )
     add_asymmetry(one.parameters, other.parameters)
     for leg in (one, other):
-        leg.parameters |= dict.fromkeys(leg.walk.withheld, np.nan)
+        leg.parameters |= dict.fromkeys(leg.withheld, np.nan)
 
 
 def _analyse(
@@ -129,9 +142,9 @@ def _analyse(
     usable = [track for track in tracks if not needed or getattr(track, needed) is not None]
     leg_m = leg.length_m if leg else np.nan
     walk = walk_of(usable or tracks, place if usable and place else "other", fewest, leg_m)
-    if withhold:
-        walk.withheld = unreliable(walk)
-    parameters = averaged(walk)
+    walk.withheld = unreliable(walk) if withhold else {}
+    withheld = unrepresentative(walk) | walk.withheld if withhold else {}
+    parameters = averaged(walk) | dict.fromkeys(withheld, np.nan)
     if tracks and not walk.moves:
         notes.append(_STILL)
     if len(walk) and has_few_steady(by_stride(walk)):
@@ -142,4 +155,4 @@ def _analyse(
         notes.append(leg.note)
     walk.notes = list(dict.fromkeys([*notes, *sensor_notes(walk), *walk.notes]))
     side = "" if walk.place == "back" else named_side(name)
-    return SensorGait(walk=walk, side=side, parameters=parameters)
+    return SensorGait(walk=walk, side=side, parameters=parameters, withheld=withheld)

@@ -13,6 +13,8 @@ from gaitexp.gait.track import Track, norm
 
 # Their correction for the part of a step that both feet are down, which is no pendulum.
 _CORRECTION = 1.25
+# The skin of the lower back is about this far behind the body's centre of mass.
+_BEHIND_M = 0.1
 # It does not fit if the height varies this many times more once a stride than once a step.
 _LIMPING = 1.5
 _MARGIN_STRIDES, _POINTS = 2, 33
@@ -46,8 +48,8 @@ def vault(track: Track, contacts: np.ndarray) -> Vault:
         return fast((np.cumsum(signal, axis=0) - signal / 2) / track.rate_hz)
 
     up = track.smoothed(track.acc, stride_s / 2)
-    if track.gyr is not None:  # the pelvis rocks within a stride
-        up -= np.cross(integral(track.gyr), up)
+    rocking_rad = np.zeros_like(up) if track.gyr is None else integral(track.gyr)
+    up -= np.cross(rocking_rad, up)
     up /= np.maximum(norm(up), 1e-9)[:, None]
     lift = (track.acc * up).sum(axis=1)
     level, rising = track.acc - up * lift[:, None], integral(lift)
@@ -58,7 +60,9 @@ def vault(track: Track, contacts: np.ndarray) -> Vault:
     ahead = track.smoothed(level @ forward, 0.05)[during]
     coupling = falling @ ahead / (np.linalg.norm(falling) * np.linalg.norm(ahead) + 1e-12)
     left = np.cross(up[during].mean(axis=0), forward / (np.linalg.norm(forward) + 1e-12))
-    return Vault(at, integral(rising), integral(level @ left), float(coupling))
+    # When the pelvis tips forward, the sensor behind it rises and the body does not.
+    height_m = integral(rising) - _BEHIND_M * rocking_rad @ left
+    return Vault(at, height_m, integral(level @ left), float(coupling))
 
 
 def stride_lengths_m(motion: Vault, leg_m: float) -> np.ndarray:

@@ -32,21 +32,27 @@ _DRIFTING, _FEWEST_FOR_DRIFT = 2.5, 20
 
 
 def unreliable(walk: Walk) -> dict[str, str]:
-    """The parameters to leave empty, each with its reason."""
+    """The parameters that this sensor cannot give for any stride, each with its reason."""
     found = {}
     for lowest_hz, names in _LOWEST_RATES_HZ.get(walk.place, {}).items():
         if round(walk.rate_hz) < lowest_hz:
             why = f"needs a sampling rate of {lowest_hz} Hz or more, and has {walk.rate_hz:.3g} Hz"
             found |= dict.fromkeys(names, why)
-    if walk.place == "back" and len(walk):
-        used = counted(by_stride(walk))
-        if walk.strides["sway_only"][used].mean() > 0.5:
-            why = "the steps are too slow to show at the back, so strides are timed by its sway"
-            found |= dict.fromkeys(("stride_time_cv", *_LENGTHS), why)
-        elif walk.strides["limping"][used].mean() > 0.5:
-            why = "the back rises far more in one step than in the other, so its model does not fit"
-            found |= dict.fromkeys(_LENGTHS, why)
     return found | _NEVER.get(walk.place, {})
+
+
+def unrepresentative(walk: Walk) -> dict[str, str]:
+    """The parameters that most of the back's strides lack, so that the summary gives none."""
+    if walk.place != "back" or not len(walk):
+        return {}
+    used = counted(by_stride(walk))
+    if walk.strides["sway_only"][used].mean() > 0.5:
+        why = "the steps are too slow to show at the back, so strides are timed by its sway"
+        return dict.fromkeys(("stride_time_cv", *_LENGTHS), why)
+    if walk.strides["limping"][used].mean() > 0.5:
+        why = "the back rises far more in one step than in the other, so its model does not fit"
+        return dict.fromkeys(_LENGTHS, why)
+    return {}
 
 
 def sensor_notes(walk: Walk) -> list[str]:

@@ -21,14 +21,27 @@ _MEDIAN_DEVIATION = 0.6745  # of a standard normal variable
 
 
 def steady_strides(strides: Strides) -> np.ndarray:
-    turn, first, last = strides["turn_deg"] > TURN_DEG, strides["first"], strides["last"]
-    # The strides beside a turn are disturbed too: one foot waits while the other turns.
-    steady = ~(turn | np.roll(turn, 1) | np.roll(turn, -1) | first | last)
+    steady, first = _straight_on(strides), strides["first"]
     times = np.log(strides["end_s"] - strides["start_s"])
     for start, stop in pairwise([*np.flatnonzero(first), len(first)]):
         if len(rows := start + np.flatnonzero(steady[start:stop])):
             steady[rows] = _at_usual_pace(times[rows])
     return steady
+
+
+def share_pace(one: Strides, other: Strides) -> None:
+    """Leave out of each leg what the other leaves out for its pace, so that the sides compare."""
+    dropped = [_straight_on(leg) & ~leg["steady"] for leg in (one, other)]
+    for own, opposite, rows in ((one, other, dropped[1]), (other, one, dropped[0])):
+        spans_s = np.c_[opposite["start_s"], opposite["end_s"]][rows].ravel()
+        is_outside = np.searchsorted(spans_s, (own["start_s"] + own["end_s"]) / 2) % 2 == 0
+        own["steady"] = own["steady"] & is_outside
+
+
+def _straight_on(strides: Strides) -> np.ndarray:
+    turn = strides["turn_deg"] > TURN_DEG
+    # The strides beside a turn are disturbed too: one foot waits while the other turns.
+    return ~(turn | np.roll(turn, 1) | np.roll(turn, -1) | strides["first"] | strides["last"])
 
 
 def _at_usual_pace(times: np.ndarray) -> np.ndarray:

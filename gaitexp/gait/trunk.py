@@ -25,8 +25,6 @@ _CLEAR, _OFF_RHYTHM = 0.33, 0.25
 _FIRM_M_S2, _EVIDENCE, _MOST_STEPS = 0.5, 1.5, 36
 # A vibration has under this share of its variance at the rate of steps.
 _SLOW_SHARE = 0.1
-# A bounce at a bout's end is no step if it is this weak, unless firm ones resume within this time.
-_WEAK_SHARE, _TURN_S = 0.2, 3.0
 # From the first stride time on, the trunk's bumps may not be its steps. From the second, they
 # seldom are.
 _SLOW_S, _TOO_SLOW_S = 1.8, 2.5
@@ -81,8 +79,7 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
     missed = np.diff(contacts) > 0.9 * track.rate_hz * stride_s[contacts[1:].astype(int)]
     smooth, bouts = track.smoothed(lift, _SMOOTHING * USUAL_STRIDE_S), []
     for run in runs_between(missed, least):
-        if len(own := _trimmed(track, contacts, sizes, run)) < least:
-            continue
+        own = contacts[run]
         during, stride = slice(int(own[0]), int(own[-1])), np.median(own[2:] - own[:-2])
         if clear[during].mean() > 0.5:
             usual_s = np.median(stride_s[during])
@@ -102,15 +99,6 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
             bouts.append(aligned_contacts(track, own))
     lacking = 0.6 * clear.sum() - sum(own[-1] - own[0] for own in bouts)
     return Contacts(bouts, lift, unclear=lacking > track.samples(8.0))
-
-
-def _trimmed(track: Track, contacts: np.ndarray, sizes: np.ndarray, run: slice) -> np.ndarray:
-    """A run without the weak bounces of starting and settling. A turn's have steps beyond."""
-    firm, own = contacts[sizes >= _WEAK_SHARE * np.median(sizes[run])], contacts[run]
-    edges, after = np.r_[-np.inf, firm, np.inf], np.searchsorted(firm, own)
-    inside = firm[(firm >= own[0]) & (firm <= own[-1])]
-    bridged = np.diff(edges)[after] < track.samples(_TURN_S)
-    return own[bridged | ((own >= inside[0]) & (own <= inside[-1]))]
 
 
 def slow_strides(track: Track, stepping: list[np.ndarray], least: int) -> list[np.ndarray]:
