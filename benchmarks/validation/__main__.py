@@ -42,9 +42,14 @@ def summarised(rows: pd.DataFrame) -> pd.Series:
     bias, sd = errors.mean(), errors.std()
     return pd.Series(
         {
-            **{"people": people, "n": len(errors), "value": bias, "sd": sd},
-            **{"lower_limit": bias - 1.96 * sd, "upper_limit": bias + 1.96 * sd},
-            **{"mean_abs": errors.abs().mean(), "median": errors.median()},
+            "people": people,
+            "n": len(errors),
+            "value": bias,
+            "sd": sd,
+            "lower_limit": bias - 1.96 * sd,
+            "upper_limit": bias + 1.96 * sd,
+            "mean_abs": errors.abs().mean(),
+            "median": errors.median(),
         }
     )
 

@@ -35,7 +35,7 @@ def unreliable(walk: Walk) -> dict[str, str]:
     """The parameters that this sensor cannot give for any stride, each with its reason."""
     found = {}
     for lowest_hz, names in _LOWEST_RATES_HZ.get(walk.place, {}).items():
-        if round(walk.rate_hz) < lowest_hz:
+        if np.round(walk.rate_hz) < lowest_hz:
             why = f"needs a sampling rate of {lowest_hz} Hz or more, and has {walk.rate_hz:.3g} Hz"
             found |= dict.fromkeys(names, why)
     return found | _NEVER.get(walk.place, {})
@@ -57,7 +57,7 @@ def unrepresentative(walk: Walk) -> dict[str, str]:
 
 def sensor_notes(walk: Walk) -> list[str]:
     notes = []
-    if round(walk.rate_hz) < _LOW_RATE_HZ:
+    if np.round(walk.rate_hz) < _LOW_RATE_HZ:
         notes.append(f"a sampling rate of {walk.rate_hz:.3g} Hz is too low for most parameters")
     if len(walk) and walk.place == "shank" and "stance_fraction" not in walk.withheld:
         notes.append("the stance fraction from a shank may be off by 0.03")

@@ -12,7 +12,9 @@ from gaitexp.gait.track import rolling_quantile
 
 # In standard deviations. The first is Iglewicz and Hoaglin's limit for an outlier. The pace gets
 # more room, since stride times wander even at one speed.
-_OUTLIER, _OTHER_PACE, _REACHED = 3.5, 5.0, 1.0
+_OUTLIER, _OTHER_PACE = 3.5, 4.0
+# A standard deviation from n strides may be too low, so it is raised by this over the root of n.
+_DOUBT = 5.0
 # As shares of the stride time, smaller differences always count as steady.
 _SMALLEST_OUTLIER, _SMALLEST_CHANGE = 0.1, 0.05
 # Fewer strides do not tell their own irregularity, so they get a fixed limit.
@@ -49,16 +51,17 @@ def _at_usual_pace(times: np.ndarray) -> np.ndarray:
     if len(times) < _FEWEST:
         return np.abs(times - np.median(times)) <= _FIXED_LIMIT
     pace = rolling_quantile(times)
-    # The median of few strides is often the stride itself, which would hide the scatter.
-    scatter = max(_robust_sd(times - pace), noise := stride_to_stride_sd(times))
-    usual, limit = _mode(pace), max(_OTHER_PACE * noise, _SMALLEST_CHANGE)
+    noise = stride_to_stride_sd(times)
+    most_noise = noise * (1 + _DOUBT / np.sqrt(len(times)))
+    usual, limit = _mode(pace), max(_OTHER_PACE * most_noise, _SMALLEST_CHANGE)
+    # A rolling median is often the stride itself, which would hide the scatter.
+    scatter = max(_robust_sd(times - pace), most_noise)
     kept = np.abs(pace - usual) <= limit
     kept &= np.abs(times - pace) <= max(_OUTLIER * scatter, _SMALLEST_OUTLIER)
-    # Speeding up from another pace, or slowing down to one, lasts until the usual pace is reached.
+    # A bout that begins or ends at another pace is unsteady until it reaches the usual one.
     for order in (slice(None), slice(None, None, -1)):
-        apart = np.abs(times - usual)[order]
-        if (apart[: (reached := np.argmax(apart <= _REACHED * noise))] > limit).any():
-            kept[order][:reached] = False
+        if ((apart := np.abs(times - usual)[order])[:2] > limit).any():
+            kept[order][: np.argmax(apart <= noise)] = False
     return kept
 
 
