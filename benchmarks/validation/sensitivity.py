@@ -1,4 +1,4 @@
-"""Do the measures keep a known irregularity, and at which sampling rates do they hold?"""
+"""Do the measures keep a known irregularity, hold at low sampling rates, and repeat?"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +10,7 @@ import pandas as pd
 
 import gaitexp
 from benchmarks.validation import sets
-from gaitexp.datasets import Synthetic
+from gaitexp.datasets import Felius, Synthetic
 
 _COMPARED = ["stride_time_cv", "stance_fraction", "stride_length_m", "heel_strike_angle_deg"]
 
@@ -64,4 +64,17 @@ def rates(data: Path) -> pd.DataFrame:
     )
 
 
-CHECKS: dict[str, Callable[[Path], pd.DataFrame]] = {"simulated": simulated, "rates": rates}
+def retest(data: Path) -> pd.DataFrame:
+    """The agreement of felius's two days."""
+    if not (data / "felius").is_dir():
+        return pd.DataFrame()
+    table = gaitexp.measure(Felius(root=data / "felius")).agreement_table()
+    chosen = table["parameter"].isin(["stride_time_s", "stride_time_cv", "speed_m_s"])
+    return table[chosen].drop(columns="activity")
+
+
+CHECKS: dict[str, Callable[[Path], pd.DataFrame]] = {
+    "simulated": simulated,
+    "rates": rates,
+    "retest": retest,
+}

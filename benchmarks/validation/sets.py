@@ -17,7 +17,7 @@ SEEN = {
     "gaitmap_example": {"1"},
     "tripod": {"1"},
     "neura": {"S02"},
-    "ensink": {"pp01", "pp03"},
+    "ensink": {"pp01", "pp03", "pp05", "pp07", "pp09", "pp11"},
     "ipol": {"1", "2", "3", "4", "5", "6"},
     "mobilised_example": {"HA001", "HA002", "MS001"},
     "felius": {"H1", "H7", "S001P", "S002P", "S006P", "S009H", "S011P", "S016P", "S017P", "S019H"},

@@ -151,8 +151,8 @@ def _analyse(
         notes.append("few strides are steady, so the others count too")
     elif np.isfinite(parameters["stride_time_cv"]):
         notes += pace_notes(walk)
-    if leg and leg.note and walk.place == "back" and np.isfinite(parameters["speed_m_s"]):
-        notes.append(leg.note)
+    if leg and walk.place == "back" and np.isfinite(parameters["speed_m_s"]):
+        notes += filter(None, ["speed from the back may be off by 0.25 m/s", leg.note])
     walk.notes = list(dict.fromkeys([*notes, *sensor_notes(walk), *walk.notes]))
     side = "" if walk.place == "back" else named_side(name)
     return SensorGait(walk=walk, side=side, parameters=parameters, withheld=withheld)

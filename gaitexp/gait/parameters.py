@@ -1,6 +1,7 @@
 """A walk's parameters, for each stride and on average."""
 
 import numpy as np
+from scipy.signal import detrend
 
 from gaitexp.gait.steady import steady_strides
 from gaitexp.gait.strides import FEWEST_STRIDES, TURN_DEG, Strides, Walk
@@ -14,8 +15,9 @@ PARAMETERS = (
     *("heel_strike_angle_deg", "toe_off_angle_deg"),
 )
 _FEWEST_FOR_CV = 3
-# Bouts differ in pace if that raises the standard deviation of stride time by this factor.
-_BETWEEN_BOUTS = 1.5
+# The pace changes if differences between bouts, and trends within them, raise the CV of stride
+# time by this factor. In fewer strides, ordinary wandering would often pass for a trend.
+_PACE_FACTOR, _FEWEST_FOR_TREND = 1.5, 60
 
 
 def by_stride(walk: Walk) -> Strides:
@@ -57,17 +59,24 @@ def counted(strides: Strides) -> np.ndarray:
 
 
 def spans_paces(times_s: np.ndarray, bouts: np.ndarray) -> bool:
-    several = 1 < len(np.unique(bouts)) <= len(bouts) / _FEWEST_FOR_CV
-    return several and times_s.std(ddof=1) / times_s.mean() > _BETWEEN_BOUTS * _cv(times_s, bouts)
+    if len(np.unique(bouts)) > len(bouts) / _FEWEST_FOR_CV:
+        return False
+    return _cv(times_s) > _PACE_FACTOR * _cv_within(times_s, bouts)
 
 
-def _cv(values: np.ndarray, groups: np.ndarray) -> float:
-    """The coefficient of variation about each group's own mean, pooled."""
-    labels, group = np.unique(groups, return_inverse=True)
-    if (freedom := len(values) - len(labels)) < _FEWEST_FOR_CV - 1:
-        return np.nan
-    means = np.bincount(group, values) / np.bincount(group)
-    return float(np.sqrt(np.sum((values / means[group] - 1) ** 2) / freedom))
+def _cv(values: np.ndarray) -> float:
+    return float(values.std(ddof=1) / values.mean()) if len(values) >= _FEWEST_FOR_CV else np.nan
+
+
+def _cv_within(values: np.ndarray, bouts: np.ndarray) -> float:
+    """The pooled CV about each bout's mean, or about its linear trend if it is long."""
+    squares, freedom = 0.0, 0
+    for own in np.split(values, np.flatnonzero(np.diff(bouts)) + 1):
+        if len(own) > 1:
+            is_long = len(own) >= _FEWEST_FOR_TREND
+            squares += np.sum(((detrend(own) if is_long else own - own.mean()) / own.mean()) ** 2)
+            freedom += len(own) - 1 - is_long
+    return float(np.sqrt(squares / freedom)) if freedom >= _FEWEST_FOR_CV - 1 else np.nan
 
 
 def averaged(walk: Walk) -> dict[str, float]:
@@ -75,12 +84,13 @@ def averaged(walk: Walk) -> dict[str, float]:
     strides, found = by_stride(walk), dict.fromkeys(PARAMETERS, np.nan)
     used = counted(strides)
     strides = {name: each[used] for name, each in strides.items()}
-    groups = strides["bout"] * spans_paces(strides["stride_time_s"], strides["bout"])
+    within = spans_paces(strides["stride_time_s"], strides["bout"])
     for name in strides.keys() & found.keys():
         if (known := np.isfinite(strides[name])).any():
-            found[name] = strides[name][known].mean()
+            values, bouts = strides[name][known], strides["bout"][known]
+            found[name] = values.mean()
             if (spread := f"{name.rpartition('_')[0]}_cv") in found:
-                found[spread] = _cv(strides[name][known], groups[known])
+                found[spread] = _cv_within(values, bouts) if within else _cv(values)
     found["cadence_spm"] = 120 / found["stride_time_s"]
     if walk.place == "back" and len(walk):
         # The two steps are compared within each bout, since either foot may begin one.

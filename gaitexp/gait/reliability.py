@@ -71,11 +71,11 @@ def pace_notes(walk: Walk) -> list[str]:
     strides = by_stride(walk)
     times_s, bouts = (strides[name][counted(strides)] for name in ("stride_time_s", "bout"))
     if spans_paces(times_s, bouts):
-        return ["the bouts differ in pace, so the means mix them and the CVs are within bouts"]
+        return ["the pace changes, so the means mix paces, and the CVs are about each bout's trend"]
     if len(times_s) >= _FEWEST_FOR_DRIFT and times_s.std() > max(
         _DRIFTING * stride_to_stride_sd(times_s), 0.01 * times_s.mean()
     ):
-        return ["the pace drifts, which makes up most of the CVs"]
+        return ["the pace wanders, which makes up most of the CVs"]
     return []
 
 

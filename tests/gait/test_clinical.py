@@ -72,7 +72,13 @@ def test_a_cv_of_eight_percent_survives(memory):
 def test_bouts_at_different_paces_do_not_add_to_the_cv():
     found = row_of(on_feet(np.vstack([foot(1.0), foot(1.5)])))
     assert (found["n_bouts"], found["stride_time_cv"] < 0.002) == (2, True)
-    assert "differ in pace" in found["notes"]
+    assert "pace changes" in found["notes"]
+
+
+def test_slowing_down_through_a_long_bout_does_not_add_to_the_cv():
+    times_s = np.linspace(1.0, 1.12, 120) * (1 + 0.02 * np.random.default_rng(2).normal(size=120))
+    assert times_s.std() / times_s.mean() > 0.035
+    assert averaged(bouts_of(times_s))["stride_time_cv"] == pytest.approx(0.02, abs=0.003)
 
 
 def test_each_place_measures_a_simulated_irregular_walk():
@@ -90,7 +96,7 @@ def test_the_back_gives_the_pendulums_length_and_the_sides(step_s, rise_m, leg_m
     row, chord_m = found.summary.iloc[0], 2 * np.sqrt(leg_m**2 - (leg_m - rise_m) ** 2)
     assert row["stride_length_m"] == pytest.approx(2 * 1.25 * chord_m, rel=0.02)
     assert row["speed_m_s"] == pytest.approx(1.25 * chord_m / step_s, rel=0.02)
-    assert (row["notes"], row["side"], list(found.bouts["side"])) == ("", "", [""])
+    assert ("assume" in row["notes"], row["side"], *found.bouts["side"]) == (False, "", "")
     for table, column in ((found.events, "time_s"), (found.strides, "start_s")):
         steps = ((table[column] - 3) / step_s).round()
         assert list(table["side"]) == list(np.where(steps % 2, "right", "left"))
@@ -100,7 +106,7 @@ def test_the_back_gives_the_pendulums_length_and_the_sides(step_s, rise_m, leg_m
 
 def test_the_legs_length_comes_from_an_argument_a_label_or_a_noted_default():
     assumed, tall = row_of(back()), row_of(back(height_cm=190))
-    assert ("1.70 m" in assumed["notes"], tall["notes"]) == (True, "")
+    assert ("1.70 m" in assumed["notes"], "assume" in tall["notes"]) == (True, False)
     assert tall["speed_m_s"] / assumed["speed_m_s"] == pytest.approx((1.9 / 1.7) ** 0.5, rel=0.005)
     assert row_of(back(height_cm=150), height_m=1.9)["speed_m_s"] == pytest.approx(
         tall["speed_m_s"]
