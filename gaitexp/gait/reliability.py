@@ -14,9 +14,9 @@ _PHASES = ("stance_fraction", "stance_time_s", "swing_time_s", "swing_time_cv", 
 _STEPS = ("step_time_s", "step_time_asymmetry", "swing_time_asymmetry")
 # docs/validation.md has the errors at lower rates.
 _LOW_RATE_HZ = 25
-_LOWEST_RATES_HZ = {
-    "foot": {40: _LENGTHS, _LOW_RATE_HZ: (*_ANGLES, *_PHASES, *_STEPS, "stride_time_cv")},
-    "shank": {IMPACT_RATE_HZ: (*_PHASES, *_STEPS), _LOW_RATE_HZ: ("stride_time_cv",)},
+_LOWEST_RATES_HZ: dict[str, dict[int, tuple[str, ...]]] = {
+    "foot": {40: (*_LENGTHS, "stride_time_cv"), _LOW_RATE_HZ: (*_ANGLES, *_PHASES, *_STEPS)},
+    "shank": {IMPACT_RATE_HZ: (*_PHASES, *_STEPS, "stride_time_cv")},
     "back": {_LOW_RATE_HZ: (*_LENGTHS, "stride_time_cv")},
 }
 _NEVER = {
@@ -33,7 +33,7 @@ _DRIFTING, _FEWEST_FOR_DRIFT = 2.5, 20
 
 def unreliable(walk: Walk) -> dict[str, str]:
     """The parameters that this sensor cannot give for any stride, each with its reason."""
-    found = {}
+    found: dict[str, str] = {}
     for lowest_hz, names in _LOWEST_RATES_HZ.get(walk.place, {}).items():
         if np.round(walk.rate_hz) < lowest_hz:
             why = f"needs a sampling rate of {lowest_hz} Hz or more, and has {walk.rate_hz:.3g} Hz"

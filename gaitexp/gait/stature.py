@@ -28,7 +28,7 @@ class Leg(NamedTuple):
 
 
 def given_leg(height_m: float | None, leg_length_m: float | None) -> Leg | None:
-    found = []
+    found: list[Leg] = []
     for name, value in (("leg_length", leg_length_m), ("height", height_m)):
         _, (low, high), share = _SIZES[name]
         if value is not None:

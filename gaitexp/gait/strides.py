@@ -103,7 +103,7 @@ def _leg_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
                 walk.notes.append(
                     "the gyroscope clips in the swing, so stride lengths are uncertain"
                 )
-            strikes = _in_order(offs, strikes, landings(track, strikes, motion.speed_share))
+            strikes = _moved(offs, strikes, landings(track, strikes, motion.speed_share))
             spatial = {
                 "stride_length_m": lengths_m[bout][1:],
                 "turn_deg": turns_deg[bout][1:],
@@ -112,7 +112,7 @@ def _leg_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
             }
         elif _repeats(track, strikes):
             if walk.place == "shank":
-                strikes = _in_order(offs, strikes, shank_landings(track, strikes))
+                strikes = _moved(offs, strikes, shank_landings(track, strikes))
             spatial = {"turn_deg": _turns_deg(headings, strikes)}
         else:
             continue
@@ -126,14 +126,22 @@ def _leg_bouts(track: Track, walk: Walk, fewest: int) -> Iterator[Strides]:
         }
 
 
-def _in_order(offs: np.ndarray, strikes: np.ndarray, moved: np.ndarray) -> np.ndarray:
-    """The moved heel strikes, where they are still between their toe-offs."""
-    return np.where((offs < moved) & (moved < np.r_[offs[1:], np.inf]), moved, strikes)
+def _moved(offs: np.ndarray, strikes: np.ndarray, impacts: np.ndarray) -> np.ndarray:
+    """The heel strikes at the impacts, where those are still between their toe-offs.
+
+    An impact may ring in several peaks. Such errors only add to the variability, so if the impacts
+    are the more irregular, they give only the mean delay.
+    """
+    if len(strikes) > 2 and np.std(np.diff(impacts, 2)) > np.std(np.diff(strikes, 2)):
+        impacts = strikes + np.median(impacts - strikes)
+    return np.where((offs < impacts) & (impacts < np.r_[offs[1:], np.inf]), impacts, strikes)
 
 
 def _at(curve: np.ndarray, samples: np.ndarray) -> np.ndarray:
     before, share = samples.astype(int), samples % 1
-    return (1 - share) * curve[before] + share * curve.take(before + 1, mode="clip")
+    return (1 - share) * curve.take(before, mode="clip") + share * curve.take(
+        before + 1, mode="clip"
+    )
 
 
 def _repeats(track: Track, strikes: np.ndarray) -> bool:
@@ -197,7 +205,11 @@ def _marked(track: Track, walk: Walk, marks: np.ndarray, headings: np.ndarray | 
 
 
 def _turns_deg(headings: np.ndarray | None, samples: np.ndarray) -> np.ndarray:
-    at = np.full(len(samples), np.nan) if headings is None else headings[samples.astype(int)]
+    at = (
+        np.full(len(samples), np.nan)
+        if headings is None
+        else headings.take(samples.astype(int), mode="clip")
+    )
     return np.abs(np.diff(at))
 
 
