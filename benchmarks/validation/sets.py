@@ -1,4 +1,11 @@
-"""The recordings that have a reference, and which of them were seen while tuning."""
+"""The recordings that have a reference, and which of them were seen while tuning.
+
+tripod, neura and ensink have no loader. Convert each to `<recording>/<sensor>.csv`, with a header
+and the columns time (s), acceleration (x, y, z in m/s²) and angular velocity (in rad/s). Name the
+legs' files as `left_foot` or `right_shank`; any other is the lower back. The first two sets also
+need a `reference.csv`, with a row for each heel strike: `recording`, `side`, `heel_strike_s`,
+`toe_off_s`, `next_heel_strike_s` and `stride_length_m`.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

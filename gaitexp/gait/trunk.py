@@ -6,7 +6,7 @@ Time is counted in strides, so that one filter suits a run and a slow walk after
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
 from gaitexp.core.movement import STILL_M_S2
@@ -17,7 +17,7 @@ from gaitexp.gait.rhythm import USUAL_STRIDE_S, Rhythm, rhythm_of
 from gaitexp.gait.track import Track, norm, peak_at, runs_between
 
 _POINTS = 64  # samples per stride
-_JERK_S = 0.04
+_JERK_S, _NEARBY_S = 0.04, 120.0
 # An autocorrelation this high gives the stride time, and contacts may deviate by this fraction.
 _CLEAR, _OFF_RHYTHM = 0.33, 0.25
 # With a lower one, steps need this peak prominence. And they must repeat and vault: the sum of
@@ -72,7 +72,8 @@ def initial_contacts(track: Track, least: int = 5, all_walking: bool = False) ->
     rhythm, lift = rhythm_of(track, _CLEAR), vertical(track)
     clear = rhythm.strength >= _CLEAR
     # Short indoor bouts have no measurable rhythm, so they get a typical stride time.
-    stride_s = np.where(clear | (clear.mean() > 1 / 3), rhythm.stride_s, USUAL_STRIDE_S)
+    often = uniform_filter1d(clear.astype(float), track.samples(_NEARBY_S)) > 1 / 3
+    stride_s = np.where(clear | often, rhythm.stride_s, USUAL_STRIDE_S)
     contacts, sizes = _bounces(track, lift, _by_strides(track, stride_s))
     if all_walking:
         return Contacts([aligned_contacts(track, contacts)], lift, unclear=False)
