@@ -36,7 +36,7 @@ def simulated(data: Path) -> pd.DataFrame:
 
 
 def rates(data: Path) -> pd.DataFrame:
-    """The largest change among the seen walks when they are sampled slower, with nothing withheld."""
+    """The largest change in a seen walk when it is sampled slower, with nothing withheld."""
     names = [name for name in ("gaitmap_example", "tripod", "ensink") if (data / name).is_dir()]
     rows = []
     for trial in (trial for name in names for trial in sets.SETS[name](data / name) if trial.seen):
