@@ -79,7 +79,10 @@ def _draw(axes: Axes, walk: Walk, span_s: tuple[float, float]) -> None:
 
 def bland_altman(pairs: Mapping[str, np.ndarray], title: str, names: Sequence[str]) -> Figure:
     """A panel for each parameter. `names` say what the two columns of its pairs are."""
-    note = "The solid line is the mean difference. The dashed lines hold 95% of such differences."
+    note = (
+        "The solid line is the mean difference, and the dashed lines hold 95% of the differences "
+        "between single walks. Where a session has several walks, a dot is their mean."
+    )
     size_in = (5.0, 3.6) if len(pairs) == 1 else (3.2, 2.6)
     made, panels = panel_grid(title, [note], len(pairs), 4, size_in)
     for axes, (parameter, values) in zip(panels, pairs.items(), strict=True):
