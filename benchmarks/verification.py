@@ -1,6 +1,6 @@
 """Verification: its cost against the number of people, and how often its intervals hold.
 
-`python -m benchmarks.verification [cost] [intervals]`
+`python -m benchmarks.verification [cost] [eer] [auc]`
 """
 
 import logging
@@ -104,14 +104,16 @@ def chance_label(people: int, model, seed: int) -> dict:
     return experiment(X, labels, model=model, task=task, seed=seed).metrics
 
 
-def intervals(runs: int = 300) -> None:
-    logging.disable(logging.WARNING)
+def eer_intervals(runs: int = 100) -> None:
     print("| people | spread | true EER | mean estimate | intervals that hold it |")
     for people, spread in ((6, 0), (6, 0.7), (60, 0), (60, 0.7)):
-        found = [simulated_eer(people, spread, seed) for seed in range(runs // 3)]
+        found = [simulated_eer(people, spread, seed) for seed in range(runs)]
         held = np.mean([e.people_low <= true <= e.people_high for e, true in found])
         mean = np.mean([e.value for e, _ in found])
         print(f"| {people} | {spread} | {found[0][1]:.3f} | {mean:.3f} | {held:.0%} |", flush=True)
+
+
+def auc_intervals(runs: int = 300) -> None:
     print("| people | model | intervals that exclude chance: AUC | balanced accuracy |")
     forest, nearest = RandomForestClassifier(20), KNeighborsClassifier()
     for people, model in (
@@ -142,5 +144,7 @@ def costs() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["cost", "intervals"]:
-        {"cost": costs, "intervals": intervals}[part]()
+    logging.disable(logging.WARNING)
+    parts = {"cost": costs, "eer": eer_intervals, "auc": auc_intervals}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

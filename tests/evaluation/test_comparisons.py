@@ -101,7 +101,7 @@ def test_the_interval_of_a_cross_validated_auc_allows_for_the_shared_training(mo
 
     widened = width()
     monkeypatch.setattr("gaitexp.evaluation.statistics.decisions.widened", lambda s, *_: s)
-    assert widened / width() == pytest.approx(2**0.5, abs=0.12)
+    assert widened / width() == pytest.approx(2.5**0.5, abs=0.15)
 
 
 @pytest.mark.parametrize("scoring", ["template", "nearest"])

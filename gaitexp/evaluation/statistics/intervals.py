@@ -19,6 +19,7 @@ Scored = tuple[float, Interval | None]
 # From weights `(draws, people)`, each row with a mean of one, to a score for each draw.
 Statistic = Callable[[np.ndarray], np.ndarray]
 _DRAWS = 4000
+_EXCESS_VARIANCE = 1.5
 _ENDS = (0.025, 0.975)
 
 
@@ -77,9 +78,11 @@ def widened(statistic: Statistic, value: float, chance: float) -> Statistic:
     """For a score from cross-validation, where each person also trains the others' models.
 
     Two people who are alike by chance then help each other, so near chance the score has twice the
-    variance that resampling shows. That excess is taken to fall in line with the error.
+    variance that resampling shows, and a skew that needs a little more. The excess is taken to
+    vanish toward a perfect score.
     """
-    factor = np.sqrt(1 + min((1 - value) / (1 - chance), 1))
+    lead = max(value - chance, 0) / max(1 - chance, 1e-9)
+    factor = np.sqrt(1 + _EXCESS_VARIANCE * (1 - lead**2))
     return lambda drawn: factor * statistic(drawn)
 
 

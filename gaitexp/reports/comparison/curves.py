@@ -17,8 +17,8 @@ _LINES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)), (0, (5, 1)))  # also in blac
 
 def curves(kind: str, tables: Mapping[str, pd.DataFrame], notes: Sequence[str]) -> Figure:
     """`tables` are by the runs' names. A run of an earlier release has a curve for each fold."""
-    names = [textwrap.fill(name[:120], 52) for name in tables]
-    made = figure("", notes, 3.5, 3.2 + 0.16 * sum(name.count("\n") + 1 for name in names))
+    names = [textwrap.fill(name if len(name) < 88 else f"{name[:84]}...", 44) for name in tables]
+    made = figure("", notes, 3.5, 3.4 + 0.16 * sum(name.count("\n") + 1 for name in names))
     axes = made.subplots()
     _, x, y = TABLES[kind]
     for name, table, colour, line in zip(names, tables.values(), cycle(COLOURS), cycle(_LINES)):
@@ -26,5 +26,5 @@ def curves(kind: str, tables: Mapping[str, pd.DataFrame], notes: Sequence[str]) 
         curve = on_det_scale(curve) if kind == "det" else curve
         axes.plot(curve.index, curve, color=colour, linestyle=line, label=name)
     (det_axes if kind == "det" else cmc_axes)(axes)
-    axes.legend(loc="lower left", bbox_to_anchor=(-0.1, 1), fontsize=7.5)
+    made.legend(loc="outside upper left", fontsize=7.5)
     return made

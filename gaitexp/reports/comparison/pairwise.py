@@ -66,13 +66,19 @@ class Comparison:
         ids = {letter: run.run_id for letter, run in self.runs.items()}
         return self.pairs.replace({"run": ids, "against": ids}).assign(metric=self.metric)
 
-    def plot(self, kind: str = "differences") -> Figure:
-        """Return a plot of the `differences`, or all runs' curves in one: `det` or `cmc`."""
+    def plot(self, kind: str = "differences", labels: Sequence[str] | None = None) -> Figure:
+        """Return a plot of the `differences`, or all runs' curves in one: `det` or `cmc`.
+
+        `labels` name the curves, in the order of the runs.
+        """
         if kind == "differences":
             return drawn(lambda: plot(self))
         if kind not in self.curves:
             raise unknown_name("plot of these runs", kind, ["differences", *self.curves])
-        tables = {f"{k}: {self.runs[k].name}": table for k, table in self.curves[kind].items()}
+        labels = labels or [f"{letter}: {run.name}" for letter, run in self.runs.items()]
+        if len(set(labels)) != len(labels) or len(labels) != len(self.runs):
+            raise InputError(f"Give {len(self.runs)} different labels, one for each run.")
+        tables = dict(zip(labels, self.curves[kind].values(), strict=True))
         notes = list(dict.fromkeys(map(data_note, self.runs.values())))
         return drawn(lambda: curves.curves(kind, tables, notes))
 
