@@ -12,7 +12,8 @@ from scipy.signal import find_peaks
 
 from gaitexp.core.recording import true_runs
 from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
-from gaitexp.gait.track import Track, norm, peak_at, rolling_quantile
+from gaitexp.gait.shank import end_of_trough, forward_turns, with_turning_steps
+from gaitexp.gait.track import IMPACT, Track, crossing, jerk_of, norm, peak_at, rolling_quantile
 
 _TIMING_S, _SHAPE_S = 0.008, 0.03
 _LEVEL_S, _LONGEST_SWING_S, _PUSH_OFF_S = 5.0, 2.5, 0.2
@@ -36,13 +37,13 @@ def find_swings(
 
 
 def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float) -> Swings:
-    rate = track.gyr @ pitch_axis(track, on_foot)
+    rate = track.gyr @ track.cached(pitch_axis, on_foot)
     fine, coarse = track.smoothed(rate, _TIMING_S), track.smoothed(rate, _SHAPE_S)
     pitch = np.cumsum(coarse)
     troughs = _troughs(track, pitch / track.rate_hz, on_foot, min_share, min_angle_rad)
     jerk = None
     if on_foot and track.acc is not None:
-        jerk = norm(track.smoothed(track.acc, _TIMING_S, order=1))
+        jerk = track.cached(jerk_of)
     found, near = [], track.samples(2 * _SHAPE_S)
     for trough, following in zip(troughs, [*troughs[1:], len(rate)], strict=False):
         rise = pitch[trough : min(following, trough + track.samples(_LONGEST_SWING_S))]
@@ -53,15 +54,16 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
         falls = np.flatnonzero(fine[risen : trough + len(rise)] < 0)
         if not len(falls) or trough < near:  # the track cuts the swing off
             continue
-        landing = _crossing(fine, risen + falls[0])
+        landing = crossing(fine, risen + falls[0])
         if jerk is not None:  # a foot that lands on its toes goes on rising as the heel comes down
             landing = min(landing, _impact(jerk, halfway, round(landing) + 3 * near) or landing)
         backward = np.flatnonzero(fine[trough - near : min(trough + near, risen)] < 0)
-        reversal = _crossing(fine, trough - near + backward[-1] + 1) if len(backward) else trough
+        reversal = crossing(fine, trough - near + backward[-1] + 1) if len(backward) else trough
         first = max(0, int(reversal) - track.samples(_PUSH_OFF_S))
         push = peak_at(fine, first + int(fine[first : int(reversal) + 1].argmin()))
         # The toes are still down at the fastest push, and off by the time that the foot turns back.
-        if (leaving := (push + reversal) / 2 if on_foot else push) < landing:
+        leaving = (push + reversal) / 2 if on_foot else end_of_trough(fine, push, reversal)
+        if leaving < landing:
             found.append((leaving, landing))
     if on_foot and len(found) > 2:
         found = sorted(found + _flat_steps(track, np.array(found), jerk))
@@ -71,7 +73,7 @@ def _swings(track: Track, on_foot: bool, min_share: float, min_angle_rad: float)
 
 def _impact(jerk: np.ndarray, first: int, last: int) -> int | None:
     during = jerk[first:last]
-    return first + int(during.argmax()) if during.max() > 4 * np.median(during) else None
+    return first + int(during.argmax()) if during.max() > IMPACT * np.median(during) else None
 
 
 def _flat_steps(
@@ -101,6 +103,10 @@ def pitch_axis(track: Track, on_foot: bool) -> np.ndarray:
     """The axis that the leg turns about, pointing so that the forward swing is positive."""
     assert track.gyr is not None
     smooth = track.smoothed(track.gyr, _SHAPE_S)
+    if not on_foot and track.acc is not None and track.has_gravity:
+        # A turn spins the shank about its length, which is upright on average.
+        along = track.acc.mean(axis=0)
+        smooth = smooth - np.outer(smooth @ along, along) / (along @ along + 1e-12)
     axis = np.linalg.eigh(smooth.T @ smooth)[1][:, -1]
     if on_foot and (lift := _heel_lift(track, smooth)) is not None:
         # A foot that is swung round may turn more about another axis.
@@ -147,10 +153,13 @@ def _troughs(
     track: Track, pitch: np.ndarray, on_foot: bool, min_share: float, min_angle_rad: float
 ) -> np.ndarray:
     width, apart = 2 * track.samples(_LONGEST_SWING_S) + 1, track.samples(0.4)
-    troughs, found = find_peaks(-pitch, prominence=min_angle_rad, wlen=width, distance=apart)
+    if on_foot:
+        troughs, found = find_peaks(-pitch, prominence=min_angle_rad, wlen=width, distance=apart)
+        sizes = found["prominences"]
+    else:
+        troughs, sizes = forward_turns(track, pitch, min_angle_rad)
     if not len(troughs):
         return troughs
-    sizes = found["prominences"]
     kept = sizes >= min_share * rolling_quantile(sizes, 0.75)
     if on_foot:
         # A dragged foot dips twice in a swing, and is not level in between.
@@ -172,11 +181,4 @@ def _troughs(
             chosen.append(later)
         elif sizes[later] > sizes[chosen[-1]]:
             chosen[-1] = later
-    return troughs[chosen]
-
-
-def _crossing(rate: np.ndarray, after: int) -> float:
-    """Where the rate passes zero, between sample `after` and the one before."""
-    if after >= len(rate) or (rate[after] < 0) == (rate[after - 1] < 0):
-        return float(after)
-    return float(after - rate[after] / (rate[after] - rate[after - 1]))
+    return troughs[chosen] if on_foot else with_turning_steps(track, pitch, troughs[chosen])
