@@ -130,7 +130,7 @@ def matrix(table: Table) -> Figure:
         table.title, table.notes, 5 + 1.1 * len(columns), max(3.4, 2 + row_in * len(rows))
     )
     axes, scale = made.subplots(), shading(table, values)
-    axes.imshow(values, scale.cmap, vmin=scale.norm.vmin, vmax=scale.norm.vmax, aspect="auto")
+    axes.imshow(values, scale.cmap, aspect="auto").set_clim(scale.get_clim())
     for (row, column), value in np.ndenumerate(values):
         text = short(value)
         if beside := short(published.item(row, column)):
