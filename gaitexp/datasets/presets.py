@@ -112,6 +112,10 @@ class UvaBsn(Folder):
         "activity": ("actions", "walk"),
     }
 
+    @property
+    def _chooses_spans(self) -> bool:
+        return False  # `walk` is the six-minute walks, and not the walking among the actions
+
 
 @settings
 class EjustGinr(Folder):
