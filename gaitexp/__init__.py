@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gaitexp.api.jobs import pretrain, run, sweep
     from gaitexp.api.measuring import Measurement, measure
     from gaitexp.api.papers import reproduce
+    from gaitexp.api.rerunning import rerun
     from gaitexp.api.runs import Run, Runs, list_runs, load_run
     from gaitexp.core.errors import InputError, JobError
     from gaitexp.core.recording import Event, Recording, Span
@@ -46,6 +47,7 @@ __all__ = [
     "read",
     "report",
     "reproduce",
+    "rerun",
     "run",
     "sweep",
 ]
@@ -59,6 +61,7 @@ _EXPORTS = {
     "api.jobs": ("pretrain", "run", "sweep"),
     "api.measuring": ("Measurement", "measure"),
     "api.papers": ("reproduce",),
+    "api.rerunning": ("rerun",),
     "api.runs": ("Run", "Runs", "list_runs", "load_run"),
     "core.errors": ("InputError", "JobError"),
     "core.recording": ("Event", "Recording", "Span"),

@@ -57,7 +57,8 @@ def test_the_demo():
     assert f"\n{test}\n" in (ROOT / ".ci/run").read_text()
     printed = shell([f"cd '{ROOT}'", f"{demo} 2>&1"])
     assert "other_session/accuracy" in printed
-    assert max(len(line) for line in printed.splitlines() if "Stored in" not in line) <= 100
+    lines = (line for line in printed.splitlines() if not re.search("Stored in|http://", line))
+    assert max(map(len, lines)) <= 100
     assert not re.search("(?i)warning|leakage|\x1b", printed)
     assert re.search(r"(?m)^\*  magnitude ", printed)
 

@@ -1,6 +1,5 @@
 """Finished runs, whether just computed or found in the store."""
 
-import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -12,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitexp.api.models import Model, Source, newest_with_model
+from gaitexp.config.commands import keys_in
 from gaitexp.config.composer import importable
 from gaitexp.config.objects import class_names
 from gaitexp.config.overrides import key_of
@@ -198,6 +198,7 @@ class Runs(Sequence[Run]):
     Attributes:
         failed: The jobs that did not finish, each with its `name`, `error` and `id`.
         complete: False if a job failed, the store refused a run, or a file could not be written.
+        link: The address of a sweep's table in the MLflow UI, or None.
 
     Example:
         >>> import gaitexp
@@ -218,30 +219,35 @@ class Runs(Sequence[Run]):
         self._runs, self._keys = list(runs), list(keys)
         self._rows = [(run.name, run._stored) for run in runs] if rows is None else rows
         self.failed, self.complete = list(failed), complete
+        self.link: str | None = None
 
     @classmethod
     def of_sweep(cls, sweep: "Sweep", keys: Sequence[str] = ()) -> "Runs":
         """Return a sweep's runs, with `keys` as columns besides the swept ones."""
         # The user has just run these classes, so their model may use them.
         trust = {name for job in sweep.jobs for name in class_names(job.config)} | SAVED_HERE
-        return cls(
+        runs = cls(
             [Run(sweep.tracker, run, trust) for run in sweep.runs() if run],
             list(dict.fromkeys([*(storable_name(key_of(k)) for k in keys), *sweep.swept_keys])),
             sweep.rows(),
             [Failure(each.name, each.error, each.run_id) for each in sweep.outcomes if each.error],
             complete=not sweep.exit_status(),
         )
+        runs.link = sweep.link
+        return runs
 
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
         """Return the runs and failures of several sweeps as one."""
-        return cls(
+        runs = cls(
             [run for part in parts for run in part],
             list(dict.fromkeys(key for part in parts for key in part._keys)),
             [row for part in parts for row in part._rows],
             [failure for part in parts for failure in part.failed],
             all(part.complete for part in parts),
         )
+        runs.link = parts[0].link if len(parts) == 1 else None
+        return runs
 
     @overload
     def __getitem__(self, index: int) -> Run: ...
@@ -353,8 +359,4 @@ def list_runs(experiment: str | None = None, *, limit: int | None = None) -> Run
 
 
 def _override_keys(run: StoredRun) -> list[str]:
-    try:
-        overrides = shlex.split(run.tags.get("gaitexp.command", ""))[2:]
-    except ValueError:  # the tag was truncated inside a quotation
-        return []
-    return [storable_name(key_of(override)) for override in overrides]
+    return list(map(storable_name, keys_in(run.tags.get("gaitexp.command", ""))))

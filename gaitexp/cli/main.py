@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 # Each is a module here with `main(arguments) -> exit status`, imported only when it is called.
 COMMANDS = {
     "run": "run one experiment, or with -m a sweep",
+    "rerun": "compute a stored run again, and say what differs",
     "reproduce": "rebuild a paper's tables and plots",
     "data": "list or fetch data sets, or inspect your own files",
     "measure": "find strides, and write gait parameters such as stride time",

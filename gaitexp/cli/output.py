@@ -2,14 +2,21 @@
 
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gaitexp.core.notes import show_held_warnings
+from gaitexp.tracking.location import is_server, store_label, tracking_uri
+
+if TYPE_CHECKING:
+    from gaitexp.api.runs import Runs
 
 _STYLES = {
     r"(?m)^.*\n(?=-[- ]*$)": "bold",
     r"(?m)^-[- ]*$": "dim",
     r"(?m)^\*  .*": "bold green",
     r"(?m)^(Leakage|Confound|What looks wrong):": "bold yellow",
+    r"(?m)^The scores match": "bold green",
+    r"(?m)^The scores differ": "bold yellow",
     r"(?m)^Next:.*(\n  .*)*": "cyan",
 }
 
@@ -34,6 +41,23 @@ def finish(done: str, *steps: str) -> None:
 
     following = "\n      ".join(steps)
     show(f"\n{wrapped([done])}\nNext: {following}".replace("\n\n", "\n"))
+
+
+def show_link(runs: "Runs") -> None:
+    """The address has a line of its own, so that a terminal makes a link of all of it."""
+    if runs.link:
+        from gaitexp.tracking.server import RELOAD_HINT
+
+        if is_server(tracking_uri()):
+            show(f"The table of these runs:\n  {runs.link}\n{RELOAD_HINT}")
+        else:
+            show(f"The table of these runs, while `gaitexp ui` is running:\n  {runs.link}")
+
+
+def show_stored(runs: "Runs") -> None:
+    if any(run.id for run in runs):
+        finish(f"Stored in {near(store_label())}.", *runs.next_steps())
+        show_link(runs)
 
 
 def near(path: object) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, get_args
 
 import gaitexp
 from gaitexp.cli.main import command_parser
-from gaitexp.cli.output import finish, near, show
+from gaitexp.cli.output import finish, near, show, show_link
 from gaitexp.reports.tables.paper import Source, paper_names, read_paper
 
 if TYPE_CHECKING:
@@ -39,3 +39,4 @@ def _show(tables: "Tables") -> None:
     for folder in {table.path.parent for table in tables.values()}:
         steps = "gaitexp report, for one page of all tables", "gaitexp ui, to compare the runs"
         finish(f"Tables and plots are in {near(folder)}", *steps)
+    show_link(tables.runs)

@@ -5,11 +5,10 @@ from contextlib import redirect_stdout
 
 from gaitexp.api.calls import as_texts
 from gaitexp.api.jobs import execute
-from gaitexp.cli.output import finish, near, show
+from gaitexp.cli.output import show, show_stored
 from gaitexp.config.composer import Composer, hydra_arguments
 from gaitexp.core.errors import DiskFullError, InputError
 from gaitexp.reports.tables.terminal import wrapped
-from gaitexp.tracking.location import store_label
 
 
 def main(arguments: list[str]) -> int:
@@ -37,6 +36,5 @@ def main(arguments: list[str]) -> int:
             show(scores)
         raise
     show(runs)
-    if any(run.id for run in runs):
-        finish(f"Stored in {near(store_label())}.", *runs.next_steps())
+    show_stored(runs)
     return 0 if runs.complete else 1

@@ -7,7 +7,7 @@ import sys
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -25,7 +25,9 @@ from gaitexp.config import internals
 from gaitexp.config.object_overrides import ObjectOverrides
 from gaitexp.config.objects import Given, unknown_arguments
 from gaitexp.config.overrides import explained, is_for_hydra, job_overrides, key_of, quoted
+from gaitexp.config.references import references_of
 from gaitexp.core.errors import InputError
+from gaitexp.core.folders import shipped_folder
 from gaitexp.moved import alias
 
 log = logging.getLogger(__name__)
@@ -36,7 +38,7 @@ class Job:
     """A resolved config, the option chosen in each group, and the overrides that made them.
 
     `objects` are the Python objects that the config refers to. `command` is what was typed before
-    the overrides.
+    the overrides. `references` are the interpolations that were resolved, by key.
     """
 
     config: dict[str, Any]
@@ -44,12 +46,18 @@ class Job:
     overrides: tuple[str, ...]
     objects: tuple[Given, ...] = ()
     command: tuple[str, ...] = ("run",)
+    references: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, config: DictConfig, choices: dict[str, str], overrides: Sequence[str]) -> "Job":
+        own = _without_hydra(config)
+        return cls(_resolved(own), choices, tuple(overrides), references=references_of(own))
 
     @classmethod
     def current(cls, config: DictConfig) -> "Job":
         """The job whose Hydra config is the active one."""
         hydra = HydraConfig.get()
-        return cls(_resolved(config), _chosen(hydra), tuple(hydra.overrides.task))
+        return cls.of(config, _chosen(hydra), hydra.overrides.task)
 
 
 class Launch(NamedTuple):
@@ -68,7 +76,7 @@ def _without_hydra(config: DictConfig) -> DictConfig:
 
 
 def _resolved(config: DictConfig) -> dict[str, Any]:
-    plain = OmegaConf.to_container(_without_hydra(config), resolve=True, throw_on_missing=True)
+    plain = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     return cast(dict[str, Any], plain)
 
 
@@ -98,6 +106,7 @@ class Composer:
         self.config_dir = Path(config_dir).expanduser().resolve() if config_dir else None
         if self.config_dir and not self.config_dir.is_dir():
             raise InputError(f"--config-dir {self.config_dir} is not a folder. Check the path.")
+        _check_name(config_name, self.config_dir)
         importable(self.config_dir)
         # As they would be typed.
         self.flags = ["--config-dir", str(config_dir)] if config_dir else []
@@ -151,7 +160,7 @@ class Composer:
                 job = replace(job, choices=job.choices | labels, overrides=typed, objects=objects)
             if unfit := self._unfit_keys(job, plain):
                 job = self.job([*key, *(f"~{each}" for each in unfit)])
-            self._jobs[key] = job
+            self._jobs[key] = replace(job, command=("run", *self.flags))
         return self._jobs[key]
 
     def _unfit_keys(self, job: Job, overrides: Sequence[str]) -> list[str]:
@@ -194,7 +203,7 @@ class Composer:
             return None
         OmegaConf.set_struct(config, True)
         internals.apply_overrides([o for o in parsed if not self._shapes_the_config(o)], config)
-        return Job(_resolved(config), _chosen(whole.hydra), tuple(job_overrides(overrides)))
+        return Job.of(config, _chosen(whole.hydra), job_overrides(overrides))
 
     @internals.own_state()
     def _base(self, parsed: Sequence[Override]) -> DictConfig:
@@ -285,6 +294,23 @@ class Composer:
             else:
                 return False
         return True
+
+
+def _check_name(config_name: str | None, config_dir: Path | None) -> None:
+    """Hydra finds our `config.yaml` first, and would run the defaults in place of the user's."""
+    theirs = (config_dir or Path.cwd()) / "config.yaml"
+    if (
+        config_name
+        and Path(config_name) in (Path("config"), Path("config.yaml"))
+        and theirs.exists()
+    ):
+        problem = (
+            f"--config-name {config_name} means gaitexp's own defaults, and not {theirs}. To "
+            "repeat a run, use `gaitexp rerun RUN`. To start from that file, rename it."
+        )
+        if config_dir and config_dir != shipped_folder("conf"):
+            raise InputError(problem)
+        log.warning("%s", problem)
 
 
 def importable(config_dir: Path | None) -> None:

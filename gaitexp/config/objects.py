@@ -61,7 +61,7 @@ def reserved_items(node: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(node, Mapping):
         yield from ((k, v) for k, v in node.items() if re.fullmatch(r"_\w+_", str(k)))
         node = list(node.values())
-    for child in node if isinstance(node, list) else ():
+    for child in node if isinstance(node, list | tuple) else ():
         yield from reserved_items(child)
 
 
@@ -164,11 +164,11 @@ def _described(value: Any, depth: int) -> Any:
     if isinstance(value, PurePath):
         return str(value)
     if inspect.isroutine(value) or inspect.isclass(value):
-        return _named(value) | {"_partial_": True}
-    return _named(type(value)) | _described(_settings(value), depth)
+        return named(value) | {"_partial_": True}
+    return named(type(value)) | _described(settings_of(value), depth)
 
 
-def _settings(value: Any) -> dict[str, Any]:
+def settings_of(value: Any) -> dict[str, Any]:
     if hasattr(value, "get_params"):
         return value.get_params(deep=False)
     names = inspect.signature(type(value).__init__).parameters
@@ -177,7 +177,7 @@ def _settings(value: Any) -> dict[str, Any]:
     return {name: getattr(value, name) for name in names if hasattr(value, name)}
 
 
-def _named(code: Any) -> dict[str, Any]:
+def named(code: Any) -> dict[str, Any]:
     """By the shortest path that imports it. Only such a `_target_` has a source to fingerprint."""
     module, name = str(getattr(code, "__module__", "")), getattr(code, "__qualname__", "")
     parts = module.split(".")

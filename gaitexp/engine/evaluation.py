@@ -9,7 +9,8 @@ import numpy as np
 from gaitexp.config.build import build
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import is_for_hydra
-from gaitexp.config.stored import foreign_names, require_trusted, restored, root_of
+from gaitexp.config.stored import restored, root_of
+from gaitexp.config.trust import foreign_names, require_trusted
 from gaitexp.core.errors import InputError
 from gaitexp.core.stored_model import OWN_DATA, StoredModel
 from gaitexp.engine.stages import SOURCE_KEY, stages_of
@@ -31,9 +32,8 @@ def evaluate(
     trusted: Collection[str],
 ) -> Sweep:
     """`config` and `predictor` are the run's."""
+    require_unfitted(overrides)
     typed = set(map(root_of, overrides))
-    if barred := sorted(typed.intersection(_FITTED)):
-        raise InputError(f"evaluate trains nothing, so {barred[0]} cannot change. Leave that out.")
     kept = {
         key: each for key, each in config.items() if key not in ("features", "model", "augment")
     }
@@ -44,19 +44,40 @@ def evaluate(
     changed = {key: kept[key] for key in kept if key not in inherited}
     # A node that was changed in part still names its stored class.
     still_named = set(foreign_names(changed)) & set(foreign_names(job.config))
-    require_trusted([inherited, *({"_target_": name} for name in still_named)], trusted)
+    require_trusted([*foreign_names(inherited), *still_named], trusted)
     job = replace(
         job,
         config=job.config | {SOURCE_KEY: run.run_id or run.record_id},
-        choices={group: run.params[group] for group in _FITTED[:3] if group in run.params}
-        | job.choices,
-        command=("evaluate", run.run_id, *composer.flags),
+        choices=fitted_choices(run) | job.choices,
+        command=("evaluate", run.run_id or run.record_id, *composer.flags),
     )
+    return score(composer, job, config, predictor, overrides, {})
+
+
+def require_unfitted(overrides: Sequence[str]) -> None:
+    if barred := sorted(set(map(root_of, overrides)).intersection(_FITTED)):
+        raise InputError(f"evaluate trains nothing, so {barred[0]} cannot change. Leave that out.")
+
+
+def fitted_choices(run: StoredRun) -> dict[str, str]:
+    return {group: run.params[group] for group in _FITTED[:3] if group in run.params}
+
+
+def score(
+    composer: Composer,
+    job: Job,
+    config: Mapping[str, Any],
+    predictor: Predictor,
+    overrides: Sequence[str],
+    tags: Mapping[str, str],
+) -> Sweep:
+    """Run an evaluation's job. `config` and `predictor` are those of the run that it scores."""
     stages = stages_of(composer.command_id)
     stages.stored_model = _stored_model(predictor, config["dataset"])
     job = _at_the_models_rate(job, predictor.rate_hz, stages.loaded(job.config).origins)
     master = composer.master([each for each in overrides if is_for_hydra(each)])
-    sweep = Sweep(composer, master, [job], False, {"gaitexp.source_run": job.config[SOURCE_KEY]})
+    tags = {**tags, "gaitexp.source_run": job.config[SOURCE_KEY]}
+    sweep = Sweep(composer, master, [job], False, tags)
     sweep.run_alone()
     return sweep
 

@@ -1,7 +1,6 @@
 """One job: check it, run it, and store it as one run."""
 
 import logging
-import shlex
 import shutil
 import signal
 import time
@@ -12,11 +11,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from gaitexp.config.build import build
+from gaitexp.config.commands import command_text
 from gaitexp.config.composer import Job, importable
 from gaitexp.config.objects import OBJECT
 from gaitexp.core.environment import environment
@@ -28,7 +27,8 @@ from gaitexp.core.result import Result, metrics_grid
 from gaitexp.core.segments import Segments
 from gaitexp.engine import pretrained
 from gaitexp.engine.console import messages_shown
-from gaitexp.engine.stages import SOURCE_KEY, Stages, stages_of
+from gaitexp.engine.origins import write_origin
+from gaitexp.engine.stages import Stages, stages_of
 from gaitexp.evaluation.audits import leakage
 from gaitexp.experiment.predictor import Predictor
 from gaitexp.experiment.runner import Experiment, Prepared
@@ -49,6 +49,7 @@ from gaitexp.tracking.tracker import open_tracker
 log = logging.getLogger(__name__)
 # Of all segments, of the training rows, and those again as a model scales them.
 _COPIES = 3
+DEFAULT_EXPERIMENT = "gaitexp"
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Worker:
     """What a launcher calls for each job, in this process or another."""
 
     command_id: str
+    # The parent's. Each job is filed under its own.
     experiment: str
     reuse: bool
     parent_id: str | None = None
@@ -86,6 +88,8 @@ class Worker:
     started_s: float = 0.0
     tags: dict[str, str] = field(default_factory=dict)
     config_dir: Path | None = None
+    # A launcher hands over only a job's config.
+    command: tuple[str, ...] = ("run",)
     # By number, the jobs that hold Python objects, which no overrides can rebuild.
     whole_jobs: dict[int, Job] = field(default_factory=dict)
     # Another process may have another working directory, and may be on another machine.
@@ -101,7 +105,8 @@ class Worker:
             warnings_reworded(),
             chdir(self.directory),
         ):
-            return self.announced(self.whole_jobs.get(number) or Job.current(config), number)
+            job = self.whole_jobs.get(number) or replace(Job.current(config), command=self.command)
+            return self.announced(job, number)
 
     def announced(self, job: Job, number: int) -> Outcome:
         """Say how far the sweep is, then execute the job."""
@@ -128,7 +133,8 @@ class Worker:
     def name(self, job: Job) -> str:
         own = [override for override in job.overrides if override not in self.common]
         chosen = [f"{g}={job.choices[g]}" for g in ("features", "model") if g in job.choices]
-        source = [f"evaluate {job.config[SOURCE_KEY][:8]}"] if SOURCE_KEY in job.config else []
+        verb, *rest = job.command
+        source = [f"{verb} {rest[0][:8]}"] if verb != "run" else []
         return " ".join([*source, *own] or chosen) or "job"
 
     def fingerprint(self, job: Job) -> str:
@@ -177,13 +183,13 @@ class Worker:
                 "gaitexp.dataset": _dataset_name(job),
                 "gaitexp.data_hash": self.stages.loaded(job.config).data_hash,
                 "gaitexp.fingerprint": fingerprint,
-                "gaitexp.command": shlex.join(["gaitexp", *job.command, *job.overrides]),
+                "gaitexp.command": command_text([*job.command, *job.overrides], bool(job.objects)),
             }
             if start := self.stages.pretraining(job.config):
                 tags["gaitexp.pretrained"] = start.run_id
             params = job.choices | flat_params(job.config)
             withheld = {key: params.pop(key) for key in _unused_keys(job) if key in params}
-            with tracker.run(self.experiment, name, tags, params) as (record, folder):
+            with tracker.run(experiment_of(job), name, tags, params) as (record, folder):
                 curves = LiveCurves(tracker, record)
                 with (
                     curves.sending(),
@@ -204,9 +210,8 @@ class Worker:
         self, job: Job, record: Record, folder: Path, computed: list[Result]
     ) -> str | None:
         """Fill in the run. A failure is recorded, and raised only if it would hit every job."""
-        config_text = yaml.safe_dump(job.config, sort_keys=False, allow_unicode=True)
-        (folder / "config.yaml").write_text(redacted(config_text), encoding="utf-8")
         try:
+            record.tags |= write_origin(job, self.stages, self.config_dir, folder)
             experiment = self.stages.experiment(job.config)
             prepared = self.stages.prepared(experiment, job.config)
             result = experiment.evaluate(prepared, self.stages.feature_cache(job.config))
@@ -229,6 +234,11 @@ class Worker:
         record.tags |= {pretrained.TAG: "true"} if "pretrained_on" in result.stored else {}
         record.tags["gaitexp.audit"] = leakage.in_words(result.tables.get("audit"))
         return None
+
+
+def experiment_of(job: Job) -> str:
+    """The MLflow experiment that its run is filed under."""
+    return str(job.config["tracking"]["experiment"] or DEFAULT_EXPERIMENT)
 
 
 @contextmanager

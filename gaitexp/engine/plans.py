@@ -36,7 +36,7 @@ def run(
         sweep.run_alone()
         return sweep
     sweep.say_reused()
-    if sweep.pending:
+    if not sweep.is_stored():
         with sweep.parent(plan.name, command) as folder:
             sweep.run_pending()
             sweep.summarise(plan.name, folder)

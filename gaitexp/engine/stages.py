@@ -25,13 +25,15 @@ from gaitexp.core.pretrained import Pretrained
 from gaitexp.core.recording import Event, Recording, Span
 from gaitexp.core.segments import Segments
 from gaitexp.core.stored_model import StoredModel
+from gaitexp.engine.contents import by_relative_name, file_hash, file_hashes, recording_hashes
 from gaitexp.engine.devices import device_tags
 from gaitexp.engine.pretrained import load_pretrained, pretraining_run
 from gaitexp.experiment.runner import Experiment, Loaded, Prepared, load
 from gaitexp.moved import alias
-from gaitexp.reading.limits import check_bytes
 from gaitexp.tracking.provenance import code_behind
+from gaitexp.tracking.sources import targets
 from gaitexp.tracking.store import StoredRun
+from gaitexp.tracking.user_code import UserCode
 
 log = logging.getLogger(__name__)
 # Features are cached only if computing them is clearly slower than reading them back.
@@ -57,6 +59,8 @@ class Stages:
     def __init__(self) -> None:
         self.cache = DiskCache.from_environment()
         self._loaded: dict[str, Loaded] = {}
+        self._contents: dict[str, Any] = {}
+        self._user_code: dict[tuple[str, ...], UserCode] = {}
         self._prepared: dict[str, Prepared] = {}
         self._identities: dict[str, Identity] = {}
         self._pretrainings: dict[str, StoredRun] = {}
@@ -96,31 +100,53 @@ class Stages:
             self._loaded[key] = self._load(config["dataset"])
         return self._loaded[key]
 
+    def contents(self, config: dict[str, Any]) -> dict[str, Any]:
+        """The hashes of the data set's `files` and of its `recordings`, by name."""
+        self.loaded(config)
+        return self._contents
+
+    def user_code(self, config: dict[str, Any], config_dir: Path | None) -> UserCode:
+        key = tuple(name for name in targets(config) if not name.startswith("gaitexp."))
+        if key not in self._user_code:
+            self._user_code[key] = UserCode.behind(key, config_dir)
+        return self._user_code[key]
+
     def _load(self, node: dict[str, Any]) -> Loaded:
         dataset = build("dataset", node)
         if not (getattr(dataset, "cacheable", False) and self.cache.limit_bytes):
-            return load(dataset)
+            return self._read(dataset, file_hashes(dataset))
         files = dataset.files()
         stamps = _stamps(files)
-        key = digest(node, code_behind(node), [(path, _file_hash(path)) for path in files])
+        hashes = {path: file_hash(path) for path in files}
+        key = digest(node, code_behind(node), list(hashes.items()))
         if found := self.cache.get("recordings", key, note_only=True):
             summary: dict[str, Any] = {
                 name: tuple(v) if isinstance(v, list) else v
                 for name, v in found[0]["summary"].items()
             }
             _repeat(summary["notes"])
+            self._contents = found[0]["contents"]
             return Loaded(
                 read=partial(self._recordings, key, dataset, summary["identity"]), **summary
             )
-        loaded = load(dataset)
+        loaded = self._read(dataset, hashes)
         # A file may have changed while it was read.
         if stamps == _stamps(dataset.files()) and not loaded.segments:
             self._store(key, loaded)
         return loaded
 
+    def _read(self, dataset: Any, hashes: dict[Path, str]) -> Loaded:
+        loaded = load(dataset)
+        self._contents = {
+            "files": by_relative_name(dataset, hashes),
+            "recordings": recording_hashes(loaded.recordings),
+        }
+        return loaded
+
     def _store(self, key: str, loaded: Loaded) -> None:
         note = {
             "summary": {name: getattr(loaded, name) for name in _SUMMARY},
+            "contents": self._contents,
             "labels": [{name: getattr(r, name) for name in _LABELS} for r in loaded.recordings],
         }
         arrays = {
@@ -224,12 +250,6 @@ def _repeat(notes: Sequence[str]) -> None:
 
 def _stamps(files: Sequence[Path]) -> list[tuple[Path, int, int]]:
     return [(path, (stat := path.stat()).st_size, stat.st_mtime_ns) for path in files]
-
-
-def _file_hash(path: Path) -> str:
-    check_bytes(path, path.stat().st_size)
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _recording(labels: dict[str, Any], time_s: np.ndarray, values: np.ndarray) -> Recording:

@@ -1,7 +1,6 @@
 """Many jobs: reuse the finished ones, check the rest, and launch those under one parent run."""
 
 import logging
-import shlex
 import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
+from gaitexp.config.commands import command_text
 from gaitexp.config.composer import Composer, Job
 from gaitexp.config.overrides import key_of
 from gaitexp.core.errors import DiskFullError, InputError
@@ -19,16 +19,24 @@ from gaitexp.core.notes import show_held_warnings
 from gaitexp.core.progress import progress
 from gaitexp.core.spreadsheet import TABLE_SUFFIXES
 from gaitexp.datasets.base import MissingDataError
-from gaitexp.engine.jobs import Outcome, Portable, Worker, is_job_failure
+from gaitexp.engine.jobs import (
+    DEFAULT_EXPERIMENT,
+    Outcome,
+    Portable,
+    Worker,
+    experiment_of,
+    is_job_failure,
+)
 from gaitexp.engine.launching import Launcher
 from gaitexp.reports.sweep_summary import write_summary
 from gaitexp.reports.tables.summary import Rows, main_scores, stored_runs, summary_text
 from gaitexp.tracking.location import redacted
 from gaitexp.tracking.provenance import version_tags
+from gaitexp.tracking.server import ui_address
 from gaitexp.tracking.storable import storable_name
 from gaitexp.tracking.store import StoredRun
 from gaitexp.tracking.tracker import REFUSED, STORE_ERRORS, open_tracker
-from gaitexp.tracking.views import save_view
+from gaitexp.tracking.views import SWEEP_TAG, earlier_sweep, save_view, sweep_page
 
 log = logging.getLogger(__name__)
 
@@ -46,17 +54,20 @@ class Sweep:
     ) -> None:
         self.launcher = Launcher(composer, master)
         self.tracker = open_tracker()
+        first, *others = dict.fromkeys(map(experiment_of, jobs))
         self.worker = Worker(
             command_id=composer.command_id,
-            experiment=str(jobs[0].config["tracking"]["experiment"] or "gaitexp"),
+            experiment=DEFAULT_EXPERIMENT if others else first,
             reuse=reuse,
             common=frozenset.intersection(*(frozenset(job.overrides) for job in jobs)),
             tags=dict(tags or {}),
             config_dir=composer.config_dir,
+            command=jobs[0].command,
         )
         self.jobs: list[Job] = []
         self.kinds: set[str] = set()
         self.problems: list[str] = []
+        self._page = ""
         self._outcomes: dict[int, Outcome] = {}
         self._portable: dict[int, Portable] = {}
         self.tracker.require_usable()
@@ -108,14 +119,16 @@ class Sweep:
     def parent(self, name: str, command: Sequence[str]) -> Iterator[Path]:
         """Jobs that run inside the block nest under one run, which keeps this folder's files."""
         tags = {**version_tags(), **self.worker.tags, "gaitexp.data": ",".join(sorted(self.kinds))}
+        tags[SWEEP_TAG] = "started"
         with (
             self._keeping_scores(),
             self.tracker.run(self.worker.experiment, name, tags, {}) as (record, folder),
         ):
             self.worker = replace(self.worker, parent_id=record.run_id)
-            typed = redacted(shlex.join(["gaitexp", *command]))
+            typed = redacted(command_text(command, any(job.objects for job in self.jobs)))
             (folder / "command.txt").write_text(typed + "\n", encoding="utf-8")
             yield folder
+            del record.tags[SWEEP_TAG]  # the view has set it since
             if any(outcome.error for outcome in self.outcomes):
                 record.status = "FAILED"
 
@@ -186,9 +199,26 @@ class Sweep:
 
     def save_view(self, rows: Rows) -> None:
         runs = [run for run in stored_runs(rows) if run.run_id]
-        if runs and (parent_id := self.worker.parent_id) and (scores := main_scores(rows)):
-            keys = [key for key in self.swept_keys if any(key in run.params for run in runs)]
-            self.tracker.ask(lambda store: save_view(store, parent_id, runs, keys[:12], scores))
+        if runs and (parent_id := self.worker.parent_id):
+            keys = [key for key in self.swept_keys if any(key in run.params for run in runs)][:12]
+            scores = main_scores(rows)
+            page = self.tracker.ask(lambda store: save_view(store, parent_id, runs, keys, scores))
+            self._page = page or ""
+
+    def is_stored(self) -> bool:
+        """True if all jobs are done, and have a parent together or cannot get one now."""
+        if self.pending:
+            return False
+        runs = stored_runs(self.rows())
+        if parent := self.tracker.ask(lambda store: earlier_sweep(store, runs)):
+            self._page = sweep_page(parent)
+        return bool(parent) or self.tracker.away or not all(run.run_id for run in runs)
+
+    @property
+    def link(self) -> str | None:
+        """The address of its table in the MLflow UI."""
+        address = self._page and ui_address(self.tracker.uri)
+        return f"{address}/{self._page}" if address else None
 
     def export(self, runs: Sequence[StoredRun | None]) -> None:
         """Copy the runs' tables to where `export` says; in a sweep, to a folder a run."""

@@ -7,12 +7,19 @@ import sys
 from contextlib import suppress
 from importlib.metadata import entry_points
 from typing import NoReturn
+from urllib.parse import urlsplit
 
 from gaitexp.core.errors import InputError
+from gaitexp.core.folders import home_folder
 from gaitexp.core.platforms import WINDOWS
+from gaitexp.tracking.location import is_server
 from gaitexp.tracking.store import Store
 
 HOST = "127.0.0.1"
+RELOAD_HINT = (
+    'MLflow drops the columns on Back or reload, unless you press "Override saved view" first.'
+)
+_PORT_FILE = "ui.port"
 
 
 def require_free(port: int) -> None:
@@ -38,6 +45,23 @@ def free_port(wanted: int | None) -> int:
     return last
 
 
+def ui_address(uri: str) -> str | None:
+    """A server's, or where `gaitexp ui` serves this home or would. It never has a password."""
+    if is_server(uri):
+        parts = urlsplit(uri)
+        address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
+        return address if parts.scheme.startswith("http") else None
+    with suppress(OSError, ValueError):
+        last = int((home_folder() / _PORT_FILE).read_text())
+        try:
+            require_free(last)
+        except InputError:
+            return f"http://{HOST}:{last}"
+    with suppress(InputError):
+        return f"http://{HOST}:{free_port(None)}"
+    return None
+
+
 def serve(store: Store, port: int) -> NoReturn:
     """Replace this process with the MLflow server, so that a signal to it stops the server."""
     environment = {
@@ -56,6 +80,8 @@ def serve(store: Store, port: int) -> NoReturn:
     ]
     if entry_points(group="mlflow.app", name="gaitexp"):  # absent if gaitexp is not installed
         command += ["--app-name", "gaitexp"]
+    with suppress(OSError):
+        (store.home / _PORT_FILE).write_text(str(port))
     sys.stdout.flush()
     if WINDOWS:  # whose exec would return to the prompt, and leave the server out of Ctrl-C's reach
         sys.exit(subprocess.call(command, env=environment))

@@ -36,7 +36,7 @@ def identities(target: str) -> dict[str, str]:
         top = name.partition(".")[0]
         if top == "gaitexp" or top in sys.stdlib_module_names:
             continue
-        for module, path in _files_along(name):
+        for module, path in files_along(name):
             if module in found:
                 continue
             if _INSTALLED & set(path.parts) and (version := _published_version(top)):
@@ -50,7 +50,7 @@ def identities(target: str) -> dict[str, str]:
     return found
 
 
-def _files_along(name: str) -> Iterator[tuple[str, Path]]:
+def files_along(name: str) -> Iterator[tuple[str, Path]]:
     """The files of `a`, `a.b` and `a.b.c`, as far as those are modules. None is imported."""
     parts, locations = name.split("."), None
     for depth, part in enumerate(parts, start=1):

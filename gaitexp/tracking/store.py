@@ -135,10 +135,13 @@ class Store:
 
     def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
         run = StoredRun.of_record(record)
+        # MLflow's Compare page opens on the metric that was logged first.
+        first = run.headline[-1:] if record.metrics else []
+        points = sorted(record.metrics, key=lambda point: storable_name(point[0]) not in first)
         late = run.params if UNUSED_TAG in run.tags else {}
         self.client.log_batch(
             run_id,
-            metrics=_metrics(record, record.metrics),
+            metrics=_metrics(record, points),
             params=[Param(*item) for item in late.items()],
             tags=[RunTag(*item) for item in run.tags.items()],
         )

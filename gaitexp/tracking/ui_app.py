@@ -2,6 +2,9 @@
 
 By itself it opens on those for language models, which show no runs, with a chat panel beside them.
 The choice is kept in the browser alone, so the first page sets it where the user has not.
+
+MLflow copies a saved view's filter into the address, and then ignores the view on Back or reload.
+The page takes the filter out again first.
 """
 
 from collections.abc import Awaitable, Callable
@@ -12,6 +15,18 @@ Send = Callable[[Message], Awaitable[None]]
 _DEFAULTS = b"""<head><script>
 localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
 localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] ??= "true";
+{
+  const keepView = () => {
+    const [route, query] = location.hash.split("?");
+    const keys = new URLSearchParams(query);
+    if (!keys.has("viewStateShareKey") || !keys.has("searchFilter")) return;
+    for (const key of ["searchFilter", "orderByKey", "orderByAsc", "startTime", "lifecycleFilter",
+                       "modelVersionFilter", "datasetsFilter"]) keys.delete(key);
+    history.replaceState(history.state, "", `${route}?${keys}`);
+  };
+  keepView();
+  addEventListener("popstate", keepView);
+}
 </script>"""
 
 
