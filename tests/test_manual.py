@@ -255,7 +255,8 @@ def check_configuration(names, home):
 
 def check_python(names, home):
     assert list(names["model"].predict("walk.csv")["whole"].unique()) == [names["walk"].subject]
-    assert len(job_runs()) == 1 + 4 + 1 + 2
+    assert len(job_runs()) == 2 + 4 + 1 + 2
+    assert names["again"].matches
 
 
 def check_extending(names, home):

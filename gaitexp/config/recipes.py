@@ -5,7 +5,6 @@ keeps tuples, arrays and keys that are no text, and exists only if it is complet
 """
 
 import inspect
-import json
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -100,4 +99,13 @@ def rebuilt(recipe: Any) -> Any:
 
 def follows(value: Any, recipe: Any) -> bool:
     """False if its class changed an argument, or if the first object was changed afterwards."""
-    return json.dumps(recipe_of(value)) == json.dumps(recipe)
+    return _agrees(recipe, recipe_of(value))
+
+
+def _agrees(old: Any, new: Any) -> bool:
+    """A later version of a class may have further arguments, or be in another module."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and _agrees(old[key], new[key]) for key in set(old) - {"_target_"})
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_agrees, old, new))
+    return bool(old == new or repr(old) == repr(new))  # NaN equals nothing

@@ -210,6 +210,8 @@ def test_a_recipe_is_exact_or_there_is_none():
     model = SVC(class_weight={0: np.float32(0.5), "0": (1, [2])}, gamma=np.arange(3))
     again = rebuilt(json.loads(json.dumps(recipe_of(model))))
     assert (again.class_weight, again.gamma.dtype) == (model.class_weight, model.gamma.dtype)
+    older = {key: each for key, each in recipe_of(SVC(C=2)).items() if key != "break_ties"}
+    assert follows(rebuilt(older), older)
     for value in (lambda: 0, Counter("a"), np.random.RandomState(), SVC(kernel="a://b:pass@c")):
         assert recipe_of(value) is None
     for value in (Doubling(1), MinMaxScaler().fit([[0], [1]])):
