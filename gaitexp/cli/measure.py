@@ -28,6 +28,9 @@ def parser() -> argparse.ArgumentParser:
         help="foot, shank, back or other; by default inferred from the name or the signals",
     )
     made.add_argument("--separate-clocks", action="store_true", help="sensors are not synchronised")
+    size = made.add_argument_group("size", "For speed from the back; by default from the labels.")
+    size.add_argument("--height-m", type=float, metavar="M", help="the walker's height")
+    size.add_argument("--leg-length-m", type=float, metavar="M", help="from the hip to the floor")
     made.add_argument(
         "--plots", type=int, default=20, metavar="N", help="plot this many recordings (default: 20)"
     )
@@ -51,6 +54,8 @@ def main(arguments: list[str]) -> int:
         place=places.get("", places),
         common_clock=not flags.separate_clocks,
         pattern=flags.pattern,
+        height_m=flags.height_m,
+        leg_length_m=flags.leg_length_m,
         **reading_settings(flags),
     )
     folder = flags.output or home_folder() / "reports" / "measure" / Path(flags.paths[0]).stem
