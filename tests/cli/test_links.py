@@ -20,7 +20,7 @@ pytestmark = pytest.mark.services
 ROWS = """
 const done = arguments[0], found = {}, view = document.querySelector('.ag-body-viewport');
 const read = () => {
-  for (const cell of document.querySelectorAll('.ag-cell[col-id*="task.value"]'))
+  for (const cell of document.querySelectorAll('.ag-cell[col-id*="other_session"]'))
     found[cell.parentElement.getAttribute('row-index')] = cell.textContent;
   if (!view || view.scrollTop + view.clientHeight >= view.scrollHeight - 1)
     return done(Object.values(found).filter(Boolean));

@@ -142,7 +142,9 @@ def test_a_run_of_an_earlier_release(home):
     shutil.rmtree(home)
     zipfile.ZipFile(STORED / "home_1.zip").extractall(home)
     again = gx.rerun("3559d99c")
-    assert again.matches and "code" in again.changes and "settings" not in again.changes, again.verdict
+    assert again.matches and "code" in again.changes and "settings" not in again.changes, (
+        again.verdict
+    )
     assert "Cannot be compared: " in again.verdict and "single files" in again.verdict
     assert gx.rerun("3559d99c", seed=3, save_model=False).params["mounting.seed"] == "3"
 
