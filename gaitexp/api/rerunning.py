@@ -77,5 +77,5 @@ def execute(
     done = engine.rerun(composer, old, as_texts(composer, overrides), trust)
     done.export(done.runs())
     (new,) = done.runs()
-    differences = new and Differences.between(old, StoredJob.of(done.tracker, new))
+    differences = Differences.between(old, StoredJob.of(done.tracker, new)) if new else None
     return Runs.of_sweep(done), differences

@@ -1,6 +1,7 @@
 """`gaitexp ui`: serve the run store, and list its sweeps."""
 
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING
 
 from gaitexp.cli.main import command_parser
@@ -21,9 +22,8 @@ def main(arguments: list[str]) -> int:
 
     if is_server(uri := tracking_uri()):
         print(f"Your runs are on a server that has its own UI: {redacted(uri)}")
-        if (address := server.ui_address(uri)) and open_tracker().ask(
-            lambda store: _list_sweeps(store, address)
-        ):
+        remote = server.ui_address(uri)
+        if remote and open_tracker().ask(partial(_list_sweeps, address=remote)):
             print(f"\n{server.RELOAD_HINT}")
         return 0
     port = server.free_port(port)

@@ -88,7 +88,8 @@ def rebuilt(recipe: Any) -> Any:
             return Path(path)
         case {"_target_": name, **rest}:
             code = resolve_name(name)
-            settings = {k: rebuilt(v) for k, v in rest.items() if k not in ("_partial_", "_state_")}
+            marks = ("_partial_", "_state_")
+            settings = {str(key): rebuilt(each) for key, each in rest.items() if key not in marks}
             if rest.get("_partial_"):
                 return partial(code, **settings) if settings else code
             return code(**settings)

@@ -102,8 +102,8 @@ def _job(
 ) -> Job:
     run, typed = stored.run, job_overrides(overrides)
     # An export would overwrite the first run's, and `latest` may be another pretraining by now.
-    config = stored.config | {"export": None, "pretrained": run.tags.get("gaitexp.pretrained")}
-    config["pretrained"] = config["pretrained"] or stored.config.get("pretrained")
+    pretrained = run.tags.get("gaitexp.pretrained", stored.config.get("pretrained"))
+    config = stored.config | {"export": None, "pretrained": pretrained}
     replaced = set(map(key_of, typed))
     nodes = dict(_objects_in(config, replaced))
     objects = [

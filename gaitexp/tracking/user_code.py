@@ -32,7 +32,9 @@ class UserCode:
 
     @classmethod
     def behind(cls, targets: Iterable[str], config_dir: Path | None) -> "UserCode":
-        modules, libraries, sources, folders, paths = {}, {}, {}, {}, []
+        modules, libraries, sources = {}, {}, {}
+        folders: dict[str, None] = {}
+        paths: list[Path] = []
         for target in targets:
             own = {}
             for module, identity in identities(target).items():
