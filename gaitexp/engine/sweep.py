@@ -201,9 +201,8 @@ class Sweep:
         runs = [run for run in stored_runs(rows) if run.run_id]
         if runs and (parent_id := self.worker.parent_id):
             keys = [key for key in self.swept_keys if any(key in run.params for run in runs)][:12]
-            scores = main_scores(rows)
-            page = self.tracker.ask(lambda store: save_view(store, parent_id, runs, keys, scores))
-            self._page = page or ""
+            shown = runs, keys, main_scores(rows), set(map(experiment_of, self.jobs))
+            self._page = self.tracker.ask(lambda store: save_view(store, parent_id, *shown)) or ""
 
     def is_stored(self) -> bool:
         """True if all jobs are done, and have a parent together or cannot get one now."""

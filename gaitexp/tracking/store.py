@@ -81,7 +81,8 @@ class Store:
         file = self.file
         return bool(file and not (file.exists() and file.stat().st_ino == self._inode))
 
-    def _experiment_id(self, name: str) -> str:
+    def experiment_id(self, name: str) -> str:
+        """It is created if need be."""
         if name not in self._experiments:
             with self._lock:
                 storable = storable_text(name, _LONGEST_EXPERIMENT_NAME) if name.strip() else "_"
@@ -103,7 +104,7 @@ class Store:
 
     def start(self, record: Record) -> str:
         run = StoredRun.of_record(record)
-        experiment_id = self._experiment_id(record.experiment)
+        experiment_id = self.experiment_id(record.experiment)
         made = self.client.create_run(experiment_id, record.start_ms, dict(run.tags), run.name)
         return self._log_inputs(made.info.run_id, run)
 

@@ -61,8 +61,12 @@ def save_view(
     runs: Sequence[StoredRun],
     keys: Sequence[str],
     scores: Sequence[str],
+    experiments: Iterable[str] = (),
 ) -> str:
-    """Store a table and charts of `scores` against `keys`, and give the page that shows them."""
+    """Store a table and charts of `scores` against `keys`, and give the page that shows them.
+
+    `experiments` names those of the new runs, which do not know their experiment's id.
+    """
     condition = _filter(store, parent_id, runs)
     state: dict[str, Any] = {
         "searchFilter": condition,
@@ -85,15 +89,14 @@ def save_view(
         ],
         "compareRunCharts": _charts(keys[:4], scores) if scores else [],
     }
-    # A run that has just been computed does not know its experiment's id.
-    unplaced = {run.params.get("tracking.experiment"): run for run in runs if not run.experiment_id}
-    placed = [*runs, *(store.run(run.run_id) for run in unplaced.values())]
+    parent = store.run(parent_id)
+    ids = {*map(store.experiment_id, experiments), *(run.experiment_id for run in runs)} - {""}
     tags = {
-        _EXPERIMENTS_TAG: ",".join(sorted({run.experiment_id for run in placed} - {""})),
+        _EXPERIMENTS_TAG: ",".join(sorted(ids)) or parent.experiment_id,
         _VIEW_TAG: ",".join(keys)[:1000],
         SWEEP_TAG: _members(runs),
     }
-    parent = replace(store.run(parent_id), tags=tags)
+    parent = replace(parent, tags=tags)
     _store_state(store, parent, state)
     page = sweep_page(parent)
     links = f"[Table of the runs]({page}) | [Charts]({page}&compareRunsMode=CHART)"

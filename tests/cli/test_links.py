@@ -71,16 +71,16 @@ def test_every_link_leads_to_its_rows(cli, home, monkeypatch):
     port, remote_port = free_port(), free_port()
     local, remote = (f"http://127.0.0.1:{each}" for each in (port, remote_port))
     with ExitStack() as stack:
-        sweep(range(100))
         start(stack, command("ui", "--port", port))
         server = f"-m mlflow server --host 127.0.0.1 --port {remote_port} --workers 1".split()
         start(
             stack, [sys.executable, *server, "--backend-store-uri", f"sqlite:///{home}/mlflow.db"]
         )
+        sweep(range(100))
         page = stack.enter_context(chromium())
         wait_until(lambda: answers(f"{local}/health") and answers(f"{remote}/health"))
 
-        # All new; most reused; five small ones; and as the eighth, one over two experiments.
+        # Repeated; most reused; five small ones; and as the eighth, one over two experiments.
         sweeps = [range(100), range(35, 101), *([n, n + 1] for n in range(0, 10, 2))]
         links = [sweep(values) for values in sweeps]
         links.append(sweep([7], "tracking.experiment=one,two"))
