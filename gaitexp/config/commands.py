@@ -14,7 +14,7 @@ _VALUE = re.compile(r"(?:'(?:\\.|[^\\'])*'|\[.*?\]|[^,])+")
 def command_text(words: Sequence[str], with_objects: bool) -> str:
     """No shell command can give a Python object, so a job that has one shows its call."""
     if not (with_objects and any(map(_OBJECT.search, words))):
-        return shlex.join(["gaitexp", *words])
+        return " ".join(["gaitexp", *map(_for_shell, words)])
     function, *rest = words
     texts: list[str] = []
     keywords: list[str] = []
@@ -38,6 +38,11 @@ def command_text(words: Sequence[str], with_objects: bool) -> str:
             texts.append(f"{{{_quoted(key)}: {values[0]}}}")
     keywords += [f"grid={{{', '.join(grid)}}}"] * bool(grid)
     return f"gaitexp.{function}({', '.join([*texts, *keywords])})"
+
+
+def _for_shell(word: str) -> str:
+    """Around Hydra's single quotes, double ones read better than `shlex.quote`'s escapes."""
+    return f'"{word}"' if "'" in word and not set(word) & set('"$`\\!') else shlex.quote(word)
 
 
 def _quoted(text: str) -> str:

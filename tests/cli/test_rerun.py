@@ -20,6 +20,7 @@ from sklearn.preprocessing import FunctionTransformer, MinMaxScaler
 from sklearn.svm import SVC
 
 import gaitexp as gx
+from gaitexp.config.commands import command_text
 from gaitexp.config.composer import Composer
 from gaitexp.config.recipes import follows, rebuilt, recipe_of
 from gaitexp.config.trust import foreign_names
@@ -201,6 +202,14 @@ def test_the_command_of_a_run_with_objects_is_its_call():
         f"gaitexp.sweep({data}, grid={{\"model\": [SVC(kernel='linear'), SVC()]}})\n"
     )
     assert "model" in gx.list_runs().to_frame()
+
+
+def test_a_shell_reads_a_command_as_it_was_given():
+    words = ["dataset.root='my study'", "a='$HOME'", "b='\\'", "c='`d`'", 'e="f"']
+    text = command_text(words, with_objects=False)
+    assert text.startswith("gaitexp \"dataset.root='my study'\" ")
+    printed = subprocess.check_output(["sh", "-c", f"printf '%s\\n' {text}"], text=True)
+    assert printed.splitlines() == ["gaitexp", *words]
 
 
 class Doubling:
