@@ -81,7 +81,8 @@ class Store:
         file = self.file
         return bool(file and not (file.exists() and file.stat().st_ino == self._inode))
 
-    def _experiment_id(self, name: str) -> str:
+    def experiment_id(self, name: str) -> str:
+        """It is created if need be."""
         if name not in self._experiments:
             with self._lock:
                 storable = storable_text(name, _LONGEST_EXPERIMENT_NAME) if name.strip() else "_"
@@ -103,7 +104,7 @@ class Store:
 
     def start(self, record: Record) -> str:
         run = StoredRun.of_record(record)
-        experiment_id = self._experiment_id(record.experiment)
+        experiment_id = self.experiment_id(record.experiment)
         made = self.client.create_run(experiment_id, record.start_ms, dict(run.tags), run.name)
         return self._log_inputs(made.info.run_id, run)
 
@@ -135,10 +136,13 @@ class Store:
 
     def _complete(self, run_id: str, record: Record, artifacts: Path) -> str:
         run = StoredRun.of_record(record)
+        # MLflow's Compare page opens on the metric that was logged first.
+        first = run.headline[-1:] if record.metrics else []
+        points = sorted(record.metrics, key=lambda point: storable_name(point[0]) not in first)
         late = run.params if UNUSED_TAG in run.tags else {}
         self.client.log_batch(
             run_id,
-            metrics=_metrics(record, record.metrics),
+            metrics=_metrics(record, points),
             params=[Param(*item) for item in late.items()],
             tags=[RunTag(*item) for item in run.tags.items()],
         )
