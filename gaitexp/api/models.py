@@ -42,13 +42,16 @@ class Model:
             with tracker.artifact(run, "model") as folder:
                 self.predictor = load(folder, trust)
         except FileNotFoundError:
-            again = run.tags.get("gaitexp.command", "gaitexp run ...")
+            again = f"gaitexp rerun {run.run_id}"
+            command = run.tags.get("gaitexp.command", "gaitexp run ...")
             if tracker.files(run):
                 problem = f"Run {run.run_id} stored no model"
                 advice = f"Train a classifier with: {again} save_model=true"
             else:
                 problem = f"The files of run {run.run_id} are missing"
-                advice = f"Copy the folder `artifacts` with the store, or train again with: {again}"
+                advice = (
+                    f"Copy the folder `artifacts` with the store, or train again with: {command}"
+                )
             raise InputError(f"{problem}. {advice}") from None
 
     @turn()

@@ -41,6 +41,7 @@ class Arrays(FileDataset):
     """
 
     about = About(name="arrays", title="your own windows, already cut", access="own")
+    cacheable = True
 
     rate_hz: Positive | None = None
     channels: Labels | None = None

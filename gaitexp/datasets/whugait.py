@@ -48,6 +48,7 @@ class WhuGait(FileDataset):
         paper="field",
         page="https://github.com/qinnzou/Gait-Recognition-Using-Smartphones",
     )
+    cacheable = True
 
     number: Annotated[int, Field(ge=1, le=4)] = 1
 

@@ -4,7 +4,7 @@ import json
 import logging
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -56,7 +56,7 @@ class Reproduction:
         self.experiment = f"experiment={paper.experiment or paper.name}"
         self.master = composer.master([self.experiment, *launch])
         self.left_out: dict[str, list[str]] = defaultdict(list)
-        self.cuts: dict[str, None] = {}
+        self.cuts: dict[str, dict[str, None]] = defaultdict(dict)  # by the table's title
         self.jobs: dict[str, Job] = {}
         self.cells: dict[str, dict[Cell, str]] = {}
         self.specs = {table: self._with_layouts(paper.tables[table]) for table in tables}
@@ -156,16 +156,16 @@ class Reproduction:
         limits = self.paper.quick | data.quick if self.quick else {}
         limits = {key: limit for key, limit in limits.items() if key not in typed}
         job, cuts = table_job(self.composer, [self.experiment, *shared, *own, *self.typed], limits)
-        self.cuts |= dict.fromkeys(cuts)
+        self.cuts[spec.title] |= dict.fromkeys(cuts)
         return job
 
     @property
     def quick_remark(self) -> str:
-        if not self.quick:
-            return ""
-        return (
-            f"Quick run ({' '.join(self.cuts) or 'nothing to cut'}): a trial, not a reproduction."
-        )
+        return self._quick_remark({cut: None for own in self.cuts.values() for cut in own})
+
+    def _quick_remark(self, cuts: Iterable[str]) -> str:
+        said = f"Quick run ({' '.join(cuts) or 'nothing to cut'}): a trial, not a reproduction."
+        return said if self.quick else ""
 
     def checked_sweep(self, reuse: bool) -> "Sweep":
         from gaitexp.engine.sweep import Sweep
@@ -188,6 +188,7 @@ class Reproduction:
         for name, cells in self.cells.items():
             spec = self.specs[name]
             stand_in = self._data(spec).remark if sweep.kinds == {self.source} else ""
+            quick = self._quick_remark(self.cuts[spec.title])
             changed = redacted(f"Changed by: {' '.join(self.typed)}.") if self.typed else ""
             try:
                 tables[name] = fill(
@@ -195,7 +196,7 @@ class Reproduction:
                     f"{self.paper.name}/{name}: {spec.title}",
                     {cell: runs[key] for cell, key in cells.items()},
                     store,
-                    [self.quick_remark, stand_in, changed, spec.remark, *self.left_out[name]],
+                    [quick, stand_in, changed, spec.remark, *self.left_out[name]],
                 )
                 for path in files.write(tables[name], self.folder, name):
                     shutil.copy(path, parent_files)

@@ -30,6 +30,7 @@ from gaitexp.engine.devices import device_tags
 from gaitexp.engine.pretrained import load_pretrained, pretraining_run
 from gaitexp.experiment.runner import Experiment, Loaded, Prepared, load
 from gaitexp.moved import alias
+from gaitexp.preprocess import precut
 from gaitexp.tracking.provenance import code_behind
 from gaitexp.tracking.sources import targets
 from gaitexp.tracking.store import StoredRun
@@ -124,14 +125,18 @@ class Stages:
                 name: tuple(v) if isinstance(v, list) else v
                 for name, v in found[0]["summary"].items()
             }
-            _repeat(summary["notes"])
-            self._contents = found[0]["contents"]
-            return Loaded(
-                read=partial(self._recordings, key, dataset, summary["identity"]), **summary
-            )
+            is_cut = found[0].get("is_cut")
+            segments = self._cached_segments(key) if is_cut else None
+            if segments or not is_cut:
+                _repeat(summary["notes"])
+                self._contents = found[0]["contents"]
+                read = partial(self._recordings, key, dataset, summary["identity"])
+                if segments:
+                    read = partial(_end_to_end, segments[0])  # type: ignore[assignment]
+                return Loaded(read=read, segments=segments[0] if segments else None, **summary)
         loaded = self._read(dataset, hashes)
         # A file may have changed while it was read.
-        if stamps == _stamps(dataset.files()) and not loaded.segments:
+        if stamps == _stamps(dataset.files()):
             self._store(key, loaded)
         return loaded
 
@@ -149,6 +154,10 @@ class Stages:
             "contents": self._contents,
             "labels": [{name: getattr(r, name) for name in _LABELS} for r in loaded.recordings],
         }
+        if loaded.segments:
+            self._cache_segments(key, loaded.segments, ())
+            self.cache.put("recordings", key, note | {"is_cut": True}, {})
+            return
         arrays = {
             f"{name}{i}": getattr(r, name)
             for i, r in enumerate(loaded.recordings)
@@ -184,24 +193,32 @@ class Stages:
     def _prepare(self, experiment: Experiment, loaded: Loaded, key: str) -> Prepared:
         if loaded.segments:
             return experiment.prepare(loaded)
-        if found := self.cache.get("segments", key):
-            note, arrays = found
-            _repeat(note["notes"])
-            values = arrays.pop("values")
-            table = pd.DataFrame(arrays).rename(columns=lambda name: name.removeprefix(_COLUMN))
-            segments = Segments(
-                values=values,
-                table=table,
-                channels=tuple(note["channels"]),
-                rate_hz=note["rate_hz"],
-            )
-            return Prepared(loaded, segments, tuple(note["notes"]))
+        if found := self._cached_segments(key):
+            _repeat(found[1])
+            return Prepared(loaded, *found)
         prepared = experiment.prepare(loaded)
-        segments = prepared.segments
-        columns = {_COLUMN + name: np.array(own.tolist()) for name, own in segments.table.items()}
-        note = {"channels": segments.channels, "rate_hz": segments.rate_hz, "notes": prepared.notes}
-        self.cache.put("segments", key, note, {"values": segments.values, **columns})
+        self._cache_segments(key, prepared.segments, prepared.notes)
         return prepared
+
+    def _cached_segments(self, key: str) -> tuple[Segments, tuple[str, ...]] | None:
+        if not (found := self.cache.get("segments", key)):
+            return None
+        note, arrays = found
+        segments = Segments(
+            values=arrays.pop("values"),
+            table=pd.DataFrame(arrays).rename(columns=lambda name: name.removeprefix(_COLUMN)),
+            channels=tuple(note["channels"]),
+            rate_hz=note["rate_hz"],
+            placeholders=tuple(note["placeholders"]),
+        )
+        return segments, tuple(note["notes"])
+
+    def _cache_segments(self, key: str, segments: Segments, notes: Sequence[str]) -> None:
+        columns = {_COLUMN + name: np.array(own.tolist()) for name, own in segments.table.items()}
+        note = {name: getattr(segments, name) for name in ("channels", "rate_hz", "placeholders")}
+        self.cache.put(
+            "segments", key, note | {"notes": notes}, {"values": segments.values, **columns}
+        )
 
     def feature_cache(self, config: dict[str, Any]) -> FeatureCache:
         """For a job's stateless features."""
@@ -241,6 +258,10 @@ class Stages:
 def stages_of(command_id: str) -> Stages:
     """Files may change between commands, so nothing in memory outlives one."""
     return Stages()
+
+
+def _end_to_end(segments: Segments) -> list[Recording]:
+    return [recording for _, recording in precut.end_to_end(segments)]
 
 
 def _repeat(notes: Sequence[str]) -> None:

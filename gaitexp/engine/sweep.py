@@ -200,8 +200,10 @@ class Sweep:
     def save_view(self, rows: Rows) -> None:
         runs = [run for run in stored_runs(rows) if run.run_id]
         if runs and (parent_id := self.worker.parent_id):
-            keys = [key for key in self.swept_keys if any(key in run.params for run in runs)][:12]
-            shown = runs, keys, main_scores(rows), set(map(experiment_of, self.jobs))
+            scores = main_scores(rows)
+            scored = [run for run in runs if scores and scores[-1] in run.metrics] or runs
+            varied = [k for k in self.swept_keys if len({r.params.get(k) for r in scored}) > 1]
+            shown = runs, varied[:12], scores, set(map(experiment_of, self.jobs))
             self._page = self.tracker.ask(lambda store: save_view(store, parent_id, *shown)) or ""
 
     def is_stored(self) -> bool:

@@ -100,7 +100,7 @@ def save_view(
     _store_state(store, parent, state)
     page = sweep_page(parent)
     links = f"[Table of the runs]({page}) | [Charts]({page}&compareRunsMode=CHART)"
-    note = f"{links} | The summary is under Artifacts."
+    note = f"{links} | Tables and plots are under Artifacts."
     for name, value in {"mlflow.note.content": note, **tags}.items():
         store.client.set_tag(parent_id, name, value)
     return page

@@ -64,7 +64,9 @@ def test_a_run_of_segments_equals_one_of_the_file_and_predicts_a_recording():
     )
     given = gx.run(*common, dataset=gx.Segments.from_numpy(X, 50, **LABELS))
     filed = gx.run(*common, "dataset=arrays", "dataset.root=cut.npz", "dataset.acc_unit=g")
-    assert given.metrics == filed.metrics
+    cached = gx.run(*common, "dataset=arrays", "dataset.root=cut.npz", "dataset.acc_unit=g")
+    assert given.metrics == filed.metrics == cached.metrics
+    assert (cached.notes, cached.fingerprint) == (filed.notes, filed.fingerprint)
     assert (given.data, filed.data) == ("user", "user")
     assert "other_session/accuracy_10s" not in given.metrics
     assert "an unknown share overlap" in given.tags["gaitexp.audit"]
