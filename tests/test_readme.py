@@ -19,7 +19,7 @@ from tests.reading.samples import NAMES, write
 pytestmark = pytest.mark.services
 ROOT = Path(__file__).parent.parent
 BLOCKS = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
-MAKE, _INSTALL, PAPERS, OWN = (
+MAKE, PAPERS, OWN, _INSTALL = (
     [line.split("  #")[0].strip() for line in b.splitlines()] for b in BLOCKS
 )
 
@@ -64,17 +64,20 @@ def test_the_demo():
 
 
 def test_your_own_recordings():
-    lines = ["file,subject,session"]
-    for take in Synthetic(n_subjects=3, duration_s=25, day_change=0.1).load():
+    lines = ["file,subject,session,group"]
+    study = Synthetic(
+        n_subjects=6, duration_s=25, patients=0.5, sessions=["day2"], locations=["foot"]
+    )
+    for take in (takes := study.load()):
         name = f"{take.subject}{take.session}.csv"
         frame = pd.DataFrame(np.c_[take.time_s, take.acc(), take.gyr()], columns=NAMES)
         write(frame.to_csv(index=False), f"my-study/{name}")
-        lines.append(f"{name},{take.subject},{take.session}")
+        lines.append(f"{name},{take.subject},{take.session},{take.labels['group']}")
     write("\n".join(lines), "my-study/manifest.csv")
     shutil.copy("my-study/2day2.csv", "new-walk.csv")
-    assert "new-walk.csv: subject 2" in shell(OWN)
+    assert f"new-walk.csv: group {takes[1].labels['group']}" in shell(OWN)
 
 
 def test_the_python_lines(cli, capsys):
     exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1], {})
-    assert {"p_holm", "left_foot"} <= set(capsys.readouterr().out.split())
+    assert {"p_holm", "other_session/eer,"} <= set(capsys.readouterr().out.split())
