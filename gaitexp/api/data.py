@@ -39,12 +39,22 @@ def read(path: str | Path, *, pattern: str | None = None, **reading: Any) -> lis
 
 
 def read_path(path: Path, pattern: str | None, **settings: Any) -> list["Recording"]:
-    from gaitexp.datasets.inspection import inspect
+    from gaitexp.core.notes import collected_notes
 
-    found = inspect(path, pattern, strict=True, **settings)
-    if found.errors:
-        raise InputError("\n".join(found.errors))
-    return [recording for recording, _ in found.recordings]
+    with collected_notes():  # shows the files' warnings by kind, once all are read
+        return list(each_recording(path, pattern, **settings))
+
+
+def each_recording(path: Path, pattern: str | None, **settings: Any) -> Iterator["Recording"]:
+    """Read a recording only when it is asked for. Raises at the end if any file failed."""
+    from gaitexp.datasets.paths import recordings_at
+
+    errors: list[str] = []
+    for recording, _ in recordings_at(path, pattern, errors, **settings):
+        if not errors:
+            yield recording
+    if errors:
+        raise InputError("\n".join(errors))
 
 
 def checked_reading(given: Mapping[str, Any], as_flags: bool = False) -> dict[str, Any]:

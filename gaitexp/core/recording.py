@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import (
     ACC,
     GYR,
@@ -93,6 +94,8 @@ class Recording:
         labels: The study's own, such as a group or an age. They are kept as text.
         device: The app or device that wrote the files, where they tell.
         common_clock: False if the files show that the sensors were not synchronised.
+        clock_start_s: Where the file's clock has dates, what it reads when `time_s` is 0, in
+            seconds since 1970. `measure` tells the days by it.
 
     Example:
         >>> import numpy as np
@@ -116,6 +119,7 @@ class Recording:
     labels: Mapping[str, Any] = field(default_factory=dict)
     device: str = ""
     common_clock: bool = True
+    clock_start_s: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", further_labels(self.labels.items()))
@@ -125,10 +129,12 @@ class Recording:
                 f"{self.name}: values have the shape {self.values.shape}. "
                 f"Give one row a time and one column a channel: {expected}."
             )
-        if not (np.isfinite(self.values).all() and np.isfinite(self.time_s).all()):
-            raise InputError(f"{self.name}: some values are not finite. Remove those samples.")
-        if (self.time_s[1:] <= self.time_s[:-1]).any():
-            raise InputError(f"{self.name}: times must increase. Sort them and drop repeats.")
+        for rows in long_arrays.blocks(len(self), overlap=1):
+            time_s = self.time_s[rows]
+            if not (np.isfinite(self.values[rows]).all() and np.isfinite(time_s).all()):
+                raise InputError(f"{self.name}: some values are not finite. Remove those samples.")
+            if (time_s[1:] <= time_s[:-1]).any():
+                raise InputError(f"{self.name}: times must increase. Sort them and drop repeats.")
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -249,10 +255,11 @@ class Recording:
 
     def split_at_gaps(self, max_gap_s: float) -> list["Recording"]:
         """Return the pieces between the gaps of more than `max_gap_s` seconds."""
-        cuts = np.flatnonzero(np.diff(self.time_s) > max_gap_s) + 1
+        cuts = long_arrays.steps_where(self.time_s, lambda steps_s: steps_s > max_gap_s) + 1
         if not cuts.size or self.cycle_samples:
             return [self]
-        return [self.piece(start, stop) for start, stop in pairwise([0, *cuts, len(self)])]
+        spans = long_arrays.releasing(pairwise([0, *cuts, len(self)]))
+        return [self.piece(start, stop) for start, stop in spans]
 
 
 def _from_frame(frame: "pd.DataFrame", given: dict[str, Any]) -> Recording:

@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import ClassVar
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import (
     LISTED,
@@ -240,8 +241,11 @@ def _labels_with_signs(entries: Iterable[Entry], table: SubjectTable) -> set[str
 def _report_dead_files(streams: list[Stream]) -> None:
     """A run names a recording that has a dead instrument, and that name is only one file's."""
     if len({stream.source for stream in streams}) > 1:
-        for stream in (stream for stream in streams if not stream.values.any()):
-            log.warning("%s: its %s values are zero throughout.", stream.source, stream.kind)
+        for stream in streams:
+            if not any(
+                stream.values[rows].any() for rows in long_arrays.blocks(len(stream.values))
+            ):
+                log.warning("%s: its %s values are zero throughout.", stream.source, stream.kind)
 
 
 def _streams(entry: Entry, strict: bool) -> list[Stream]:

@@ -11,6 +11,7 @@ MAX_JSON_BYTES = 2**30
 MAX_COLUMNS = 1024
 MAX_SAMPLES = 250_000_000
 MAX_VALUES = 2_000_000_000
+_FITS_BYTES = 2**28
 # Guards against decompression bombs: signals compress 20:1 at best, and a repeated byte 1000:1.
 _FREE_UNPACKED_BYTES, _MAX_RATIO = 256 * 2**20, 200
 
@@ -41,7 +42,8 @@ def check_unpacked(path: Path, size: int, packed: int, most_bytes: int = MAX_FIL
         )
 
 
-def check_shape(source: object, samples: int, columns: int) -> None:
+def check_shape(source: object, samples: int, columns: int, in_pieces: bool = False) -> None:
+    """A file that is read `in_pieces` need not fit into memory."""
     if columns > MAX_COLUMNS:
         raise InputError(
             f"{source} has {columns:,} columns, above the limit of {MAX_COLUMNS:,}. "
@@ -52,3 +54,16 @@ def check_shape(source: object, samples: int, columns: int) -> None:
             f"{source} has {samples:,} samples of {columns} columns, above the limit of "
             f"{MAX_SAMPLES:,} samples or {MAX_VALUES:,} values. Split it into several files."
         )
+    # Linux seldom refuses memory: it ends the process later, with no message.
+    if not in_pieces and (size := 8 * samples * columns) > _FITS_BYTES:
+        import psutil
+
+        if size > psutil.virtual_memory().available:
+            raise too_large(source)
+
+
+def too_large(source: object) -> InputError:
+    return InputError(
+        f"{source} does not fit into memory. Split it into several files, or save it as a CSV or "
+        "Parquet file with one recording: those are read in pieces, as .cwa, .gt3x and .bin are."
+    )

@@ -2,13 +2,13 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, Literal
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed
@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 Alignment = Literal["clock", "start"]
 _NOTEWORTHY_LOSS_S = 1.0
 _SAME_S = 1e-6
+# An interpolated value depends on no more than this many samples on each side.
+_REACH = 3
 _LABELS = ("subject", "session", "activity")
 
 
@@ -40,10 +42,7 @@ def aligned(
     gravity_removed: list[str] = []
     terms: list[list[Stream]] = []
     for sensor, streams in (on_one_clock(sensors) if align == "clock" else sensors).items():
-        by_kind = {
-            s.kind: replace(s, time_s=s.time_s - s.time_s[0]) if align == "start" else s
-            for s in streams
-        }
+        by_kind = {s.kind: s.shifted(-s.time_s[0]) if align == "start" else s for s in streams}
         acc = _acceleration(by_kind)
         gravity_removed += [sensor] * (len(acc) == 1 and acc[0].gravity_removed)
         for axes, parts in ((ACC, acc), (GYR, [by_kind["gyr"]] if "gyr" in by_kind else [])):
@@ -64,17 +63,22 @@ def aligned(
             f"{files} share no time on their clocks. {JOIN_AT_START}. If they are separate takes, "
             "number them in a column 'take'."
         )
-    check_shape(files, len(time_s), len(channels))
-    lost_s = max(np.ptp(stream.time_s) for stream in streams) - (time_s[-1] - time_s[0])
+    check_shape(files, len(time_s), len(channels), in_pieces=True)
+    lost_s = max(s.time_s[-1] - s.time_s[0] for s in streams) - (time_s[-1] - time_s[0])
     if lost_s > _NOTEWORTHY_LOSS_S and align == "clock":
         log.warning("%s: cut to the time that all cover, which leaves out %.1f s.", files, lost_s)
 
     signals = ((_interpolated(stream, time_s, max_gap_s) for stream in parts) for parts in terms)
-    values = _stacked([reduce(np.add, addends) for addends in signals])
+    values = _stacked([reduce(partial(long_arrays.mapped, np.add), addends) for addends in signals])
     origin_s = float(time_s[0])
-    elapsed_s = time_s - origin_s if origin_s else time_s
     if is_epoch(origin_s):  # exact to 0.2 µs only; rounding makes every time unit agree
-        np.round(elapsed_s, 6, out=elapsed_s)
+        elapsed_s = long_arrays.mapped(lambda own_s: np.round(own_s - origin_s, 6), time_s)
+    else:
+        elapsed_s = (
+            long_arrays.mapped(lambda own_s: own_s - origin_s, time_s) if origin_s else time_s
+        )
+    first = next(iter(sensors.values()))[0]
+    start_s = origin_s + (first.time_s[0] if align == "start" else 0) + first.zone_s
     for stream in streams:  # a label column in the file overrides a label for the whole file
         labels |= {key: stream.labels[key] for key in _LABELS if key in stream.labels}
     if part := next((stream.part for stream in streams if stream.part), ""):
@@ -88,6 +92,7 @@ def aligned(
         gravity_removed=tuple(gravity_removed),
         device=listed(stream.understood.get("format", "") for stream in streams),
         common_clock=share_a_clock(sensors),
+        clock_start_s=float(start_s) if is_epoch(start_s) else None,
         **labels,
     )
     return recording, origin_s
@@ -120,39 +125,70 @@ def _stacked(parts: Sequence[np.ndarray]) -> np.ndarray:
         pairs = zip(parts, filled, strict=True)
         if all(part.__array_interface__ == own.T.__array_interface__ for part, own in pairs):
             return filled.reshape(3 * len(parts), -1).T
-    return np.concatenate([part.T for part in parts]).T
+    return long_arrays.mapped(lambda *own: np.concatenate([part.T for part in own]).T, *parts)
 
 
 def _same_times(a: np.ndarray, b: np.ndarray) -> bool:
-    return a is b or np.array_equal(a, b)
+    if a is b or len(a) != len(b):
+        return a is b
+    return all(np.array_equal(a[rows], b[rows]) for rows in long_arrays.blocks(len(a)))
 
 
 def _common_times(streams: Sequence[Stream], fastest: Stream, max_gap_s: float) -> np.ndarray:
     others = [stream.time_s for stream in streams if not _same_times(stream.time_s, fastest.time_s)]
     if not others:
         return fastest.time_s
-    time_s = np.unique(np.concatenate([fastest.time_s, *others]))
+    clocks, count = [fastest.time_s, *others], len(fastest.time_s)
+
+    def of_all(rows: slice) -> np.ndarray:
+        first_s = fastest.time_s[rows.start] if rows.start else -np.inf
+        span_s = first_s, fastest.time_s[rows.stop] if rows.stop < count else np.inf
+        return np.unique(np.concatenate([t[slice(*np.searchsorted(t, span_s))] for t in clocks]))
+
     # Devices that tick together but drop different packets keep all of their samples.
-    if np.diff(time_s).min() < 0.9 * np.diff(fastest.time_s).min():
-        time_s = fastest.time_s
-    for own_s in (fastest.time_s, *others):
-        piece = np.searchsorted(_piece_starts(own_s, max_gap_s) - _SAME_S, time_s, side="right")
-        ends_s = own_s[np.append(np.diff(own_s) > max_gap_s, True)]
-        time_s = time_s[(piece > 0) & (time_s <= ends_s[piece - 1] + _SAME_S)]
-    return time_s
+    least_s = 0.9 * long_arrays.step_range(fastest.time_s)[0]
+    together = all((np.diff(of_all(rows)) >= least_s).all() for rows in long_arrays.blocks(count))
+    spans_s = [_spans_s(own_s, max_gap_s) for own_s in clocks]
+
+    def covered(rows: slice) -> np.ndarray:
+        time_s = of_all(rows) if together else fastest.time_s[rows]
+        for starts_s, ends_s in spans_s:
+            piece = np.searchsorted(starts_s - _SAME_S, time_s, side="right")
+            time_s = time_s[(piece > 0) & (time_s <= ends_s[piece - 1] + _SAME_S)]
+        return time_s
+
+    most = sum(map(len, clocks)) if together else count
+    return long_arrays.joined(map(covered, long_arrays.blocks(count)), most)
 
 
-def _piece_starts(time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
-    return time_s[np.diff(time_s, prepend=-np.inf) > max_gap_s]
+def _spans_s(time_s: np.ndarray, max_gap_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """The first and the last time of each stretch without a gap."""
+    gaps = long_arrays.steps_where(time_s, lambda steps_s: steps_s > max_gap_s)
+    firsts, lasts = np.append(0, gaps + 1), np.append(gaps, len(time_s) - 1)
+    return long_arrays.taken(time_s, firsts), long_arrays.taken(time_s, lasts)
 
 
 def _interpolated(stream: Stream, time_s: np.ndarray, max_gap_s: float) -> np.ndarray:
     if _same_times(stream.time_s, time_s):
         return stream.values
-    starts_s = _piece_starts(stream.time_s, max_gap_s)[1:] - _SAME_S
-    cuts = np.searchsorted(stream.time_s, starts_s)
+    if not long_arrays.is_long(len(time_s)):
+        return _between(stream.time_s, stream.values, time_s, max_gap_s)
+
+    def block(at_s: np.ndarray) -> np.ndarray:
+        first, last = np.searchsorted(stream.time_s, at_s[[0, -1]])
+        near = slice(max(0, first - _REACH), last + _REACH)
+        return _between(stream.time_s[near], stream.values[near], at_s, max_gap_s)
+
+    return long_arrays.mapped(block, time_s)
+
+
+def _between(
+    known_s: np.ndarray, known: np.ndarray, time_s: np.ndarray, max_gap_s: float
+) -> np.ndarray:
+    starts_s = _spans_s(known_s, max_gap_s)[0][1:] - _SAME_S
+    cuts = np.searchsorted(known_s, starts_s)
     wanted = np.split(time_s, np.searchsorted(time_s, starts_s))
-    pieces = zip(np.split(stream.time_s, cuts), np.split(stream.values, cuts), wanted, strict=True)
+    pieces = zip(np.split(known_s, cuts), np.split(known, cuts), wanted, strict=True)
     # Unlike a spline, this does not overshoot where packets are missing.
     parts = [
         PchipInterpolator(own_s - own_s[0], values)(at_s - own_s[0])

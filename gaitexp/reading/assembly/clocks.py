@@ -31,7 +31,7 @@ def side_by_side(clocks: Mapping[str, Clock]) -> tuple[dict[str, Clock], str]:
     for sensor, clock in others:
         if clock is first or np.mean(np.isfinite(clock.time_s) != timed) > 0.01:
             continue
-        apart_s = (clock.time_s - first.time_s)[:1000]
+        apart_s = clock.time_s[:1000] - first.time_s[:1000]
         if not np.isfinite(apart_s).any() or is_epoch(np.nanmax(clock.time_s)):
             continue
         low_s, offset_s, high_s = np.nanpercentile(apart_s, [5, 50, 95])
@@ -85,6 +85,5 @@ def share_a_clock(sensors: Sensors) -> bool:
 
 def _shifted(sensors: Sensors, shifts_s: Mapping[str, float]) -> Sensors:
     return {
-        name: [replace(stream, time_s=stream.time_s + shifts_s[name]) for stream in own]
-        for name, own in sensors.items()
+        name: [stream.shifted(shifts_s[name]) for stream in own] for name, own in sensors.items()
     }

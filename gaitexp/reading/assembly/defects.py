@@ -2,11 +2,12 @@
 
 import hashlib
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.recording import Recording, true_runs
 from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.timing.ordering import RESTART_GAP_S
@@ -28,24 +29,28 @@ def defects(recording: Recording, max_gap_s: float, streams: Sequence[Stream] = 
 
 
 def _gaps(recording: Recording, max_gap_s: float, restarted: bool) -> list[str]:
-    steps_s = np.diff(recording.time_s)
-    at = np.flatnonzero(steps_s > min(_GAP_STEPS / recording.rate_hz, max_gap_s))
+    time_s, least_s = recording.time_s, min(_GAP_STEPS / recording.rate_hz, max_gap_s)
+    at = long_arrays.steps_where(time_s, lambda steps_s: steps_s > least_s)
+    gaps_s = time_s[at + 1] - time_s[at]
     if restarted:  # the reader inserted that gap
-        at = at[np.abs(steps_s[at] - RESTART_GAP_S) > 2 / recording.rate_hz]
+        real = np.abs(gaps_s - RESTART_GAP_S) > 2 / recording.rate_hz
+        at, gaps_s = at[real], gaps_s[real]
     if not at.size:
         return []
-    longest = at[steps_s[at].argmax()]
     return [
-        f"{len(at)} gap(s), the longest {steps_s[longest]:.3g} s at "
-        f"{recording.time_s[longest]:.1f} s; {np.count_nonzero(steps_s[at] > max_gap_s)} long "
-        "enough to split the recording"
+        f"{len(at)} gap(s), the longest {gaps_s.max():.3g} s at {time_s[at[gaps_s.argmax()]]:.1f} "
+        f"s; {np.count_nonzero(gaps_s > max_gap_s)} long enough to split the recording"
     ]
+
+
+def _signals(recording: Recording) -> Iterator[tuple[str, np.ndarray]]:
+    return long_arrays.releasing(zip(recording.channels, recording.values.T, strict=True))
 
 
 def _clipping(recording: Recording) -> list[str]:
     """Far more samples at a channel's extreme than just inside it."""
     counts: dict[str, int] = {}
-    for name, signal in zip(recording.channels, recording.values.T, strict=True):
+    for name, signal in _signals(recording):
         if len(np.unique(signal[:: max(1, len(signal) // 5000)])) < _FEWEST_LEVELS:
             continue
         low, high = signal.min(), signal.max()
@@ -62,8 +67,7 @@ def _clipping(recording: Recording) -> list[str]:
 
 
 def _dead_axes(recording: Recording) -> list[str]:
-    signals = zip(recording.channels, recording.values.T, strict=True)
-    dead = [name for name, signal in signals if not signal.any()]
+    dead = [name for name, signal in _signals(recording) if not signal.any()]
     return [f"{', '.join(dead)} {'are' if dead[1:] else 'is'} zero throughout"] if dead else []
 
 
@@ -71,7 +75,9 @@ def _frozen(recording: Recording) -> list[str]:
     found = []
     for first in range(0, len(recording.channels), 3):
         axes = recording.values[:, first : first + 3].T
-        runs = true_runs(np.all([axis[1:] == axis[:-1] for axis in axes], axis=0))
+        runs = true_runs(
+            np.all([axis[1:] == axis[:-1] for axis in long_arrays.releasing(axes)], axis=0)
+        )
         runs_s = np.diff(runs)[:, 0] / recording.rate_hz
         if (long := runs_s[runs_s >= _FROZEN_S]).size:
             instrument = recording.channels[first].removesuffix("_x")
@@ -81,7 +87,7 @@ def _frozen(recording: Recording) -> list[str]:
 
 def report_copies(streams: list[Stream], seen: dict[bytes, Path]) -> None:
     for stream in streams:
-        sampled = stream.values[:: max(1, len(stream.values) // 10_000)]
+        sampled = long_arrays.thinned(stream.values, 10_000)
         if np.ptp(sampled, axis=0).any():
             digest = hashlib.sha256(sampled.astype("f4").tobytes()).digest()
             if (first := seen.setdefault(digest, stream.path)) != stream.path:

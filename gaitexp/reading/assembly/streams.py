@@ -11,7 +11,8 @@ from gaitexp.reading.columns import long_tables, scaling
 from gaitexp.reading.columns.devices import Device, recognise
 from gaitexp.reading.columns.table import NoSignalsError, Table
 from gaitexp.reading.formats.exports import without_redundant
-from gaitexp.reading.formats.files import read_tables
+from gaitexp.reading.formats.files import each_table
+from gaitexp.reading.limits import too_large
 from gaitexp.reading.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -25,13 +26,13 @@ def read_streams(path: Path, options: ReadOptions, settled: Collection[str] = ()
     streams: list[Stream] = []
     errors: list[InputError] = []
     try:
-        for table in read_tables(path, options):
+        for table in each_table(path, options):
             try:
                 streams += _streams_of(path, table, options, settled)
             except NoSignalsError as error:
                 errors.append(error)
     except MemoryError:
-        raise InputError(f"{path} does not fit into memory. Split it into several files.") from None
+        raise too_large(path) from None
     if not streams:
         raise errors[0] if len(errors) == 1 else _nothing_in(path, errors)
     settle_gyroscopes(streams)
@@ -89,9 +90,10 @@ def settle_gyroscopes(streams: Sequence[Stream]) -> None:
     for gyr in streams:
         if options := gyr.unsettled:
             acc = _matching_accelerometer(gyr, streams)
-            turning = gyr.turning(acc) if acc else None
+            lively = gyr.lively()
+            turning = lively.turning(acc) if acc else None
             acc_unit = acc.understood["unit"] if acc else ""
-            unit = scaling.gyr_unit(gyr.source, gyr.values, turning, acc_unit, options)
+            unit = scaling.gyr_unit(gyr.source, lively.values, turning, acc_unit, options)
             gyr.convert(unit)
             gyr.unsettled = None if acc or unit.factor != 1 or unit.warning else options
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.core.errors import InputError
 from gaitexp.reading.assembly import vague
@@ -65,7 +66,7 @@ class TableReader:
             )
         table.release(set(range(len(table.columns))) - signals)
         # One block for all instruments, which a clean file's recording can use without a copy.
-        block = np.empty((len(vectors), 3, len(table)))
+        block = long_arrays.empty(len(vectors), 3, len(table))
         found = {
             stream: vector
             for vector, target in zip(vectors, block, strict=True)
@@ -113,21 +114,21 @@ class TableReader:
         table = self.table
         label = ", ".join(map(table.label, vector.indices))
         for axis, index in zip(values, vector.indices, strict=True):
-            axis[:] = table.numbers(index)
+            long_arrays.copy(table.numbers(index), axis)
             table.release([index])
         if (usable := self._usable(vector, label, values, np.isfinite(clock.time_s))) is None:
             return None
         usable[: self._leading_rows] = False
         if (count := np.count_nonzero(usable)) < 2:
             return None
-        if count < len(usable):  # in place: a week leaves no room for a copy
+        if count < len(usable):
             for axis in values:
-                axis[:count] = axis[usable]
+                long_arrays.copy(long_arrays.masked(axis, usable), axis)
         samples = values[:, :count].T
         if self._last and self._last[0] is clock and np.array_equal(self._last[1], usable):
             line = self._last[2]
         else:
-            time_s = clock.time_s if count == len(usable) else clock.time_s[usable]
+            time_s = long_arrays.masked(clock.time_s, usable)
             line = in_order(time_s, samples, self.device.repeats_values)
             self._last = clock, usable, line
         if len(line.time_s) < 2:
@@ -145,7 +146,7 @@ class TableReader:
             )
         if line.rows is not None:
             for axis in values:
-                axis[: len(line.rows)] = axis[line.rows]
+                long_arrays.copy(long_arrays.taken(axis, line.rows), axis)
         table.repairs += line.repairs
         values = values[:, : len(line.time_s)]
         if self.device.repeats_values and vector.kind != "gyr":
@@ -172,6 +173,7 @@ class TableReader:
             restarts=line.restarts,
             synchronised=self.device.synchronised,
             arrival_s=self._arrival_s,
+            zone_s=clock.zone_s,
         )
 
     def _usable(
@@ -179,8 +181,9 @@ class TableReader:
     ) -> np.ndarray | None:
         """The mask of rows that hold a sample of this instrument; None if it has no values."""
         table, usable = self.table, timed.copy()
-        if not -_SENTINEL < values.min() <= values.max() < _SENTINEL:  # also if one is NaN
-            present = (values < _SENTINEL) & (values > -_SENTINEL)
+        parts = (values[:, rows] for rows in long_arrays.blocks(len(timed)))
+        if not all(-_SENTINEL < p.min() <= p.max() < _SENTINEL for p in parts):  # also for NaN
+            present = long_arrays.mapped(lambda own: np.abs(own) < _SENTINEL, values.T).T
             if not present.any():
                 table.repairs.append(f"{label} hold no values and are left out")
                 return None
@@ -221,6 +224,7 @@ class TableReader:
         if gyr and first is not gyr:
             unit = self._stated_unit("gyr", found[gyr].unit)
             factor = unit.factor if unit else None
+            gyr = gyr.lively()
             faster = scaling.is_ten_times_as_fast(gyr.values, gyr.turning(first), factor)
         if faster is None and self.options.strict:
             raise InputError(
@@ -248,7 +252,7 @@ class TableReader:
             elif unit is None:
                 stream.unsettled = self.options
                 continue
-            elif problem := scaling.speed_problem(stream.values, unit):
+            elif problem := scaling.speed_problem(stream.lively().values, unit):
                 self.table.repairs.append(f"{problem}. Check gyr_unit")
             stream.convert(unit)
 
@@ -290,7 +294,7 @@ class TableReader:
 
 def _dropouts(values: np.ndarray) -> np.ndarray:
     """Rows of exact zeros in an accelerometer `(3, rows)` that otherwise measures something."""
-    zero = values[0] == 0
+    zero = long_arrays.mapped(lambda x: x == 0, values[0])
     if zero.any():
-        zero &= (values[1] == 0) & (values[2] == 0)
+        zero &= long_arrays.mapped(lambda y, z: (y == 0) & (z == 0), *values[1:])
     return zero if np.count_nonzero(zero) < 0.9 * len(zero) else np.zeros_like(zero)

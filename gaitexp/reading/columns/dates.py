@@ -10,6 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from gaitexp.core import long_arrays
+
 # "either" is a date such as 03/04/2024, whose day and month may be the other way round.
 Style = Literal["date", "either", "time of day"]
 DAY_S, HOUR_S = 86_400, 3600
@@ -102,6 +104,14 @@ def seconds_of(column: pd.Series) -> tuple[np.ndarray, Style]:
     return seconds, "either" if re.match(r"\D*\d\d?\W+\d\d?\W+\d", dates[0]) else "date"
 
 
+def zone_s(column: pd.Series) -> float:
+    """The first time's offset from UTC, which `seconds_of` takes off; 0 if it states none."""
+    if column.dtype.kind in "iufb" or not len(first := column.head(200).dropna()):
+        return 0.0
+    moment = re.match(_MOMENT, str(first.iloc[0]).strip())
+    return float(np.nan_to_num(_zone_s(moment["tail"] or ""))) if moment else 0.0
+
+
 def _half_of_day(tail: str) -> int:
     """0 before noon, 1 after it, and -1 on a clock of 24 hours."""
     match = re.match(r"(?i)\s*([ap])\.? ?m\b", tail)
@@ -144,10 +154,14 @@ def in_sequence(seconds: np.ndarray, style: Style) -> np.ndarray:
         return seconds
     if not np.nanmax(seconds, initial=0) - np.nanmin(seconds, initial=4e9) > DAY_S:
         return seconds
-    codes, days = pd.factorize(seconds // DAY_S)
+    each = [pd.unique(seconds[rows] // DAY_S) for rows in long_arrays.blocks(len(seconds))]
+    days = np.unique(np.concatenate(each))
+    days = days[~np.isnan(days)]
     dates = pd.to_datetime(days, unit="D", errors="coerce")
     if dates.hasnans:
         return seconds
     swapped = [d.replace(month=d.day, day=d.month) if d.day <= 12 else d for d in dates]
     shifts = np.array([(other - date).days for other, date in zip(swapped, dates, strict=True)])
-    return seconds if np.ptp(days + shifts) >= np.ptp(days) else seconds + shifts[codes] * DAY_S
+    if np.ptp(days + shifts) >= np.ptp(days):
+        return seconds
+    return long_arrays.mapped(lambda s: s + np.interp(s // DAY_S, days, shifts) * DAY_S, seconds)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import GRAVITY_M_S2
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import clean
@@ -29,6 +30,28 @@ def split(
     table: Table, device: Device, options: ReadOptions, settled: Collection[str]
 ) -> list[Table]:
     """A table for each recording and instrument. `settled` labels do not split a take."""
+    if long_arrays.is_long(len(table)) and _has_one_of_each_label(table, options):
+        first = replace(table.part(np.arange(min(len(table), 1000))), notes=table.notes)
+        return [
+            replace(table, labels=part.labels, title=part.title, instrument=part.instrument)
+            for part in _split(first, device, options, settled)
+        ]
+    return _split(table, device, options, settled)
+
+
+def _has_one_of_each_label(table: Table, options: ReadOptions) -> bool:
+    """Then the first rows tell the labels, which saves grouping millions of rows."""
+    given = [
+        position_of(table, at) for key, at in (options.columns or {}).items() if key in LABEL_KEYS
+    ]
+    named = [index for index, name in enumerate(table.names) if label_named(name)]
+    columns = long_arrays.releasing(table.columns[index] for index in {*given, *named})
+    return all(column.eq(column.iloc[0]).all() or column.isna().all() for column in columns)
+
+
+def _split(
+    table: Table, device: Device, options: ReadOptions, settled: Collection[str]
+) -> list[Table]:
     if not (found := _label_columns(table, device, options, settled)):
         return [table]
     labels = pd.DataFrame({label: values for label, (_, values) in found.items()})
@@ -196,11 +219,13 @@ def refuse_hidden_instruments(
     if any(table.columns[index].dtype.kind not in "iuf" for index in signals):
         return
     some = slice(None, None, max(1, len(table) // 5000))
-    for index in spare:
+    for index in long_arrays.releasing(spare):
         codes, values = pd.factorize(table.columns[index].iloc[some])
         if not 2 <= len(values) <= 8:
             continue
-        samples = np.column_stack([table.columns[i].to_numpy()[some] for i in signals])
+        samples = np.column_stack(
+            [long_arrays.thinned(table.columns[i].to_numpy(), 5000) for i in signals]
+        )
         known = (np.abs(samples) < 1e7).all(axis=1) & samples.any(axis=1)
         groups = (samples[known & (codes == code)].astype(float) for code in range(len(values)))
         sizes = [_size_and_gravity(group) for group in groups if len(group) >= _SHORTEST_BOUT_ROWS]

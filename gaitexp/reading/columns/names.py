@@ -19,7 +19,7 @@ _KINDS = {
     "acc": r"acc|accel|accl|acce|acceleration|accelerometer|totalacc\w*|gforce|a|加速度",
 }
 _SPEEDS = {"velocity", "vel", "speed"}
-_FILLERS = {"axis", "rate", "cal", "calibrated", "data", *_SPEEDS}
+_FILLERS = {"axis", "rate", "cal", "calibrated", "data", "value", *_SPEEDS}
 _LETTERS = {"a": "acc", "ac": "acc", "g": "gyr", "gy": "gyr", "w": "gyr"}
 UNUSED = ("other", "unknown")
 # A gyroscope by these names may be angles, or gravity.
@@ -161,7 +161,7 @@ def _split_axis(word: str) -> list[str]:
         if len(parts) > 1 or parts[0] in ("x", "y", "z") or kind_in(parts):
             return [*parts, numbered[2]]
     for stem, axis in ((word[:-1], word[-1]), (word[1:], word[0])):
-        if axis in "xyz" and (stem in (*_LETTERS, "axis") or kind_in([stem])):
+        if axis in "xyz" and (stem in (*_LETTERS, "axis", "value") or kind_in([stem])):
             return [word] if kind_in([word]) and word.endswith(("ity", "acy")) else [stem, axis]
     return [word]
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import GRAVITY_M_S2
 
 _SAMPLED_BLOCKS = 200
@@ -34,7 +35,7 @@ def steady_part(values: np.ndarray, rate_hz: float) -> Steady:
     width = min(len(values), max(1, round(rate_hz)))
     starts = np.arange(0, len(values) - width + 1, max(width, len(values) // _SAMPLED_BLOCKS))
     rows = starts[:, None] + np.arange(width)
-    sizes = np.sqrt(sum(axis[rows].mean(axis=1) ** 2 for axis in values.T))
+    sizes = np.sqrt(sum(long_arrays.taken(axis, rows).mean(axis=1) ** 2 for axis in values.T))
     if not (sizes := sizes[sizes > 0]).size:
         return Steady(0, 0, 0)
     low, size, high = np.sort(sizes)[[len(sizes) // 4, len(sizes) // 2, 3 * len(sizes) // 4]]
@@ -54,7 +55,7 @@ def looks_like_gravity(size_m_s2: float) -> bool:
 
 
 def sampled(values: np.ndarray) -> np.ndarray:
-    return values[:: max(1, len(values) // 2000)]
+    return long_arrays.thinned(values, 2000)
 
 
 def size_of(values: np.ndarray, quantile: float) -> float:
@@ -89,6 +90,7 @@ class Turning:
             rates, steps_s = gyr[rows], np.diff(gyr_s[rows])[..., None]
             self._turns = (rates[:, 1:] + rates[:, :-1]) / 2 * steps_s
             self._acc = acc[np.minimum(np.searchsorted(acc_s, gyr_s[rows[:, 1:]]), len(acc) - 1)]
+            long_arrays.release()
 
     def reach(self) -> float:
         """The largest angle that the sensor would turn by in a typical stretch, at a scale of 1."""

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
-from gaitexp.reading.columns.dates import Style
+from gaitexp.reading.columns.dates import Style, zone_s
 from gaitexp.reading.columns.names import kind_in, words_of
 from gaitexp.reading.units import unit_named
 
@@ -63,6 +64,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # A long file's text is not kept: its dates are seconds already, and parse errors are stored.
     dated: dict[int, Style] = field(default_factory=dict)
+    zones_s: dict[int, float] = field(default_factory=dict)
     faults: dict[int, InputError] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,12 @@ class Table:
         if index in self.faults:
             raise self.faults[index]
         if is_numeric_dtype(column):
+            if long_arrays.is_long(len(column)) and column.dtype != np.float64:
+                parts = (
+                    column.iloc[rows].to_numpy(np.float64)
+                    for rows in long_arrays.blocks(len(column))
+                )
+                return long_arrays.joined(parts, len(column))
             return column.to_numpy(dtype=np.float64)
         values, unreadable = self.parsed(index)
         if unreadable.sum() > max(2, _MOST_UNREADABLE * len(self)):
@@ -114,6 +122,10 @@ class Table:
                 "Save them like -1234.5, without units, brackets or thousands separators."
             )
         return values
+
+    def zone_s(self, index: int) -> float:
+        """How far a column's dates are ahead of UTC, where they say so."""
+        return self.zones_s[index] if index in self.zones_s else zone_s(self.columns[index])
 
     def parsed(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         """A column of text as numbers, and where it holds neither a number nor a blank."""

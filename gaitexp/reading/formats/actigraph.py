@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
-from gaitexp.reading.columns.table import NoSignalsError, Table
+from gaitexp.reading.columns.table import NoSignalsError, Table, xyz_columns
 from gaitexp.reading.formats.archives import opened_zip
 from gaitexp.reading.limits import check_shape
 from gaitexp.reading.options import ReadOptions
@@ -49,10 +50,11 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         time_s = (start - _TICKS_AT_1970) / _TICKS_A_SECOND + np.arange(len(counts)) / rate_hz
     if not len(counts):
         raise NoSignalsError(f"{path} is an ActiGraph file with no raw samples. Download it again.")
+    del data
     if model == "MOS" and info.get("Firmware") == "1.6.0":  # it turned the axes by 90° about z
         counts = counts[:, [1, 0, 2]] * np.array([1, -1, 1], np.int16)
         table.notes.append("firmware 1.6.0 stored x and y turned by 90°, and they are turned back")
-    columns = {f"acc {axis} (g)": counts[:, i] / scale for i, axis in enumerate("xyz")}
+    columns = xyz_columns("acc", long_arrays.mapped(lambda own: own / scale, counts), "g")
     more = {"format": table.format, "repairs": table.repairs, "notes": table.notes}
     return [Table.of(path, title, {"time (s)": time_s, **columns}, **more)]
 
@@ -84,12 +86,16 @@ def _records(data: bytes, rate_hz: float, table: Table) -> tuple[np.ndarray, np.
         table.repairs.append("damaged records left out")
     if _IMU_DATA in kinds:
         table.notes.append("the IMU's gyroscope is not read from it; ActiLife exports that as CSV")
+    del running
     records = np.array(found, dtype=np.int64).reshape(-1, 4)
     bits = np.where(records[:, 0] == 0x1A, 16, 12)
     sizes = records[:, 1] * 8 // (3 * bits)
-    check_shape(table.source, int(sizes.sum()), 4)
+    check_shape(table.source, int(sizes.sum()), 4, in_pieces=True)
     firsts = np.cumsum(sizes) - sizes
-    time_s, counts = np.empty(sizes.sum()), np.empty((sizes.sum(), 3), np.int16)
+    time_s, counts = (
+        long_arrays.empty(sizes.sum()),
+        long_arrays.empty(3, sizes.sum(), dtype=np.int16).T,
+    )
     for kind, size in {(kind, size) for kind, size, *_ in found}:
         alike = np.flatnonzero((records[:, 0] == kind) & (records[:, 1] == size))
         value_bits, order = _ACTIVITY[kind]
@@ -98,6 +104,7 @@ def _records(data: bytes, rate_hz: float, table: Table) -> tuple[np.ndarray, np.
             place = np.arange(values.shape[1])
             counts[firsts[part, None] + place] = values[..., order]
             time_s[firsts[part, None] + place] = records[part, 2:3] + place / rate_hz
+            long_arrays.release()
     return time_s, counts
 
 

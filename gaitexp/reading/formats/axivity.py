@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
 from gaitexp.core.progress import progress
 from gaitexp.reading.columns.table import NoSignalsError, Table
@@ -44,13 +45,13 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     axes, room = _LAYOUTS[layout]
     valid &= (heads["layout"] == layout) & (heads["count"] <= room) & (heads["count"] > 0)
     counts = heads["count"][valid].astype(np.int64)
-    check_shape(path, int(counts.sum()), axes + 1)
+    check_shape(path, int(counts.sum()), axes + 1, in_pieces=True)
     # The gyroscope comes first where there is one.
     names = [f"gyr {a} (deg/s)" for a in "xyz" if axes > 3] + [f"acc {a} (g)" for a in "xyz"]
-    signals = [np.empty(counts.sum(), np.float32) for _ in names]
+    signals = [long_arrays.empty(counts.sum(), dtype=np.float32) for _ in names]
     end = 0
     with progress(len(heads) // _PART_BLOCKS + 1, "reading") as advance:
-        for first, blocks in _parts(path):
+        for first, blocks in long_arrays.releasing(_parts(path)):
             own = slice(first, first + len(blocks))
             values = _samples(blocks[valid[own]], heads[own][valid[own]], layout)
             start, end = end, end + len(values)
@@ -116,7 +117,7 @@ def _times_s(heads: np.ndarray, counts: np.ndarray) -> np.ndarray:
     expected_s = np.diff(at) / nominal_hz[1:]
     broken = np.diff(heads["sequence"].astype(np.int64)) != 1
     broken |= np.abs(np.diff(stamps_s) - expected_s) > 0.1 + 0.1 * np.abs(expected_s)
-    time_s = np.arange(counts.sum(), dtype=float)
+    time_s = long_arrays.empty(counts.sum())
     for run in np.split(np.arange(len(heads)), np.flatnonzero(broken) + 1):
         known, kept = np.unique(at[run], return_index=True)
         known_s = stamps_s[run][kept]
@@ -124,6 +125,8 @@ def _times_s(heads: np.ndarray, counts: np.ndarray) -> np.ndarray:
         beyond = np.array([-(2**16), 2**16])
         known = np.insert(known, [0, len(known)], known[[0, -1]] + beyond)
         known_s = np.insert(known_s, [0, len(known_s)], known_s[[0, -1]] + beyond * step_s)
-        own = slice(firsts[run[0]], firsts[run[-1]] + counts[run[-1]])
-        time_s[own] = np.interp(time_s[own], known, known_s)
+        own_s = time_s[firsts[run[0]] : firsts[run[-1]] + counts[run[-1]]]
+        for rows in long_arrays.blocks(len(own_s)):
+            samples = firsts[run[0]] + np.arange(rows.start, rows.stop)
+            own_s[rows] = np.interp(samples, known, known_s)
     return time_s

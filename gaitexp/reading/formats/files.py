@@ -31,7 +31,7 @@ from gaitexp.reading.limits import check_file
 from gaitexp.reading.options import ReadOptions
 from gaitexp.reading.text import delimited as text
 
-__all__ = ["SUFFIXES", "read_tables", "visible_files"]
+__all__ = ["SUFFIXES", "each_table", "read_tables", "visible_files"]
 log = logging.getLogger(__name__)
 Adapter = Callable[[Path, str, ReadOptions], list[Table]]
 
@@ -68,6 +68,11 @@ _REFUSED = {
 
 def read_tables(path: Path, options: ReadOptions) -> list[Table]:
     """The tables of a file, or of all recording files in an archive or a folder."""
+    return list(each_table(path, options))
+
+
+def each_table(path: Path, options: ReadOptions) -> Iterable[Table]:
+    """As `read_tables`, but a folder's next file is read only when it is asked for."""
     if path.is_dir():
         members = ((file, file.relative_to(path).as_posix()) for file in recording_files_in(path))
         return _of_members(str(path), members, options, None)
@@ -79,8 +84,7 @@ def _of_members(
     members: Iterable[tuple[Path, str]],
     options: ReadOptions,
     allowance: archives.Allowance | None,
-) -> list[Table]:
-    tables = []
+) -> Iterator[Table]:
     for file, name in members:
         shown, title = f"{source}/{name}", title_of(PurePosixPath(name))
         try:
@@ -93,8 +97,7 @@ def _of_members(
         except InputError as error:
             raise _renamed(error, file, shown) from None
         else:
-            tables += [_within(table, file, shown, name) for table in found]
-    return tables
+            yield from [_within(table, file, shown, name) for table in found]
 
 
 def _renamed(error: InputError, file: Path, shown: str) -> InputError:
@@ -151,7 +154,8 @@ def _of_zip(
         allowance.spend(size)
         return adapter(path, title, options)
     with allowance.inside(path), _temporary_folder() as folder:
-        tables = _of_members(str(path), archives.unzip(path, folder, allowance), options, allowance)
+        members = archives.unzip(path, folder, allowance)
+        tables = list(_of_members(str(path), members, options, allowance))
     return [phyphox.with_pauses(t, events.get(PurePosixPath(t.member).parent, b"")) for t in tables]
 
 

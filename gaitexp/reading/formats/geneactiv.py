@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitexp.core import long_arrays
+from gaitexp.core.progress import progress
 from gaitexp.reading.columns.table import NoSignalsError, Table, xyz_columns
 from gaitexp.reading.formats.libraries import damaged_file
 from gaitexp.reading.limits import check_shape
@@ -28,10 +30,13 @@ _CALIBRATION = re.compile(
 
 def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
     most = path.stat().st_size // _SAMPLE_BYTES
-    check_shape(path, most, 4)
-    time_s, acc = np.empty(most), np.empty((3, most), np.float32)
+    check_shape(path, most, 4, in_pieces=True)
+    time_s, acc = long_arrays.empty(most), long_arrays.empty(3, most, dtype=np.float32)
     end = whole = pages = 0
-    with path.open("rb") as file:
+    with (
+        path.open("rb") as file,
+        progress(most * _SAMPLE_BYTES // BLOCK_BYTES + 1, "reading") as advance,
+    ):
         calibration = _CALIBRATION.search(file.read(2**20))
         gains, offsets = (
             np.array(calibration.groups() if calibration else [0] * 6, "f4").reshape(3, 2).T
@@ -48,6 +53,8 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
             times, counts, intact = _samples(text)
             start, end, whole = end, end + len(times), whole + intact
             time_s[start:end], acc[:, start:end] = times, ((counts * 100 - offsets) / gains).T
+            long_arrays.release()
+            advance()
     if not end:
         raise NoSignalsError(f"{path} is a GENEActiv file with no samples. Download it again.")
     columns = {"time (s)": time_s[:end], **xyz_columns("acc", acc[:, :end].T, "g")}

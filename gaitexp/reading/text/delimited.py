@@ -76,7 +76,7 @@ def read_text(file: BinaryIO, source: str, title: str, options: ReadOptions) -> 
         return Table(source, title, layout.names, columns, layout.preamble, layout.decimal)
 
     whole = joined(tables(), most_rows, _part_rows(layout)) if most_rows else next(tables())
-    check_shape(source, len(whole), layout.width)
+    check_shape(source, len(whole), layout.width, in_pieces=True)
     if not len(whole):
         raise NoSignalsError(f"{source} has no rows of numbers. Export it again.")
     if len(whole) == 1:
@@ -107,7 +107,7 @@ def _count_lines(file: BinaryIO, source: str, layout: Layout) -> int:
     lines = 1
     while block := file.read(2**24):
         lines += max(block.count(b"\n"), block.count(b"\r"))
-        check_shape(source, lines, layout.width)
+        check_shape(source, lines, layout.width, in_pieces=True)
     return lines
 
 

@@ -1,4 +1,4 @@
-"""Join the parts of a long text file, keeping numbers and not their text."""
+"""Join the parts of a long table, keeping numbers and not their text."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
 from gaitexp.core.progress import progress
 from gaitexp.reading.columns import dates
@@ -19,11 +20,13 @@ def joined(parts: Iterator[Table], most_rows: int, part_rows: int) -> Table:
     first = next(parts)
     whole = replace(first, columns=[])
     kinds = [_kind(first, index) for index in range(len(first.columns))]
-    arrays = [np.empty(most_rows, np.int32 if kind == "label" else float) for kind in kinds]
+    arrays = [
+        long_arrays.empty(most_rows, dtype=np.int32 if k == "label" else float) for k in kinds
+    ]
     labels: list[dict[str, int]] = [{} for _ in kinds]
     end = 0
     with progress(most_rows // part_rows + 1, "reading") as advance:
-        for part in chain([first], parts):
+        for part in long_arrays.releasing(chain([first], parts)):
             start, end = end, end + len(part)
             for index, kind in enumerate(kinds):
                 if end > len(arrays[index]):  # line ends of both kinds
@@ -36,6 +39,7 @@ def joined(parts: Iterator[Table], most_rows: int, part_rows: int) -> Table:
                 elif kind == "time":
                     target[:], style = dates.seconds_of(part.columns[index])
                     whole.dated.setdefault(index, style)
+                    whole.zones_s.setdefault(index, dates.zone_s(part.columns[index]))
                 else:
                     try:
                         target[:] = part.numbers(index, first_row=start + 1)
@@ -45,7 +49,7 @@ def joined(parts: Iterator[Table], most_rows: int, part_rows: int) -> Table:
             advance()
     columns = [
         pd.Categorical.from_codes(array[:end], list(texts)) if kind == "label" else array[:end]
-        for kind, array, texts in zip(kinds, arrays, labels, strict=True)
+        for kind, array, texts in long_arrays.releasing(zip(kinds, arrays, labels, strict=True))
     ]
     return replace(whole, columns=[pd.Series(column, copy=False) for column in columns])
 

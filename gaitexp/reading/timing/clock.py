@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns import dates
 from gaitexp.reading.columns.dates import DAY_S, HOUR_S
@@ -36,13 +38,15 @@ _MOST_REPEATS, _FEWEST_STAMPS = 0.2, 7
 class Clock:
     """NaN marks a row with no time. `rate_hz` is set where it was not measured from the times.
 
-    A `doubtful` clock was taken to be in milliseconds, and may be ten times as fast.
+    A `doubtful` clock was taken to be in milliseconds, and may be ten times as fast. `zone_s`
+    is the offset from UTC that its dates state.
     """
 
     time_s: np.ndarray
     description: str
     rate_hz: float | None = None
     doubtful: bool = False
+    zone_s: float = 0.0
 
 
 def is_epoch(time_s: float) -> bool:
@@ -78,14 +82,20 @@ def read_clock(
             step_s, stamps_hz = step * tick_s, 1 / (typical_step(ticks) * tick_s)
             _check_rate(table, label, 1 / step_s, stamps_hz, options)
             name = "text" if unit == "text" else f"units of {tick_s:g} s"
-            time_s = _without_clock_changes(ticks if tick_s == 1 else ticks * tick_s, step_s, unit)
-            clock = Clock(time_s, f"{label}, in {name}", doubtful=doubtful)
+            time_s = (
+                ticks if tick_s == 1 else long_arrays.mapped(partial(np.multiply, tick_s), ticks)
+            )
+            time_s = _without_clock_changes(time_s, step_s, unit)
+            zones_s = (table.zone_s(at) for at in candidates if label == f"'{table.label(at)}'")
+            zone_s = next(zones_s, 0.0) if unit == "text" else 0.0
+            clock = Clock(time_s, f"{label}, in {name}", doubtful=doubtful, zone_s=zone_s)
             if not stamps:
                 return clock
             coarse = clock  # unless a finer one follows
         elif (counted_hz := known_hz or usual.rate_hz) and not coarse:
-            counts = ticks / (round(step) if column.kind == "counter" and step >= 1 else step)
-            return Clock(counts / counted_hz, f"{label}, counted at {counted_hz:g} Hz", counted_hz)
+            per_sample = round(step) if column.kind == "counter" and step >= 1 else step
+            time_s = _counted_s(ticks, per_sample, counted_hz)
+            return Clock(time_s, f"{label}, counted at {counted_hz:g} Hz", counted_hz)
         elif column.kind == "counter" or _counts_rows(ticks):
             problem = problem if len(candidates) > 1 else f"{label} only counts the samples"
         else:
@@ -107,7 +117,7 @@ def read_clock(
 def arrival_s(table: Table, index: int, clock: Clock) -> float | None:
     """How far a receiver's column of dates is ahead of the clock, for the least delayed sample."""
     ticks, unit = _ticks(table, index, Column("time"))
-    delays_s = (ticks - clock.time_s)[:20_000]
+    delays_s = ticks[:20_000] - clock.time_s[:20_000]
     return float(np.nanmin(delays_s)) if unit == "text" and np.isfinite(delays_s).any() else None
 
 
@@ -131,19 +141,27 @@ def _candidate_clocks(
 
 def _mostly_missing(ticks: np.ndarray) -> bool:
     """Counts only up to the last valid time, since a slower instrument's columns may end early."""
-    missing = np.isnan(ticks)
+    missing = long_arrays.mapped(np.isnan, ticks)
     end = len(ticks) - int(missing[::-1].argmin())
     return bool(np.count_nonzero(missing[:end]) > end / 2)
 
 
+def _counted_s(ticks: np.ndarray, per_sample: float, rate_hz: float) -> np.ndarray:
+    return long_arrays.mapped(lambda own: own / per_sample / rate_hz, ticks)
+
+
+def _even_s(count: int, rate_hz: float) -> np.ndarray:
+    parts = (np.arange(rows.start, rows.stop) / rate_hz for rows in long_arrays.blocks(count))
+    return long_arrays.joined(parts, count)
+
+
 def _even(table: Table, rate_hz: float, description: str) -> Clock:
-    time_s = np.arange(len(table), dtype=float)
-    return Clock(np.divide(time_s, rate_hz, out=time_s), description, rate_hz)
+    return Clock(_even_s(len(table), rate_hz), description, rate_hz)
 
 
 def _follows(coarse_s: np.ndarray, rate_hz: float) -> bool:
     """Do even steps stay within the resolution of a coarse clock?"""
-    ahead_s = coarse_s - np.arange(len(coarse_s)) / rate_hz
+    ahead_s = long_arrays.mapped(np.subtract, coarse_s, _even_s(len(coarse_s), rate_hz))
     return bool(np.nanmax(ahead_s) - np.nanmin(ahead_s) <= 1.5 * typical_step(coarse_s))
 
 
@@ -158,7 +176,9 @@ def _ticks(table: Table, index: int, column: Column) -> tuple[np.ndarray, str | 
     except InputError:  # another column may do
         ticks = np.full(len(table), np.nan)
     if not np.isfinite(ticks).all():
-        ticks = _in_packets(np.where(np.isfinite(ticks), ticks, np.nan))
+        ticks = _in_packets(
+            long_arrays.mapped(lambda t: np.where(np.isfinite(t), t, np.nan), ticks)
+        )
     if (ticks[1:] < ticks[:-1]).any():
         ticks = _unwrapped(ticks)
         zero = ticks == 0  # a marker for no time, among stamps far from zero
@@ -171,6 +191,8 @@ def _ticks(table: Table, index: int, column: Column) -> tuple[np.ndarray, str | 
 
 def _in_packets(ticks: np.ndarray) -> np.ndarray:
     """Fill in the times where only every so many rows have one."""
+    if np.count_nonzero(np.isnan(ticks)) < len(ticks) / 4:
+        return ticks
     stamped = np.flatnonzero(~np.isnan(ticks))
     sizes = np.diff(stamped, append=len(ticks))
     if len(sizes) > 2 and sizes[1] > 1 and np.mean(sizes == sizes[1]) > 0.8:
@@ -189,15 +211,30 @@ def _counts_rows(ticks: np.ndarray) -> bool:
 
 def _unwrapped(ticks: np.ndarray) -> np.ndarray:
     """Undo the overflow of a counter of 8, 16, 24 or 32 unsigned bits."""
-    known = np.isfinite(ticks)
-    period = next((2**bits for bits in (8, 16, 24, 32) if ticks[known].max() < 2**bits), 0)
+    known_ticks = long_arrays.masked(ticks, known := np.isfinite(ticks))
+    most = known_ticks.max()
+    period = next((2**bits for bits in (8, 16, 24, 32) if most < 2**bits), 0)
     if not period or not _are_whole(ticks):
         return ticks
-    steps = np.diff(ticks[known], prepend=0)
-    wraps = steps + period < min(0.1 * period, 200 * typical_step(ticks))
-    ticks = ticks.copy()
-    ticks[known] += np.cumsum(wraps) * period
-    return ticks
+    near = min(0.1 * period, 200 * typical_step(ticks))
+    wraps = long_arrays.steps_where(known_ticks, lambda steps: steps + period < near)
+    return _moved_on(ticks, known, wraps, np.full(len(wraps), period))
+
+
+def _moved_on(
+    times: np.ndarray, known: np.ndarray, jumps: np.ndarray, shifts: np.ndarray
+) -> np.ndarray:
+    """Add each shift to all times after its jump. `jumps` count only the `known` rows."""
+    if not len(jumps):
+        return times
+    missing = np.flatnonzero(~known)
+    lasts = jumps + np.searchsorted(missing - np.arange(len(missing)), jumps, side="right")
+    totals = np.append(0, np.cumsum(shifts))
+    parts = (
+        times[rows] + totals[np.searchsorted(lasts, np.arange(rows.start, rows.stop))]
+        for rows in long_arrays.blocks(len(times))
+    )
+    return long_arrays.joined(parts, len(times))
 
 
 def _without_clock_changes(time_s: np.ndarray, step_s: float, unit: str | None) -> np.ndarray:
@@ -206,24 +243,22 @@ def _without_clock_changes(time_s: np.ndarray, step_s: float, unit: str | None) 
     if unit != "text" and not is_epoch(first_s):
         return time_s
     known = np.isfinite(time_s)
-    own_s = time_s if known.all() else time_s[known]
-    steps_s = np.diff(own_s)
-    jumps = np.flatnonzero((steps_s > 0.9 * HOUR_S) | (steps_s < -0.9 * HOUR_S))
+    own_s = long_arrays.masked(time_s, known)
+    jumps = long_arrays.steps_where(own_s, lambda steps_s: np.abs(steps_s) > 0.9 * HOUR_S)
     if not 0 < len(jumps) <= max(2, len(own_s) // 100):
         return time_s
-    near_s, fixed_s = max(1.5, 5 * step_s), own_s.copy()
-    for at in jumps:
+    near_s, shifts_s = max(1.5, 5 * step_s), np.zeros(len(jumps))
+    for index, at in enumerate(jumps):
+        jump_s = own_s[at + 1] - own_s[at]
         on_the_hour = abs((own_s[at + 1] + 900) % 1800 - 900) <= near_s
-        if not is_epoch(first_s) and steps_s[at] < -0.6 * DAY_S:
-            fixed_s[at + 1 :] += DAY_S
+        if not is_epoch(first_s) and jump_s < -0.6 * DAY_S:
+            shifts_s[index] = DAY_S
         elif on_the_hour:
             # An hour forward is a true gap on a clock in numbers, which is rarely local.
             for shift_s in (HOUR_S, DAY_S / 2, *([-HOUR_S] if unit == "text" else [])):
-                if abs(steps_s[at] + shift_s) <= near_s:
-                    fixed_s[at + 1 :] += shift_s
-    time_s = time_s.copy()
-    time_s[known] = fixed_s
-    return time_s
+                if abs(jump_s + shift_s) <= near_s:
+                    shifts_s[index] += shift_s
+    return _moved_on(time_s, known, jumps[shifts_s != 0], shifts_s[shifts_s != 0])
 
 
 def _coarse_stamps(table: Table, ticks: np.ndarray) -> int:

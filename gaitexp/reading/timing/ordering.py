@@ -1,9 +1,13 @@
 """Sort rows by time, correct their timestamps to the sampling clock, and record the repairs."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice, pairwise
 
 import numpy as np
 
+from gaitexp.core import long_arrays
 from gaitexp.reading.timing import sampling
 
 # A step back by more than this is a restart of the clock, not a late packet.
@@ -12,6 +16,10 @@ _JUMP_S = 0.5
 RESTART_GAP_S = 60.0
 _SHUFFLED = 0.05
 _MOST_SET_BACKS = 1000
+_FIRST_ROWS = 20_000
+# A long clock is cut only where it runs forward for this many rows on both sides.
+_SEAM_ROWS = 500
+_REPEATED = "row(s) with a repeated timestamp"
 
 
 @dataclass
@@ -24,10 +32,20 @@ class Timeline:
     lost: int = 0
     restarts: int = 0
     even: bool = True
-    repairs: list[str] = field(default_factory=list)
+    set_back_s: float = 0.0
+    # Each repair's message, and the numbers that fill it in.
+    counts: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def of(self, values: np.ndarray) -> np.ndarray:
-        return values if self.rows is None else values[self.rows]
+    @property
+    def repairs(self) -> list[str]:
+        return [message.format(*numbers) for message, numbers in self.counts.items()]
+
+    def count(self, message: str, *numbers: float) -> None:
+        self.counts[message] = self.counts.get(message, 0) + np.array(numbers, dtype=float)
+
+    def first(self, values: np.ndarray) -> np.ndarray:
+        """The first values, in the order of the times."""
+        return values[:_FIRST_ROWS] if self.rows is None else values[self.rows[:_FIRST_ROWS]]
 
     def keep(self, kept: np.ndarray, what: str = "") -> None:
         """`kept` is a mask, or positions in their new order."""
@@ -39,7 +57,7 @@ class Timeline:
         else:
             self.rows = np.flatnonzero(kept) if kept.dtype == bool else kept
         if len(self.time_s) < before:
-            self.repairs.append(f"{before - len(self.time_s)} {what} left out")
+            self.count(f"{{:.0f}} {what} left out", before - len(self.time_s))
 
 
 def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = False) -> Timeline:
@@ -47,44 +65,93 @@ def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = Fals
     line = Timeline(time_s)
     pace = sampling.pace_of(time_s, values)
     if len(time_s) < 3 or np.isnan(pace.step):
-        line.keep(np.unique(time_s, return_index=True)[1], "row(s) with a repeated timestamp")
+        line.keep(np.unique(time_s, return_index=True)[1], _REPEATED)
         line.step_s = sampling.typical_step(line.time_s)
         return line
-    steps_s = np.diff(time_s)
     jump_s = max(_JUMP_S, 5 * pace.routine)
-    shortest_s, longest_s = steps_s.min(), steps_s.max()
-    ordered = shortest_s > 0 and max(steps_s[0], steps_s[-1]) <= jump_s
-    del steps_s
+    shortest_s, longest_s = long_arrays.step_range(time_s)
+    ordered = shortest_s > 0 and max(time_s[1] - time_s[0], time_s[-1] - time_s[-2]) <= jump_s
     if not ordered:
-        _repair(line, values, jump_s, repeats_values)
-        pace = sampling.pace_of(line.time_s, line.of(values)[:20_000])
+        line = _in_blocks(line, values, jump_s, partial(_repair, jump_s, repeats_values))
+        pace = sampling.pace_of(line.time_s, line.first(values))
     if np.isnan(pace.step):
         return in_order(line.time_s[:1], values[:1])
 
-    line.step_s, line.even = pace.step, pace.even
-    if not pace.even and not sampling.stamps_are_true(line.time_s, line.of(values)):
-        line.time_s, line.step_s = sampling.recover_clock(line.time_s, pace)
-        line.repairs.append(
-            f"the timestamps are uneven, and the sampling clock of {1 / line.step_s:.4g} Hz was "
-            "recovered from them"
+    step_s = pace.step
+    if not pace.even and not sampling.stamps_are_true(line.time_s, line.first(values)):
+        line.time_s, step_s = sampling.recover_clock(line.time_s, pace)
+        line.count(
+            "the timestamps are uneven, and the sampling clock of {:.4g} Hz was recovered from "
+            "them",
+            1 / step_s,
         )
     elif shortest_s < 0.5 * pace.step or not ordered:
-        _sort(line)
-        if pace.even:
-            line.time_s, moved = sampling.respace_late(line.time_s, pace.step)
-            line.repairs += [f"{moved} late timestamp(s) corrected"] * (moved > 0)
-        line.keep(np.diff(line.time_s, prepend=-np.inf) > 0, "row(s) with a repeated timestamp")
-        line.step_s = sampling.typical_step(line.time_s) if pace.even else pace.step
+        line = _in_blocks(line, values, jump_s, partial(_respace, pace))
+        step_s = sampling.typical_step(line.time_s) if pace.even else pace.step
+    line.step_s, line.even = step_s, pace.even
     if longest_s > 1.5 * line.step_s or not ordered:
         line.lost = max(0, sampling.lost_samples(line.time_s, line.step_s))
     return line
 
 
-def _repair(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: bool) -> None:
+def _in_blocks(
+    line: Timeline,
+    values: np.ndarray,
+    jump_s: float,
+    repair: Callable[[Timeline, np.ndarray], None],
+) -> Timeline:
+    """Repair a long clock block by block, or else whole, as where it starts again."""
+    if long_arrays.is_long(count := len(line.time_s)):
+        time_s, rows = long_arrays.empty(count), long_arrays.empty(count, dtype=int)
+        whole, end, shift_s = replace(line, counts=dict(line.counts)), 0, 0.0
+        for start, stop in long_arrays.releasing(pairwise(_seams(line.time_s, jump_s))):
+            own = np.arange(start, stop) if line.rows is None else line.rows[start:stop]
+            repair(part := Timeline(line.time_s[start:stop], own), values)
+            if part.restarts or not len(part.time_s):
+                break
+            if end and part.time_s[0] + shift_s <= time_s[end - 1]:
+                break
+            kept = slice(end, end := end + len(part.time_s))
+            time_s[kept], rows[kept] = part.time_s + shift_s, part.rows
+            shift_s += part.set_back_s
+            for message, numbers in part.counts.items():
+                whole.count(message, *numbers)
+        else:
+            return replace(whole, time_s=time_s[:end], rows=rows[:end])
+    repair(line, values)
+    return line
+
+
+def _seams(time_s: np.ndarray, jump_s: float) -> list[int]:
+    """The first row, one in each further block that is far from any fault, and the end."""
+
+    def is_sound(at: int) -> bool:
+        steps_s = np.diff(time_s[max(0, at - _SEAM_ROWS) : at + _SEAM_ROWS])
+        forward = 0 <= steps_s.min() <= steps_s.max() <= jump_s
+        return bool(forward and time_s[at] - time_s[at - 1] > 0.5 * steps_s.mean())
+
+    found = [0]
+    for rows in list(long_arrays.blocks(len(time_s)))[1:]:
+        tried = range(rows.start, rows.stop - _SEAM_ROWS, _SEAM_ROWS + 1)
+        found += islice(filter(is_sound, tried), 1)
+        long_arrays.release()
+    return [*found, len(time_s)]
+
+
+def _respace(pace: sampling.Pace, line: Timeline, values: np.ndarray) -> None:
+    _sort(line)
+    if pace.even:
+        line.time_s, moved = sampling.respace_late(line.time_s, pace.step)
+        if moved:
+            line.count("{:.0f} late timestamp(s) corrected", moved)
+    line.keep(np.diff(line.time_s, prepend=-np.inf) > 0, _REPEATED)
+
+
+def _repair(jump_s: float, repeats_values: bool, line: Timeline, values: np.ndarray) -> None:
     """Repair faults beyond jitter: outlying timestamps, duplicates, restarts and unsorted rows."""
     steps_s = np.diff(line.time_s)
     if np.count_nonzero(steps_s < 0) > 0.9 * np.count_nonzero(steps_s):
-        line.repairs.append("rows were newest first, and are reversed")
+        line.count("rows were newest first, and are reversed")
         line.keep(np.arange(len(line.time_s))[::-1])
     del steps_s
     line.keep(~_outliers(line.time_s, jump_s), "row(s) with an outlying timestamp")
@@ -96,7 +163,7 @@ def _repair(line: Timeline, values: np.ndarray, jump_s: float, repeats_values: b
     _undo_set_backs(line, jump_s)
     line.time_s, line.restarts = _after_restarts(line.time_s, jump_s)
     if line.restarts:
-        line.repairs.append(f"the clock jumps backward {line.restarts} time(s); split there")
+        line.count("the clock jumps backward {:.0f} time(s); split there", line.restarts)
     if (np.diff(line.time_s) < -jump_s).any():
         _sort(line)
 
@@ -122,15 +189,17 @@ def _undo_set_backs(line: Timeline, jump_s: float) -> None:
     added_s = np.zeros(len(time_s))
     added_s[list(shifts_s)] = list(shifts_s.values())
     line.time_s = time_s + np.cumsum(added_s, out=added_s)
-    line.repairs.append(
-        f"the clock is set back {len(shifts_s)} time(s), by {sum(shifts_s.values()):.2g} s in all; "
-        "the rows keep their order, and the later times are moved on"
+    line.set_back_s = added_s[-1]
+    line.count(
+        "the clock is set back {:.0f} time(s), by {:.2g} s in all; the rows keep their order, and "
+        "the later times are moved on",
+        *(len(shifts_s), sum(shifts_s.values())),
     )
 
 
 def _sort(line: Timeline) -> None:
     if backward := int(np.count_nonzero(line.time_s[1:] < line.time_s[:-1])):
-        line.repairs.append(f"{backward} backward timestamp(s) put in order")
+        line.count("{:.0f} backward timestamp(s) put in order", backward)
         line.keep(np.argsort(line.time_s, kind="stable"))
 
 
@@ -167,7 +236,7 @@ def _duplicates(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.
     # ones are samples too.
     beside = later == earlier + 1
     moves_on = np.diff(time_s[:2000]) > 0
-    first = values[:2000] if line.rows is None else values[line.rows[:2000]]
+    first = line.first(values)[:2000]
     held = np.count_nonzero(moves_on & ~np.diff(first, axis=0).any(axis=1)) > 0.6 * moves_on.sum()
     if repeats_values or held or np.count_nonzero(~same & beside) > max(2, 0.01 * len(time_s)):
         same &= ~beside

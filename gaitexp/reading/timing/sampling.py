@@ -1,8 +1,11 @@
 """The clock by which a sensor sampled, from timestamps that may be late, rounded or in bursts."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+
+from gaitexp.core import long_arrays
 
 _SAMPLED = 20_000
 # In typical steps: below the first a step is short, and above the second a sample is missing.
@@ -107,6 +110,26 @@ def recover_clock(time_s: np.ndarray, pace: Pace) -> tuple[np.ndarray, float]:
     A timestamp can be late but not early, so the clock follows the next second's minimum delay.
     That rises at once where samples were lost, and slowly where the clock drifts.
     """
+    if not long_arrays.is_long(len(time_s)):
+        return _recovered(time_s, pace)
+    # The filters reach over seconds, so blocks with wide margins give nearly the whole's clock.
+    steps_s: list[float] = []
+
+    def parts() -> Iterator[np.ndarray]:
+        last_s = -np.inf
+        for rows in long_arrays.blocks(len(time_s)):
+            first = max(0, rows.start - _SAMPLED)
+            even_s, step_s = _recovered(time_s[first : rows.stop + _SAMPLED], pace)
+            even_s = even_s[rows.start - first : rows.stop - first]
+            even_s = np.maximum(even_s, last_s + 0.1 * step_s * np.arange(1, len(even_s) + 1))
+            last_s = even_s[-1]
+            steps_s.append(step_s)
+            yield even_s
+
+    return long_arrays.joined(parts(), len(time_s)), float(np.median(steps_s))
+
+
+def _recovered(time_s: np.ndarray, pace: Pace) -> tuple[np.ndarray, float]:
     from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
     start_s, step_s, count = time_s[0], pace.step, len(time_s)
@@ -160,9 +183,9 @@ def packet_times(stamps: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 def lost_samples(time_s: np.ndarray, step_s: float) -> int:
     """The number of samples missing in short gaps; 0 if the steps are too irregular to count."""
-    steps_s = np.diff(time_s)
-    gaps_s = steps_s[steps_s > _LONG * step_s]
+    at = long_arrays.steps_where(time_s, lambda steps_s: steps_s > _LONG * step_s)
+    gaps_s = time_s[at + 1] - time_s[at]
     gaps_s = gaps_s[gaps_s <= _LONGEST_LOSS_S]
-    if not gaps_s.size or np.percentile(steps_s[:_SAMPLED], 10) < 0.85 * step_s - 1e-3:
+    if not gaps_s.size or np.percentile(np.diff(time_s[: _SAMPLED + 1]), 10) < 0.85 * step_s - 1e-3:
         return 0
     return int((np.round(gaps_s / step_s) - 1).sum())
