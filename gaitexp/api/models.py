@@ -1,7 +1,7 @@
 """A run's model: label recordings, and enrol people."""
 
 import logging
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from numbers import Real
@@ -11,14 +11,15 @@ from typing import Any
 import pandas as pd
 
 from gaitexp.api.calls import turn
-from gaitexp.api.data import checked_reading, flattened, sensor_files
+from gaitexp.api.data import checked_reading, each_recording, flattened, sensor_files
+from gaitexp.core.days import BY_DAY_FROM_S
 from gaitexp.core.errors import InputError
 from gaitexp.core.recording import Recording
 from gaitexp.engine.console import messages_shown
 from gaitexp.engine.enrolment import Enrolment
 from gaitexp.engine.pretrained import is_pretraining
 from gaitexp.evaluation.biometrics.cohort import MOST_FALSE_ACCEPT
-from gaitexp.experiment.predictor import Labelling, Predictor
+from gaitexp.experiment.predictor import Labelling, NoWalkingError, Predictor
 from gaitexp.tracking.saved_model import load
 from gaitexp.tracking.store import FINISHED_JOBS, StoredRun
 from gaitexp.tracking.tracker import Tracker
@@ -68,7 +69,20 @@ class Model:
         predictor = self._enrolment(gallery).predictor(open_set=is_open)
         if false_accept is not None:
             predictor = _with_false_accept(predictor, false_accept, threshold)
-        return [predictor.label(each, threshold) for each in self._recordings(sources, reading)]
+        found: list[Labelling] = []
+        idle: list[NoWalkingError] = []
+        for recording in self._recordings(sources, reading):
+            try:
+                found.append(predictor.label(recording, threshold))
+            except NoWalkingError as error:
+                if recording.duration_s <= BY_DAY_FROM_S:
+                    raise
+                idle.append(error)  # a day on which the sensor was not worn
+        if not found:
+            raise idle[0]
+        for each in idle:
+            log.warning("Left out: %s", each)
+        return found
 
     @staticmethod
     def frame(labellings: Sequence[Labelling]) -> pd.DataFrame:
@@ -84,7 +98,7 @@ class Model:
         """Add to a person's template, and return a status message."""
         if not isinstance(name, str):
             raise InputError("Give the person's name first, as text, and then their walking.")
-        return self._stored(gallery).enrol(name, self._recordings(sources, reading))
+        return self._stored(gallery).enrol(name, list(self._recordings(sources, reading)))
 
     @turn()
     def forget(self, name: str, gallery: Gallery) -> str:
@@ -101,19 +115,28 @@ class Model:
             raise InputError("People are enrolled under a run's id. Wait until the store has it.")
         return enrolment
 
-    def _recordings(self, sources: Sequence[Source], reading: Mapping[str, Any]) -> list[Recording]:
+    def _recordings(
+        self, sources: Sequence[Source], reading: Mapping[str, Any]
+    ) -> Iterator[Recording]:
         """Read the sources in order. Adjacent files may be parts of one recording."""
-        settings = checked_reading(reading)
-        recordings: list[Recording] = []
-        for are_read, group in groupby(flattened(sources), lambda s: isinstance(s, Recording)):
-            if are_read:
-                recordings += map(self.predictor.adopted, group)
-            else:
-                files = [file for each in group for file in sensor_files(each)]
-                recordings += self.predictor.read(files, **settings) if files else []
-        if not recordings:
+        settings, given = checked_reading(reading), list(flattened(sources))
+        if all(isinstance(each, Mapping) and not each for each in given):
             raise InputError("Give a FILE with a recording.")
-        return recordings
+        for are_read, group in groupby(given, lambda s: isinstance(s, Recording)):
+            if are_read:
+                yield from map(self.predictor.adopted, group)
+                continue
+            files = [file for each in group for file in sensor_files(each)]
+            for are_manifests, own in groupby(files, lambda file: _is_manifest(file[1])):
+                if not are_manifests:
+                    yield from self.predictor.read_each(list(own), **settings)
+                    continue
+                for _, path in own:
+                    yield from map(self.predictor.adopted, each_recording(path, None, **settings))
+
+
+def _is_manifest(path: Path) -> bool:
+    return path.is_file() and path.stem.lower() == "manifest"
 
 
 @messages_shown()

@@ -2,7 +2,9 @@
 
 import argparse
 import logging
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import gaitexp
 from gaitexp.api.data import sensor_and_path
@@ -10,6 +12,9 @@ from gaitexp.cli.main import command_parser
 from gaitexp.cli.output import show
 from gaitexp.cli.reading_flags import add_reading_flags, reading_settings
 from gaitexp.core.errors import InputError
+
+if TYPE_CHECKING:
+    from gaitexp.experiment.predictor import Labelling
 
 log = logging.getLogger(__name__)
 
@@ -64,9 +69,22 @@ def main(arguments: list[str]) -> int:
             show(labelling_text(labelling, model.predictor.target, with_windows=not flags.output))
         if flags.output:
             write_csv(model.frame(found), flags.output)
+            _write_summaries([each for each in found if "day" in each.windows], flags.output)
         else:
             log.info("Next: add --output FILE.csv to keep these labels")
     return 0
+
+
+def _write_summaries(found: Sequence["Labelling"], output: Path) -> None:
+    import pandas as pd
+
+    from gaitexp.core.spreadsheet import write_csv
+    from gaitexp.reports.labelling import by_bout, by_day
+
+    for name, summary in {"bouts": by_bout, "days": by_day}.items() if found else ():
+        path = output.with_name(f"{output.stem}_{name}.csv")
+        write_csv(pd.concat(map(summary, found)).round(6), path)
+        log.info("The labels by %s are in %s", name[:-1], path)
 
 
 def _check(flags: argparse.Namespace, paths: list[Path]) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 from sklearn.base import is_regressor
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import ACC, MAX_GAP_S, columns_of, sensors_of
+from gaitexp.core.days import BY_DAY_FROM_S, Calendar
 from gaitexp.core.errors import InputError
 from gaitexp.core.movement import Ranges, is_still, is_unlike, lacks_rhythm, ranges_of
 from gaitexp.core.pretrained import People
@@ -24,11 +26,13 @@ from gaitexp.core.threads import one_thread
 from gaitexp.evaluation.biometrics.cohort import Cohort
 from gaitexp.evaluation.biometrics.gallery import Gallery, is_whitened, template_rows
 from gaitexp.evaluation.outputs import class_scores, embeddings, in_parts
+from gaitexp.experiment.pieces import in_pieces
 from gaitexp.experiment.runner import Experiment, Prepared, target_of
 from gaitexp.preprocess import SplineResample, segment
 from gaitexp.preprocess.chain import NothingLeftError
 from gaitexp.reading.assembly.align import Alignment, aligned
 from gaitexp.reading.assembly.grouping import DEFAULT_SENSOR, streams_in, takes
+from gaitexp.reading.assembly.stream import Stream
 from gaitexp.reading.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -36,6 +40,10 @@ log = logging.getLogger(__name__)
 _SAME_RATE = 0.15
 STILL, UNLIKE = "still", "unlike the training data"
 _LOOK = "Look at it with `gaitexp data inspect`, and check its units."
+
+
+class NoWalkingError(InputError):
+    """A recording has no window that counts."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +117,10 @@ class Predictor:
 
     def read(self, files: Sequence[tuple[str, Path]], **settings: Any) -> list[Recording]:
         """Recordings from `(sensor, path)` pairs. Files that complement each other are one."""
+        return list(self.read_each(files, **settings))
+
+    def read_each(self, files: Sequence[tuple[str, Path]], **settings: Any) -> Iterator[Recording]:
+        """As `read`. A long file that has all channels is given before the next is read."""
         options = ReadOptions(**settings, usual=self.reading)
         used = sensors_of(self.channels)
         only = used[0] if len(used) == 1 else ""
@@ -121,17 +133,24 @@ class Predictor:
                 DEFAULT_SENSOR,
                 *(s.sensor for s in streams if alone and "sensor" not in s.labels),
             }
-            by_file.append(
-                [replace(s, sensor=only) if only and s.sensor in unnamed else s for s in streams]
-            )
+            streams = [
+                replace(s, sensor=only) if only and s.sensor in unnamed else s for s in streams
+            ]
+            has = {f"{s.sensor}.{s.kind}" for s in streams if not s.gravity_removed}
+            is_whole = has >= {name[:-2] for name in self.channels}
+            if is_whole and not by_file and long_arrays.is_long(len(streams[0].time_s)):
+                yield from self._recordings(streams)
+            else:
+                by_file.append(streams)
         # Files that each have an accelerometer for the one sensor are separate recordings.
         separate = all(any((s.sensor, s.kind) == (only, "acc") for s in each) for each in by_file)
-        batches = by_file if separate else [list(chain.from_iterable(by_file))]
-        recordings = []
-        for sensors in (take for streams in batches for take in takes(streams)):
+        for streams in by_file if separate else [list(chain.from_iterable(by_file))]:
+            yield from self._recordings(streams)
+
+    def _recordings(self, streams: Sequence[Stream]) -> Iterator[Recording]:
+        for sensors in takes(streams):
             name = str(next(iter(sensors.values()))[0].path)
-            recordings.append(aligned(sensors, self.max_gap_s, self.align, name=name)[0])
-        return recordings
+            yield aligned(sensors, self.max_gap_s, self.align, name=name)[0]
 
     def adopted(self, recording: Recording) -> Recording:
         """Give an unnamed sensor the name of the model's, if that has only one."""
@@ -143,6 +162,11 @@ class Predictor:
         return replace(recording, channels=channels, gravity_removed=lacking)
 
     def segments(self, recording: Recording) -> Segments:
+        if not (cut := self._cut(recording)):
+            raise _no_windows(recording)
+        return cut
+
+    def _cut(self, recording: Recording) -> Segments | None:
         if missing := [name for name in self.channels if name not in recording.channels]:
             raise InputError(
                 f"The model needs {', '.join(missing)}, and {recording.name} has "
@@ -168,10 +192,7 @@ class Predictor:
         try:
             cut = segment(recording.split_at_gaps(self.max_gap_s), steps)
         except NothingLeftError:
-            raise InputError(
-                f"The model finds no walking in {recording.name}, or too little for one window; "
-                f"the recording lasts {recording.duration_s:.1f} s. {_LOOK}"
-            ) from None
+            return None
         if cut.values.shape[2] != self.segment_samples:
             raise InputError(
                 f"The model reads segments of {self.segment_samples} samples, and {recording.name} "
@@ -196,58 +217,97 @@ class Predictor:
 
     def remarks(self, recording: Recording, cut: Segments) -> np.ndarray:
         """For each window, why it does not count, or "". Raises if none counts."""
+        remarks = self._remarks(recording, cut)
+        _report(recording, remarks, self._lacks_rhythm(recording))
+        return remarks
+
+    def _remarks(self, recording: Recording, cut: Segments) -> np.ndarray:
         remarks = np.full(len(cut), "", dtype=object)
         remarks[is_unlike(cut, self.movement or {})] = UNLIKE
-        sensors, no_rhythm = sensors_of(self.channels), False
         if self.target != "activity":  # of which sitting may be one
-            remarks[is_still(recording, sensors, cut)] = STILL
-            no_rhythm = lacks_rhythm(recording, sensors)
-        # Someone who stands also shifts now and then.
-        if (still := np.mean(remarks == STILL)) == 1 or (no_rhythm and still > 0.5):
-            raise InputError(
-                f"{recording.name} holds no walking: the sensor is still, all or most of the time. "
-                f"{_LOOK}"
-            )
-        if (remarks != "").all():
-            raise InputError(
-                f"{recording.name} holds nothing like the training data: it moves far more or far "
-                f"less than any of that, or it is noise. {_LOOK}"
-            )
-        if no_rhythm:
-            log.warning("%s has no rhythm of steps, and may hold no walking.", recording.name)
-        for remark, count in Counter(remarks[remarks != ""]).items():
-            said = "%s: %d of %d windows are %s, and do not count."
-            log.warning(said, recording.name, count, len(cut), remark)
+            remarks[is_still(recording, sensors_of(self.channels), cut)] = STILL
         return remarks
+
+    def _lacks_rhythm(self, recording: Recording) -> bool:
+        return self.target != "activity" and lacks_rhythm(recording, sensors_of(self.channels))
 
     @one_thread()
     def label(self, recording: Recording, threshold: float | None = None) -> "Labelling":
         """`threshold` replaces the gallery's own."""
-        cut = self.segments(recording)
-        windows = cut.table[["recording", "start_s", "end_s"]]
-        windows = windows.assign(remark=self.remarks(recording, cut))
-        counts = (windows["remark"] == "").to_numpy()
-        if self.open_set and self.gallery:
-            scores = self.gallery.similarities(self.embed(cut))
-            with_mean = np.vstack([scores, scores[counts].mean(axis=0)])
-            if self.cohort and self.false_accept and threshold is None:
-                calibration = self.cohort.calibration(self.gallery, self.false_accept)
-                *each, whole = calibration.answers(with_mean)
-            else:
-                *each, whole = self.gallery.answers(with_mean, threshold)
-            return Labelling(
-                windows.assign(predicted=each, similarity=scores.max(axis=1)), str(whole)
+        score, answer = self._scoring(threshold)
+        parts, sums, no_rhythm = [], [], True
+        window_s = self.segment_samples / self.rate_hz if self.rate_hz else 0
+        for piece, cut in in_pieces(recording, self._cut, window_s):
+            remarks, scores = self._remarks(piece, cut), score(cut)
+            no_rhythm = no_rhythm and self._lacks_rhythm(piece)
+            windows = cut.table[["recording", "start_s", "end_s"]]
+            parts.append(windows.assign(remark=remarks, **answer(scores)))
+            sums.append(scores[remarks == ""].sum(axis=0))
+        if not parts:
+            raise _no_windows(recording)
+        windows = pd.concat(parts, ignore_index=True)
+        _report(recording, windows["remark"].to_numpy(), no_rhythm)
+        mean = np.sum(sums, axis=0) / int((windows["remark"] == "").sum())
+        whole = answer(mean[None])["predicted"][0]
+        if recording.duration_s > BY_DAY_FROM_S:
+            calendar = Calendar.of(recording)
+            windows = windows.assign(
+                **calendar.columns(calendar.days(windows["start_s"].to_numpy()))
             )
-        if is_regressor(self.pipeline):
-            numbers = np.ravel(in_parts(self.pipeline.predict, cut.values))
-            return Labelling(windows.assign(predicted=numbers), float(numbers[counts].mean()))
-        classes = np.asarray(self.pipeline.classes_)
-        scores = in_parts(partial(class_scores, self.pipeline), cut.values)
-        windows = windows.assign(
-            predicted=classes[scores.argmax(axis=1)],
-            probability=scores.max(axis=1) if scores.dtype != bool else np.nan,
+        is_number = is_regressor(self.pipeline) and not (self.open_set and self.gallery)
+        return Labelling(windows, float(whole) if is_number else str(whole))
+
+    def _scoring(
+        self, threshold: float | None
+    ) -> tuple[Callable[[Segments], np.ndarray], Callable[[np.ndarray], dict[str, Any]]]:
+        """Two functions: from windows to their scores, and from scores to a table's columns."""
+        pipeline, gallery = self.pipeline, self.gallery
+        if self.open_set and gallery:
+            names: Callable[[np.ndarray], Any] = partial(gallery.answers, threshold=threshold)
+            if self.cohort and self.false_accept and threshold is None:
+                names = self.cohort.calibration(gallery, self.false_accept).answers
+            return (
+                lambda cut: gallery.similarities(self.embed(cut)),
+                lambda scores: {"predicted": names(scores), "similarity": scores.max(axis=1)},
+            )
+        if is_regressor(pipeline):
+            return (
+                lambda cut: np.ravel(in_parts(pipeline.predict, cut.values)),
+                lambda numbers: {"predicted": numbers},
+            )
+        return (
+            lambda cut: in_parts(partial(class_scores, pipeline), cut.values),
+            lambda scores: {
+                "predicted": np.asarray(pipeline.classes_)[scores.argmax(axis=1)],
+                "probability": scores.max(axis=1) if scores.dtype != bool else np.nan,
+            },
         )
-        return Labelling(windows, str(classes[scores[counts].mean(axis=0).argmax()]))
+
+
+def _no_windows(recording: Recording) -> NoWalkingError:
+    return NoWalkingError(
+        f"The model finds no walking in {recording.name}, or too little for one window; "
+        f"the recording lasts {recording.duration_s:.1f} s. {_LOOK}"
+    )
+
+
+def _report(recording: Recording, remarks: np.ndarray, no_rhythm: bool) -> None:
+    # Someone who stands also shifts now and then.
+    if (still := np.mean(remarks == STILL)) == 1 or (no_rhythm and still > 0.5):
+        raise NoWalkingError(
+            f"{recording.name} holds no walking: the sensor is still, all or most of the time. "
+            f"{_LOOK}"
+        )
+    if (remarks != "").all():
+        raise NoWalkingError(
+            f"{recording.name} holds nothing like the training data: it moves far more or far "
+            f"less than any of that, or it is noise. {_LOOK}"
+        )
+    if no_rhythm:
+        log.warning("%s has no rhythm of steps, and may hold no walking.", recording.name)
+    for remark, count in Counter(remarks[remarks != ""]).items():
+        said = "%s: %d of %d windows are %s, and do not count."
+        log.warning(said, recording.name, count, len(remarks), remark)
 
 
 def _trained_people(pipeline: Any, segments: Segments, held_out: Segments | None) -> Gallery | None:
