@@ -51,6 +51,7 @@ benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.methods
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.gait
+	$(BIN)/python -m benchmarks.week
 	$(BIN)/python -m benchmarks.verification
 	$(BIN)/python -m benchmarks.study
 	$(BIN)/python -m benchmarks.sweeps
