@@ -2,10 +2,10 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, get_args
 
@@ -14,12 +14,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitexp.api.agreement import Agreement, Paired, Reference, paired
-from gaitexp.api.data import checked_reading, read_path, sensor_and_path, sensor_files
-from gaitexp.core import notebook
+from gaitexp.api.data import checked_reading, each_recording, sensor_and_path, sensor_files
+from gaitexp.core import long_arrays, notebook
 from gaitexp.core.channels import MAX_GAP_S
 from gaitexp.core.errors import InputError, unknown_name
 from gaitexp.core.figure import drawn, png, save
 from gaitexp.core.folders import all_or_nothing
+from gaitexp.core.notes import show_held_warnings
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.spreadsheet import read_texts, write_csv
@@ -45,6 +46,13 @@ _SHOWN = {
     "stance_fraction": ("stance", "{:.0%}"),
     "speed_m_s": ("speed (m/s)", "{:.2f}"),
 }
+_SHOWN_BY_DAY = {
+    "recorded_h": ("recorded (h)", "{:.1f}"),
+    "moving_h": ("moving (h)", "{:.1f}"),
+    "walking_min": ("walking (min)", "{:.0f}"),
+    "n_bouts": ("bouts", "{:.0f}"),
+    **{name: _SHOWN[name] for name in ("n_strides", "cadence_spm", "speed_m_s")},
+}
 _MOST_ROWS = 24
 
 
@@ -57,6 +65,7 @@ class Measurement:
         strides: A row a stride. Times are in seconds on the recording's clock.
         bouts: A row for each stretch of walking without a stop.
         events: A row for each heel strike and toe-off.
+        days: A row for each day and sensor, with the amount of walking and its means.
 
     Example:
         >>> from gaitexp.datasets import Synthetic
@@ -68,11 +77,19 @@ class Measurement:
     def __init__(self, measured: Sequence[tables.Measured]) -> None:
         self._measured = measured
         self.summary, self.strides = tables.summary_table(measured), tables.strides_table(measured)
+        self._by_day = any(own.wear and own.wear.is_long for _, _, own in measured)
 
     @cached_property
     def bouts(self) -> pd.DataFrame:
         """Return a row for each bout."""
+        if self._by_day:
+            return tables.free_living_bouts(self._measured)
         return tables.bouts_table(tables.strides_table(self._measured, by_foot=False))
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Return a row for each day of each recording and sensor."""
+        return tables.days_table(self._measured)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -146,7 +163,7 @@ class Measurement:
             title = " ".join(["agreement", *key]).strip()
             drawings[title] = partial(gait_plots.bland_altman, own, title, names)
         with all_or_nothing(folder, _earlier_output(folder)) as new:
-            for name in ("summary", "strides", "bouts", "events"):
+            for name in ("summary", "strides", "bouts", "events", *["days"] * self._by_day):
                 write_csv(getattr(self, name).round(6), new / f"{name}.csv")
             if pairs:
                 write_csv(_agreement_table(pairs).round(6), new / "agreement.csv")
@@ -161,22 +178,27 @@ class Measurement:
 
     def _by_recording(self) -> Iterator[tuple[str, list[tables.Measured]]]:
         by_name = groupby(self._measured, lambda each: each.whose["recording"])
-        return ((name, list(own)) for name, own in by_name)
+        return ((name, [each.plotted() for each in own]) for name, own in by_name)
 
     def _grid(self) -> list[list[str]]:
         lines = self.summary[:_MOST_ROWS]
         named = ["subject", "session"] if (lines["subject"] != "").all() else ["recording"]
-        shown = {name: how for name, how in _SHOWN.items() if lines[name].notna().any()}
-        rows = [
-            [line[name] for name in (*named, "sensor")]
-            + ["" if np.isnan(line[n]) else form.format(line[n]) for n, (_, form) in shown.items()]
-            for line in lines.to_dict("records")
-        ]
-        return [[*named, "sensor", *(heading for heading, _ in shown.values())], *rows]
+        return _grid(lines, [*named, "sensor"], _SHOWN)
+
+    def _days_grid(self) -> list[list[str]]:
+        lines = self.days[:_MOST_ROWS].assign(
+            day=lambda d: d["date"].mask(d["date"] == "", d["day"].astype(str))
+        )
+        named = [name for name in ("recording", "sensor") if self.days[name].nunique() > 1]
+        return _grid(lines, [*named, "day"], _SHOWN_BY_DAY)
 
     def _notes(self) -> list[str]:
         count = len(self.summary)
         notes = [f"The first {_MOST_ROWS} of {count} rows."] * (count > _MOST_ROWS)
+        if self._by_day:
+            days = len(self.days)
+            notes += [f"The first {_MOST_ROWS} of {days} rows by day."] * (days > _MOST_ROWS)
+            notes.append(f"Days go by {' or '.join(self.days['days_by'].unique())}.")
         for (sensor, place), own in self.summary.groupby(["sensor", "place"], sort=False):
             for note, rows in own["notes"].str.split("; ").explode().value_counts().items():
                 some = f", in {rows} of {len(own)} recordings" * (rows < len(own))
@@ -184,10 +206,24 @@ class Measurement:
         return notes
 
     def __repr__(self) -> str:
-        return terminal.titled("", [self._grid()], self._notes())
+        return terminal.titled(
+            "", [self._grid(), *([self._days_grid()] if self._by_day else [])], self._notes()
+        )
 
     def _repr_html_(self) -> str:
         return notebook.page("Gait parameters", self._grid(), self._notes(), png(self.plot()))
+
+
+def _grid(
+    lines: pd.DataFrame, named: list[str], columns: Mapping[str, tuple[str, str]]
+) -> list[list[str]]:
+    shown = {name: how for name, how in columns.items() if lines[name].notna().any()}
+    rows = [
+        [line[name] for name in named]
+        + ["" if np.isnan(line[n]) else form.format(line[n]) for n, (_, form) in shown.items()]
+        for line in lines.to_dict("records")
+    ]
+    return [[*named, *(heading for heading, _ in shown.values())], *rows]
 
 
 def _plot_file(folder: Path, title: str) -> Path:
@@ -201,7 +237,11 @@ def _earlier_output(folder: Path) -> list[Path]:
         old = read_texts(folder / "summary.csv")
         titles += [f"{n} {name}" for n, (name, _) in enumerate(groupby(old["recording"]), 1)]
         titles += list("agreement " + old["sensor"] + " " + old["activity"])
-    return [folder / "agreement.csv", *(_plot_file(folder, title) for title in titles)]
+    return [
+        folder / "agreement.csv",
+        folder / "days.csv",
+        *(_plot_file(folder, title) for title in titles),
+    ]
 
 
 def _agreement_table(pairs: Paired) -> pd.DataFrame:
@@ -248,19 +288,45 @@ def measure(
         1  right_foot              0.6
     """
     settings, leg = checked_reading(reading), given_leg(height_m, leg_length_m)
-    recordings = list(_recordings(sources, pattern, "clock" if common_clock else "start", settings))
-    if not any(map(len, recordings)):
-        raise InputError("Give a recording, a file or a folder to measure.")
-    sensors = list(dict.fromkeys(sensor for each in recordings for sensor in each.sensors))
-    places: Any = place or {}
-    if not isinstance(places, Mapping):
-        places = dict.fromkeys(sensors, place)
-    for sensor, where in places.items():
-        if sensor not in sensors:
-            raise unknown_name("sensor", sensor, sensors)
+    read = _recordings(sources, pattern, "clock" if common_clock else "start", settings)
+    for where in place.values() if isinstance(place, Mapping) else filter(None, [place]):
         if where not in get_args(Place):
             raise unknown_name("place", where, get_args(Place))
-    return Measurement(tables.measured(recordings, places, common_clock, leg))
+    places: dict[str, Any] = dict(place) if isinstance(place, Mapping) else {}
+    recordings = _read_ahead(_checked(read, place, places))
+    show_held_warnings()
+    found = tables.measured(recordings, places, common_clock, leg)
+    show_held_warnings()
+    return Measurement(found)
+
+
+def _checked(
+    recordings: Iterable[Recording], place: object, places: dict[str, Any]
+) -> Iterator[Recording]:
+    """Give each new sensor the one `place` for all. Last, check the sensors of `places`."""
+    sensors, samples = dict[str, None](), 0
+    for each in recordings:
+        sensors |= dict.fromkeys(each.sensors)
+        samples += len(each)
+        if place and not isinstance(place, Mapping):
+            places |= dict.fromkeys(each.sensors, place)
+        yield each
+    if not samples:
+        raise InputError("Give a recording, a file or a folder to measure.")
+    for sensor in places:
+        if sensor not in sensors:
+            raise unknown_name("sensor", sensor, sensors)
+
+
+def _read_ahead(recordings: Iterator[Recording]) -> Iterable[Recording]:
+    """All recordings, so that any fault shows early; or if they are long, one after the other."""
+    first, samples = list[Recording](), 0
+    for each in recordings:
+        first.append(each)
+        if long_arrays.is_long(samples):
+            return chain((first.pop(0) for _ in range(len(first))), recordings)
+        samples += len(each)
+    return first
 
 
 def _recordings(
@@ -286,7 +352,7 @@ def _recordings(
         elif (file := sensor_and_path(source))[0]:
             named.append(file)
         else:
-            yield from read_path(file[1], pattern, align=align, every_sensor=True, **settings)
+            yield from each_recording(file[1], pattern, align=align, every_sensor=True, **settings)
     yield from _merged(named, align, settings)
 
 

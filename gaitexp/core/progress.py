@@ -13,10 +13,13 @@ _LINE_INTERVAL_S = 15.0
 
 
 @contextmanager
-def progress(total: int, what: str) -> Iterator[Callable[[], object]]:
-    """Give a function to call after each of `total` units. Silent unless INFO is logged."""
+def progress(total: int | None, what: str) -> Iterator[Callable[[], object]]:
+    """Give a function to call after each of `total` units. Silent unless INFO is logged.
+
+    With no `total`, it only counts.
+    """
     if sys.stderr.isatty():
-        silent = total < 2 or not log.isEnabledFor(logging.INFO)
+        silent = total in (0, 1) or not log.isEnabledFor(logging.INFO)
         with tqdm(total=total, desc=what, leave=False, delay=1, disable=silent) as bar:
             yield bar.update
         return
@@ -28,9 +31,12 @@ def progress(total: int, what: str) -> Iterator[Callable[[], object]]:
         nonlocal done, last_line
         done += 1
         now = time.monotonic()
-        if done < total and now - last_line >= _LINE_INTERVAL_S:
+        if done != total and now - last_line >= _LINE_INTERVAL_S:
             last_line = now
-            log.info("  %s %d/%d, %s", what, done, total, time_left(now - start, done, total))
+            if total is None:
+                log.info("  %s %d", what, done)
+            elif done < total:
+                log.info("  %s %d/%d, %s", what, done, total, time_left(now - start, done, total))
 
     yield advance
 

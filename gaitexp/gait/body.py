@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
+from gaitexp.core.days import Wear
+from gaitexp.gait.long_tracks import LongTracks
 from gaitexp.gait.pairing import pair_up
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, averaged, by_stride, has_few_steady
 from gaitexp.gait.places import Place, guessed_place, named_place, named_side
@@ -38,6 +41,7 @@ class SensorGait:
     alone: str = "needs both feet on one clock"
     idle: str = "no walking was found"
     withheld: dict[str, str] = field(default_factory=dict)
+    wear: Wear | None = None
 
     def why_empty(self) -> str:
         """The missing parameters with their reasons, as `name, name: reason; ...`."""
@@ -139,9 +143,12 @@ def _analyse(
         place = guessed_place(tracks)
         notes.append("the place is guessed from the signals")
     needed = {"foot": "gyr", "shank": "gyr", "back": "acc"}.get(place or "")
-    usable = [track for track in tracks if not needed or getattr(track, needed) is not None]
-    leg_m = leg.length_m if leg else np.nan
-    walk = walk_of(usable or tracks, place if usable and place else "other", fewest, leg_m)
+    usable = (track for track in tracks if not needed or getattr(track, needed) is not None)
+    leg_m, traced = leg.length_m if leg else np.nan, not isinstance(tracks, LongTracks)
+    if place and (first := next(usable, None)) is not None:
+        walk = walk_of(chain([first], usable), place, fewest, leg_m, traced)
+    else:
+        walk = walk_of(tracks, "other", fewest, leg_m, traced)
     walk.withheld = unreliable(walk) if withhold else {}
     withheld = unrepresentative(walk) | walk.withheld if withhold else {}
     parameters = averaged(walk) | dict.fromkeys(withheld, np.nan)

@@ -1,14 +1,16 @@
 """A sensor's location on the body, from its name or else from its signals."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 
+from gaitexp.core.days import BY_DAY_FROM_S
 from gaitexp.gait.rhythm import RHYTHMIC, rhythm_of
 from gaitexp.gait.swings import Swings, find_swings
-from gaitexp.gait.track import Track, norm
+from gaitexp.gait.track import Track, moving_parts, norm
 from gaitexp.gait.trunk import vertical
 
 Place = Literal["foot", "shank", "back", "other"]
@@ -23,6 +25,7 @@ _RESTING, _SWINGING_RAD_S = 0.13, 1.0
 # At the trunk, the autocorrelation is nearly as high at a step as at a stride. Rotation is slow.
 _STEP_SYMMETRY, _TRUNK_RAD_S = 0.85, 1.3
 _PART_S = 300.0
+_VOTERS, _LEAST_VOTE_S = 200, 10.0
 
 
 def _words(name: str) -> str:
@@ -49,7 +52,26 @@ def named_side(name: str) -> str:
 
 def guessed_place(tracks: Sequence[Track]) -> Place:
     """A shank is never guessed, as a thigh and a wrist move too much like it."""
-    track = max(map(_most_active_part, tracks), key=lambda t: t.signals.var(0).sum() * len(t))
+    last = tracks[-1]
+    if last.seconds(np.array(len(last))) - tracks[0].start_s > BY_DAY_FROM_S:
+        # The most active minutes of a day may be sport or handling, so its walks vote.
+        votes: Counter[Place] = Counter()
+        for part in map(_most_active_part, _some_parts(tracks)):
+            rhythmic = np.count_nonzero(rhythm_of(part).strength >= 2 * RHYTHMIC)
+            if rhythmic > part.samples(_LEAST_VOTE_S):
+                votes[_place_of(part)] += rhythmic
+        if votes:
+            return votes.most_common(1)[0][0]
+    parts = map(_most_active_part, tracks)
+    return _place_of(max(parts, key=lambda t: t.signals.var(0).sum() * len(t)))
+
+
+def _some_parts(tracks: Sequence[Track]) -> Iterator[Track]:
+    for index in range(0, len(tracks), max(1, len(tracks) // _VOTERS)):
+        yield from moving_parts(tracks[index])
+
+
+def _place_of(track: Track) -> Place:
     rhythm = rhythm_of(track)
     if track.gyr is not None and rests_in_stance(track, swings := find_swings(track)):
         # Putting a sensor on makes a few swings too, where a foot has one in every stride.

@@ -1,6 +1,6 @@
 """From one sensor's contacts to its walking bouts and strides."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,6 +38,8 @@ class Walk:
 
     `feet` has the side of the back's contacts, by their times. `withheld` has the parameters that
     are left empty as unreliable, each with its reason. `rate_hz` is the lowest sampling rate.
+    `moving_s` has the start and the end of each stretch between rests. A long recording has
+    `traces` only in `excerpt_s`.
     """
 
     place: Place
@@ -48,7 +50,12 @@ class Walk:
     feet: dict[float, float] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)
     rate_hz: float = np.inf
-    moves: bool = True
+    moving_s: list[tuple[float, float]] = field(default_factory=list)
+    excerpt_s: tuple[float, float] | None = None
+
+    @property
+    def moves(self) -> bool:
+        return bool(self.moving_s)
 
     def __len__(self) -> int:
         return len(self.strides["start_s"])
@@ -58,17 +65,24 @@ class Walk:
 
 
 def walk_of(
-    tracks: Sequence[Track], place: Place, fewest: int = FEWEST_STRIDES, leg_m: float = np.nan
+    tracks: Iterable[Track],
+    place: Place,
+    fewest: int = FEWEST_STRIDES,
+    leg_m: float = np.nan,
+    traced: bool = True,
 ) -> Walk:
     """A bout has at least `fewest` strides. The back needs `leg_m` for their lengths."""
-    parts = [part for track in tracks for part in moving_parts(track)]
-    rate_hz = min((track.rate_hz for track in tracks), default=np.inf)
-    walk, bouts = Walk(place, rate_hz=rate_hz, moves=bool(parts)), list[Strides]()
-    for part in parts:
-        if place == "back":
-            bouts += _back_bouts(part, walk, fewest, leg_m)
-        else:
-            bouts += (_other_bouts if place == "other" else _leg_bouts)(part, walk, fewest)
+    walk, bouts = Walk(place), list[Strides]()
+    for track in tracks:
+        walk.rate_hz = min(walk.rate_hz, track.rate_hz)
+        for part in moving_parts(track):
+            walk.moving_s.append((part.start_s, part.start_s + len(part) / part.rate_hz))
+            if place == "back":
+                bouts += _back_bouts(part, walk, fewest, leg_m)
+            else:
+                bouts += (_other_bouts if place == "other" else _leg_bouts)(part, walk, fewest)
+            if not traced:
+                walk.traces.clear()
     bouts.sort(key=lambda bout: bout["start_s"][0])
     sizes = np.array([len(bout["start_s"]) for bout in bouts], dtype=int)
     for name in _MEASURED:

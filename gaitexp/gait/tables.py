@@ -2,26 +2,33 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gaitexp.core import long_arrays
+from gaitexp.core.days import Wear
 from gaitexp.core.errors import InputError
 from gaitexp.core.labels import listed
 from gaitexp.core.progress import progress
 from gaitexp.core.recording import Recording
 from gaitexp.core.threads import one_thread
 from gaitexp.gait.body import SensorGait, sense
+from gaitexp.gait.daily import daily
+from gaitexp.gait.excerpt import excerpt, trace_excerpt
+from gaitexp.gait.long_tracks import LongTracks
 from gaitexp.gait.parameters import PARAMETERS, add_asymmetry, by_stride
 from gaitexp.gait.places import Place, named_side
 from gaitexp.gait.stature import Leg, leg_of
-from gaitexp.gait.track import tracks_of
+from gaitexp.gait.track import Track, tracks_of
 
 log = logging.getLogger(__name__)
 _ID_COLUMNS = ["recording", "subject", "session", "activity", "sensor", "side"]
 _SIDES = {1.0: "left", -1.0: "right"}
 _FIRST_COLUMNS = ["subject", "session", "sensor", "n_strides", *PARAMETERS]
+_BOUT_MEANS = ["stance_fraction", "stride_length_m", "speed_m_s"]
 
 
 class Measured(NamedTuple):
@@ -31,26 +38,36 @@ class Measured(NamedTuple):
     labels: Mapping[str, str]
     sensed: SensorGait
 
+    def plotted(self) -> "Measured":
+        if self.sensed.walk.excerpt_s is None:
+            return self
+        whose = self.whose | {"recording": f"{self.whose['recording']}: from its longest bout"}
+        return Measured(whose, self.labels, replace(self.sensed, walk=excerpt(self.sensed.walk)))
+
 
 @one_thread()
 def measured(
-    recordings: Sequence[Recording],
+    recordings: Iterable[Recording],
     places: Mapping[str, Place],
     common_clock: bool,
     leg: Leg | None = None,
 ) -> list[Measured]:
     """`leg` is everyone's. By default, a recording's labels give it."""
-    found, takes = [], list(_takes(recordings))
-    with progress(len(takes), "measuring") as advance:
+    found, takes = [], _takes(recordings)
+    total = sum(1 for _ in _takes(recordings)) if isinstance(recordings, Sequence) else None
+    with progress(total, "measuring") as advance:
         for pieces in takes:
             first = pieces[0]
             if first.cycle_samples:
                 raise InputError(f"{first.name} is cut into cycles. Give the whole recording.")
-            tracks = {s: [t for p in pieces for t in tracks_of(p, s)] for s in first.sensors}
+            tracks = {sensor: _tracks(pieces, sensor) for sensor in first.sensors}
             take = first.name, first.subject, first.session, first.activity
             synchronised = common_clock and first.common_clock
             own = sense(tracks, places, synchronised, leg=leg or leg_of(first.labels))
+            trace_excerpt(tracks, own)
+            wear = Wear.of(pieces)
             for sensor, sensed in own.items():
+                sensed.wear = wear
                 if len(tracks) == 1 and sensed.walk.place in ("foot", "shank"):
                     sensed.side = sensed.side or named_side(first.name.rpartition("/")[2])
                 ids = dict(zip(_ID_COLUMNS, (*take, sensor, sensed.side), strict=True))
@@ -61,6 +78,12 @@ def measured(
     if idle:
         log.warning("No walking was found in %s.", listed(idle, 6))
     return found
+
+
+def _tracks(pieces: Sequence[Recording], sensor: str) -> Sequence[Track]:
+    if long_arrays.is_long(sum(map(len, pieces))):
+        return LongTracks(pieces, sensor)
+    return [track for piece in pieces for track in tracks_of(piece, sensor)]
 
 
 def _takes(recordings: Iterable[Recording]) -> Iterator[list[Recording]]:
@@ -118,6 +141,30 @@ def bouts_table(strides: pd.DataFrame) -> pd.DataFrame:
         stride_time_s=("stride_time_s", "mean"),
         n_steady_strides=("steady", "sum"),
     )
+
+
+def free_living_bouts(found: Sequence[Measured]) -> pd.DataFrame:
+    """`bouts_table`, with each bout's day and the means over all of its strides."""
+    parts = []
+    for each in found:
+        assert each.sensed.wear
+        strides, calendar = strides_table([each], by_foot=False), each.sensed.wear.calendar
+        bouts = bouts_table(strides)
+        starts_s, means = bouts["start_s"].to_numpy(), strides.groupby("bout")[_BOUT_MEANS].mean()
+        parts.append(
+            bouts.assign(
+                **calendar.columns(calendar.days(starts_s)),
+                start_time=calendar.moments(starts_s),
+                duration_s=bouts["end_s"] - starts_s,
+                cadence_spm=120 / bouts["stride_time_s"],
+                **{name: means[name].to_numpy() for name in _BOUT_MEANS},
+            )
+        )
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def days_table(found: Sequence[Measured]) -> pd.DataFrame:
+    return pd.DataFrame(whose | row for whose, _, sensed in found for row in daily(sensed))
 
 
 def summary_table(found: Sequence[Measured]) -> pd.DataFrame:

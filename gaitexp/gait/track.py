@@ -9,6 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
+from gaitexp.core import long_arrays
 from gaitexp.core.channels import ACC, GYR, channel_names
 from gaitexp.core.movement import STILL_M_S2
 from gaitexp.core.recording import Recording, true_runs
@@ -66,23 +67,56 @@ class Track:
         return gaussian_filter1d(signal, sigma, axis=0, order=order, mode="nearest")
 
 
-def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
-    for piece in recording.split_at_gaps(_MAX_GAP_S):
+@dataclass(frozen=True)
+class Stretch:
+    """A recording with no gap, and the columns of one sensor's instruments in it."""
+
+    recording: Recording
+    columns: dict[str, list[int]]
+    has_gravity: bool
+
+    @property
+    def count(self) -> int:
+        """The number of evenly spaced samples."""
+        time_s = self.recording.time_s
+        return int((time_s[-1] - time_s[0]) * self.recording.rate_hz + 1e-3) + 1
+
+    def seconds(self, sample: int) -> float:
+        return float(self.recording.time_s[0]) + sample / self.recording.rate_hz
+
+    def track(self, start: int, stop: int) -> Track:
+        time_s, rate_hz = self.recording.time_s, self.recording.rate_hz
+        first, last = np.searchsorted(time_s, [self.seconds(start), self.seconds(stop)])
+        near = slice(max(0, first - 2), last + 2)
+        grid_s, elapsed_s = np.arange(start, stop) / rate_hz, time_s[near] - time_s[0]
+        values = self.recording.values[near]
+        found: dict[str, Any] = {
+            name: np.column_stack([np.interp(grid_s, elapsed_s, values[:, c]) for c in columns])
+            for name, columns in self.columns.items()
+        }
+        return Track(
+            **found, rate_hz=rate_hz, start_s=self.seconds(start), has_gravity=self.has_gravity
+        )
+
+
+def stretches_of(recording: Recording, sensor: str) -> Iterator[Stretch]:
+    for piece in long_arrays.releasing(recording.split_at_gaps(_MAX_GAP_S)):
         if piece.duration_s < _SHORTEST_S:
             continue
-        elapsed_s = piece.time_s - piece.time_s[0]
-        grid_s = np.arange(int(elapsed_s[-1] * piece.rate_hz + 1e-3) + 1) / piece.rate_hz
-        found: dict[str, Any] = {}
+        found = {}
         for instrument, axes in (("acc", ACC), ("gyr", GYR)):
-            names = channel_names([sensor], axes)
-            if set(names) <= set(piece.channels):
-                columns = (piece.values[:, piece.channels.index(name)] for name in names)
-                values = np.column_stack([np.interp(grid_s, elapsed_s, c) for c in columns])
-                if np.ptp(values, axis=0).any():  # constant columns are placeholders
-                    found[instrument] = values
+            if set(names := channel_names([sensor], axes)) <= set(piece.channels):
+                columns = list(map(piece.channels.index, names))
+                parts = (piece.values[rows][:, columns] for rows in long_arrays.blocks(len(piece)))
+                # Constant columns are placeholders.
+                if any((part != piece.values[0, columns]).any() for part in parts):
+                    found[instrument] = columns
         if found:
-            start_s, has_gravity = float(piece.time_s[0]), sensor not in piece.gravity_removed
-            yield Track(**found, rate_hz=piece.rate_hz, start_s=start_s, has_gravity=has_gravity)
+            yield Stretch(piece, found, has_gravity=sensor not in piece.gravity_removed)
+
+
+def tracks_of(recording: Recording, sensor: str) -> Iterator[Track]:
+    return (each.track(0, each.count) for each in stretches_of(recording, sensor))
 
 
 def moving_parts(track: Track) -> list[Track]:
@@ -90,10 +124,10 @@ def moving_parts(track: Track) -> list[Track]:
 
     Each is analysed alone. So a recording that is cut in such rests gives the same strides.
     """
-    return [track.part(start, stop) for start, stop in track.cached(_moving_spans)]
+    return [track.part(start, stop) for start, stop in track.cached(moving_spans)]
 
 
-def _moving_spans(track: Track) -> np.ndarray:
+def moving_spans(track: Track) -> np.ndarray:
     moving, second = np.zeros(len(track), dtype=bool), track.samples(1.0) | 1
     for signal, still in ((track.acc, STILL_M_S2), (track.gyr, _STILL_RAD_S)):
         if signal is not None:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from gaitexp.core import long_arrays
+from gaitexp.core.days import is_epoch as is_epoch
 from gaitexp.core.errors import InputError
 from gaitexp.reading.columns import dates
 from gaitexp.reading.columns.dates import DAY_S, HOUR_S
@@ -23,7 +24,6 @@ _INFERRED_HZ = (4.0, 999.0)
 _PLAUSIBLE_HZ = (1.0, 5000.0)
 # Below this, ticks taken for milliseconds may as well be tenths of one.
 _DOUBTFUL_HZ = 25.0
-_EPOCH_S = (3e8, 5e9)
 # Dates as Excel and MATLAB count them.
 _EPOCH_DAYS = ((2e4, 8e4), (7e5, 7.7e5))
 _TICKS_S = (1.0, 1e-3, 1e-6, 1e-9)
@@ -47,10 +47,6 @@ class Clock:
     rate_hz: float | None = None
     doubtful: bool = False
     zone_s: float = 0.0
-
-
-def is_epoch(time_s: float) -> bool:
-    return _EPOCH_S[0] < time_s < _EPOCH_S[1]
 
 
 def read_clock(
