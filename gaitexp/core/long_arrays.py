@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 LONG_SAMPLES, BLOCK_SAMPLES = 2**21, 2**19
 # Each keeps a file open, and macOS allows a process only 256 of those.
 _MOST_FILES = os.sysconf("SC_OPEN_MAX") // 2 if hasattr(os, "sysconf") else 256
+_SPARE_BYTES = 2**28
 _maps: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ def _folder() -> str:
 
 def _mapped(folder: str, size: int) -> mmap.mmap:
     # A disk that fills up under a map ends the process, so the room is claimed first.
-    if shutil.disk_usage(folder).free < 2 * size:
+    if shutil.disk_usage(folder).free < size + _SPARE_BYTES:
         raise OSError(0, "too little room")
     with tempfile.TemporaryFile(dir=folder, prefix="gaitexp-") as file:
         file.truncate(size)

@@ -211,7 +211,7 @@ class TableReader:
         for stream, vector in found.items():
             kind: str | None = stream.kind
             if kind == "gyr" and vector.variant in VAGUE:
-                kind = vague.true_kind(self.table, stream, vector.variant, found)
+                kind = vague.true_kind(self.table, stream.lively(), vector.variant, found)
             if kind:
                 stream.kind, kept[stream] = kind, vector
         return dict(sorted(kept.items(), key=lambda item: _ORDER.index(item[0].kind)))

@@ -28,7 +28,9 @@ def read(path: Path, title: str, options: ReadOptions) -> list[Table]:
         }
 
         def table(data: Any) -> Table:
-            columns = {name: data.column(name).to_pandas() for name in plain}
+            columns = {
+                name: data.column(data.schema.names.index(name)).to_pandas() for name in plain
+            }
             return Table.of(path, title, columns, **more)
 
         if not (plain and long_arrays.is_long(count)):
