@@ -124,7 +124,7 @@ class Predictor:
         options = ReadOptions(**settings, usual=self.reading)
         used = sensors_of(self.channels)
         only = used[0] if len(used) == 1 else ""
-        by_file = []
+        by_file: list[list[Stream]] = []
         for sensor, path in files:
             streams = streams_in(path, sensor, options)
             # A name that only the file's header gives yields to the model's.

@@ -57,7 +57,7 @@ def guessed_place(tracks: Sequence[Track]) -> Place:
         # The most active minutes of a day may be sport or handling, so its walks vote.
         votes: Counter[Place] = Counter()
         for part in map(_most_active_part, _some_parts(tracks)):
-            rhythmic = np.count_nonzero(rhythm_of(part).strength >= 2 * RHYTHMIC)
+            rhythmic = int(np.count_nonzero(rhythm_of(part).strength >= 2 * RHYTHMIC))
             if rhythmic > part.samples(_LEAST_VOTE_S):
                 votes[_place_of(part)] += rhythmic
         if votes:
