@@ -64,8 +64,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # A long file's text is not kept: its dates are seconds already, and parse errors are stored.
     dated: dict[int, Style] = field(default_factory=dict)
-    zones_s: dict[int, float] = field(default_factory=dict)
     faults: dict[int, InputError] = field(default_factory=dict)
+    zones_s: dict[int, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._rows = len(self.columns[0]) if self.columns else 0

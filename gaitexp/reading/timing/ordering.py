@@ -32,20 +32,17 @@ class Timeline:
     lost: int = 0
     restarts: int = 0
     even: bool = True
+    repairs: list[str] = field(default_factory=list)
     set_back_s: float = 0.0
     # Each repair's message, and the numbers that fill it in.
     counts: dict[str, np.ndarray] = field(default_factory=dict)
 
-    @property
-    def repairs(self) -> list[str]:
-        return [message.format(*numbers) for message, numbers in self.counts.items()]
-
     def count(self, message: str, *numbers: float) -> None:
         self.counts[message] = self.counts.get(message, 0) + np.array(numbers, dtype=float)
+        self.repairs = [each.format(*own) for each, own in self.counts.items()]
 
-    def first(self, values: np.ndarray) -> np.ndarray:
-        """The first values, in the order of the times."""
-        return values[:_FIRST_ROWS] if self.rows is None else values[self.rows[:_FIRST_ROWS]]
+    def of(self, values: np.ndarray, most: int | None = None) -> np.ndarray:
+        return values[:most] if self.rows is None else values[self.rows[:most]]
 
     def keep(self, kept: np.ndarray, what: str = "") -> None:
         """`kept` is a mask, or positions in their new order."""
@@ -73,12 +70,12 @@ def in_order(time_s: np.ndarray, values: np.ndarray, repeats_values: bool = Fals
     ordered = shortest_s > 0 and max(time_s[1] - time_s[0], time_s[-1] - time_s[-2]) <= jump_s
     if not ordered:
         line = _in_blocks(line, values, jump_s, partial(_repair, jump_s, repeats_values))
-        pace = sampling.pace_of(line.time_s, line.first(values))
+        pace = sampling.pace_of(line.time_s, line.of(values, _FIRST_ROWS))
     if np.isnan(pace.step):
         return in_order(line.time_s[:1], values[:1])
 
     step_s = pace.step
-    if not pace.even and not sampling.stamps_are_true(line.time_s, line.first(values)):
+    if not pace.even and not sampling.stamps_are_true(line.time_s, line.of(values, _FIRST_ROWS)):
         line.time_s, step_s = sampling.recover_clock(line.time_s, pace)
         line.count(
             "the timestamps are uneven, and the sampling clock of {:.4g} Hz was recovered from "
@@ -236,7 +233,7 @@ def _duplicates(line: Timeline, values: np.ndarray, repeats_values: bool) -> np.
     # ones are samples too.
     beside = later == earlier + 1
     moves_on = np.diff(time_s[:2000]) > 0
-    first = line.first(values)[:2000]
+    first = line.of(values, 2000)
     held = np.count_nonzero(moves_on & ~np.diff(first, axis=0).any(axis=1)) > 0.6 * moves_on.sum()
     if repeats_values or held or np.count_nonzero(~same & beside) > max(2, 0.01 * len(time_s)):
         same &= ~beside
