@@ -151,7 +151,9 @@ def _with(segments: Segments, values: Any, present: np.ndarray, protocol: Any) -
     """Other further labels may be private, and stay behind unless the protocol asks for them."""
     kept = segments.table if getattr(protocol, "reads_labels", False) else SEGMENT_COLUMNS
     table = segments.table.filter([*kept]).assign(**{values.name: values})
-    table = table.assign(**{name: _respelled(table[name]) for name in ("subject", "session")})
+    table = table.assign(
+        **{name: _respelled(table[name]) for name in table.filter(["subject", "session"])}
+    )
     moves = pd.Series(np.ptp(segments.values, axis=2).max(axis=1) > _FLAT)
     if flat := [name for name, any_ in moves.groupby(table["recording"]).any().items() if not any_]:
         raise InputError(

@@ -116,7 +116,7 @@ def test_one_bad_file_does_not_hide_the_others(cli):
 def test_the_list_gives_citations_and_licences(cli):
     listing = cli("data", "list").out
     assert "doi:10.24432/C5C59F" in listing
-    assert listing.count("licence:") == 14
+    assert listing.count("licence:") == 19
     assert "ask its authors" in cli("data", "fetch", "toyohashi").err
 
 

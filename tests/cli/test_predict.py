@@ -73,6 +73,7 @@ def test_a_stored_model_repeats_its_runs_predictions(cli, study, choice):
         "MLmodel",
         "pipeline.skops",
         "predictor.json",
+        "training.csv",
     }
     with zipfile.ZipFile(folder / "pipeline.skops") as archive:
         assert all(name.endswith((".npy", ".json")) for name in archive.namelist())

@@ -255,7 +255,7 @@ def test_a_study_from_its_files_to_a_prediction(cli):
     network = gx.run(*numbers, "model=mlp", "model.max_epochs=6", "model.batch_size=8")
     assert gx.compare(forest, network).metric == "test/mae"
     assert network.tables["predictions"]["true"].dtype == float
-    assert network.plot().axes[0].get_xlabel() == "true"
+    assert network.plot().axes[0].get_xlabel() == "true value"
     low, high = (gx.load_run(network.id).predict(f"study/{n}_day1.csv")["whole"][0] for n in (3, 4))
     assert 40 < low < high < 90
     assert "the mean of" in cli("predict", forest.id, "study/4_day1.csv").out
