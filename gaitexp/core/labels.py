@@ -89,9 +89,11 @@ class SessionOrder(NamedTuple):
 
     def report(self, use: str, advice: str) -> None:
         """Name the order. Unless it is that of plain numbers, a run keeps this as a note."""
-        level = logging.INFO if self.basis == "by their numbers" else logging.WARNING
-        said = "The sessions are in the order %s, so %s. For another order, %s."
-        log.log(level, said, self, use, advice, extra={"once": True})
+        said = f"The sessions are in the order {self}, so {use}."
+        if self.basis == "by their numbers":
+            log.info("%s", said, extra={"once": True})
+        else:
+            log.warning("%s For another order, %s.", said, advice)
 
 
 def session_order(sessions: Iterable[str], subjects: Iterable[str] | None = None) -> SessionOrder:

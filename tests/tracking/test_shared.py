@@ -105,7 +105,9 @@ def test_the_server_stops_in_mid_sweep_and_comes_back(postgres, home, monkeypatc
         done = gaitexp(*sweep)
         assert "Reusing 3 finished job(s)" in done.stderr
         assert len(Path("fits").read_text()) == 3
-        assert Counter(run.info.status for run in all_runs()) == {"FINISHED": 4}
+        # The first parent could not get its table, so the repeat has a parent that links to one.
+        assert Counter(run.info.status for run in all_runs()) == {"FINISHED": 5}
+        assert "viewStateShareKey" in done.stdout
         for run in job_runs():
             assert run.data.tags["mlflow.parentRunId"] == all_runs()[0].info.run_id
             assert run.info.artifact_uri.startswith("mlflow-artifacts:")
