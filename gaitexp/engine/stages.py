@@ -132,7 +132,7 @@ class Stages:
                 self._contents = found[0]["contents"]
                 read = partial(self._recordings, key, dataset, summary["identity"])
                 if segments:
-                    read = partial(_end_to_end, segments[0])  # type: ignore[assignment]
+                    read = partial(_end_to_end, segments[0])
                 return Loaded(read=read, segments=segments[0] if segments else None, **summary)
         loaded = self._read(dataset, hashes)
         # A file may have changed while it was read.
