@@ -28,7 +28,6 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "0.9",
     "legend.frameon": False,
     "savefig.dpi": 130,
-    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 _MOST_LINES, _LINE_IN = 30, 0.13
 # Draws a task's plot from a run's tables, its title and its notes.

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from gaitexp.core import notebook
@@ -90,8 +91,9 @@ class Comparison:
         for kind, tables in self.curves.items():
             frames[kind] = pd.concat(t.assign(run_id=ids[letter]) for letter, t in tables.items())
         folder = write_files(folder, digest(ids, self.metric, len(self.pairs)), frames, self.plot)
-        for kind in self.curves:
-            save(partial(self.plot, kind), *(folder / f"{kind}.{end}" for end in ("pdf", "svg")))
+        with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+            for kind in self.curves:
+                save(partial(self.plot, kind), folder / f"{kind}.pdf", folder / f"{kind}.svg")
         return folder
 
     def _grids(self) -> tuple[Grid, Grid]:
