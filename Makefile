@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo docs test test-services test-lowest test-newest-python lint soak benchmark constraints
+.PHONY: demo docs test test-services test-slow test-lowest test-newest-python lint soak benchmark constraints
 
 # Three methods on the simulator. It needs no data and, once .venv exists, no network.
 demo: .venv/installed
@@ -23,7 +23,11 @@ docs: .venv/docs
 
 # The site, the manual's commands, a browser, PostgreSQL, Ray and more. Needs root; see docs/development.md.
 test-services: .venv/extras
-	$(BIN)/pytest -n 2 --dist worksteal -m services
+	$(BIN)/pytest -n 2 --dist worksteal -m 'services and not slow'
+
+# Those that take a minute or more each: all papers, Ray, pre-emption, and every link in a browser.
+test-slow: .venv/extras
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 # The lower bounds of pyproject.toml are claims, and this tests them.
 test-lowest:

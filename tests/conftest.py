@@ -55,7 +55,7 @@ def pytest_collection_modifyitems(items):
     # Side by side, these go to one worker, and the other needs no fork server.
     items.sort(key=lambda item: not _needs_the_fork_server(item))
     # The two longest start first, or one worker would be left alone with one at the end.
-    longest = {"test_the_papers_the_report_and_the_ui": 0, "test_the_site": len(items) // 2}
+    longest = {"test_the_papers_the_report_and_the_ui[all]": 0, "test_the_site": len(items) // 2}
     for item in [item for item in items if item.name in longest]:
         items.remove(item)
         items.insert(longest[item.name], item)  # each worker is dealt half of the list

@@ -36,13 +36,15 @@ def shell(lines):
     return done.stdout
 
 
-def test_the_papers_the_report_and_the_ui(home):
+@pytest.mark.parametrize("which", ["akiduki2018", pytest.param("all", marks=pytest.mark.slow)])
+def test_the_papers_the_report_and_the_ui(home, which):
     Path(".venv").symlink_to(sys.prefix)
     *commands, ui = PAPERS
-    shell(commands)
+    shell([line.replace("reproduce all", f"reproduce {which}") for line in commands])
     page = (home / "reports/index.html").read_text(encoding="utf-8")
     for paper in map(read_paper, paper_names()):
-        assert all((f"<h3>{paper.name}/{name}:" in page) != paper.ours for name in paper.own_tables)
+        built = not paper.ours and which in ("all", paper.name)
+        assert all((f"<h3>{paper.name}/{name}:" in page) == built for name in paper.own_tables)
     assert ">missing<" not in page
     port = free_port()
     with subprocess.Popen([sys.executable, "-m", *ui.split(), "--port", str(port)]) as server:

@@ -60,6 +60,7 @@ def test_submitit(cli):
     same_numbers_as_serial(cli, "hydra/launcher=submitit_local", models=["own_network"])
 
 
+@pytest.mark.slow
 def test_a_local_ray_cluster_with_no_network_but_loopback(cli):
     same_numbers_as_serial(cli, "hydra/launcher=ray", isolated=True)
 

@@ -56,6 +56,7 @@ def start(stack, arguments):
     stack.callback(os.killpg, server.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_every_link_leads_to_its_rows(cli, home, monkeypatch):
     def sweep(values, *further):
         done = cli(*cheap_sweep(values), *further)

@@ -81,11 +81,13 @@ def test_a_job_that_kills_its_joblib_worker_takes_no_other_along(cli, forked_wor
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_nor_under_submitit(cli):
     dies_alone(cli, "hydra/launcher=submitit_local")
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_nor_under_ray(cli):
     def run(arguments):
         done = subprocess.run(on_loopback_alone(arguments), capture_output=True, text=True)
@@ -95,6 +97,7 @@ def test_nor_under_ray(cli):
 
 
 @pytest.mark.services
+@pytest.mark.slow
 def test_a_job_that_submitit_pre_empts_runs_again(cli):
     once = "os.path.exists('seen') or (open('seen', 'w'), signal.raise_signal(signal.SIGUSR2))"
     launcher = ["hydra/launcher=submitit_local", "hydra.launcher.timeout_min=60"]
